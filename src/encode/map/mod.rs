@@ -1,0 +1,1 @@
+//! Builds a Mapsforge map from OpenStreetMap data.

@@ -1,0 +1,1 @@
+//! Builds a RAPTOR dataset from a GTFS feed.

@@ -1,0 +1,1 @@
+//! The HAFAS binary reply format.

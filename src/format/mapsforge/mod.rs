@@ -1,0 +1,1 @@
+//! The Mapsforge `.map` format.

@@ -1,0 +1,9 @@
+//! Bytes to model and back, with no policy.
+
+#![forbid(unsafe_code)]
+
+pub mod hafas;
+pub mod mapsforge;
+pub(crate) mod pbf;
+pub mod raptor;
+pub(crate) mod wire;

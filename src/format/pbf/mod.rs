@@ -1,0 +1,1 @@
+//! The OSM PBF format.

@@ -1,0 +1,1 @@
+//! The RAPTOR binary dataset format.

@@ -1,0 +1,1 @@
+//! Fuzz targets for the inputs of a map build.

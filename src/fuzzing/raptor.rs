@@ -1,0 +1,1 @@
+//! Fuzz targets for RAPTOR datasets and GTFS feeds.

@@ -1,0 +1,38 @@
+//! Builds and validates the binary files that offline map and transit apps ship.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`map`] | Builds a Mapsforge map from OpenStreetMap data. |
+//! | [`transit`] | Builds a RAPTOR dataset from a GTFS feed. |
+//! | [`verify`] | Recognises, validates, describes, dumps and round-trips a file of any format. |
+//! | [`mapsforge`], [`raptor`], [`hafas`] | The model, reader and writer of one format. |
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod encode;
+mod error;
+mod finding;
+mod format;
+#[cfg(any(all(test, feature = "map", feature = "transit"), feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;
+mod geometry;
+mod ingest;
+mod limits;
+mod progress;
+mod store;
+#[cfg(test)]
+mod testing;
+mod text;
+pub mod verify;
+
+#[cfg(feature = "map")]
+pub use encode::map;
+#[cfg(feature = "transit")]
+pub use encode::transit;
+pub use error::{Error, Fault, Place, Result};
+pub use finding::{Finding, Severity};
+pub use format::{hafas, mapsforge, raptor};
+pub use geometry::{BoundingBox, Point};
+pub use progress::{Progress, Silent};

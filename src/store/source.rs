@@ -1,0 +1,92 @@
+//! Bytes that any thread can read at any offset, from memory or from a file.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+/// Files are read, not mapped, so one that shrinks gives an error rather than a crash.
+#[derive(Debug)]
+pub(crate) struct Source<'a> {
+    path: PathBuf,
+    content: Content<'a>,
+}
+
+#[derive(Debug)]
+enum Content<'a> {
+    Bytes(&'a [u8]),
+    File { file: File, len: u64 },
+}
+
+impl<'a> Source<'a> {
+    pub fn from_bytes(bytes: &'a [u8]) -> Self {
+        Source { path: PathBuf::new(), content: Content::Bytes(bytes) }
+    }
+
+    pub fn open(path: &Path) -> Result<Self> {
+        // Asked before opening, because opening a FIFO blocks until somebody writes to it.
+        let metadata = fs::metadata(path).map_err(Error::io("open", path))?;
+        if !metadata.is_file() {
+            let cause = if metadata.is_dir() {
+                "it is a folder. Name a file"
+            } else {
+                "it is a pipe or a device. Save the data to a file first"
+            };
+            return Err(Error::io("open", path)(io::Error::new(io::ErrorKind::InvalidInput, cause)));
+        }
+        Self::from_file(File::open(path).map_err(Error::io("open", path))?, path)
+    }
+
+    /// `path` is only the name for messages.
+    pub fn from_file(file: File, path: &Path) -> Result<Self> {
+        let len = file.metadata().map_err(Error::io("read", path))?.len();
+        Ok(Source { path: path.to_owned(), content: Content::File { file, len } })
+    }
+
+    /// Empty for bytes in memory.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn len(&self) -> u64 {
+        match self.content {
+            Content::Bytes(bytes) => bytes.len() as u64,
+            Content::File { len, .. } => len,
+        }
+    }
+
+    /// Up to `len` bytes from `offset`: fewer only at the end of the source.
+    pub fn read(&self, offset: u64, len: u64) -> Result<Cow<'a, [u8]>> {
+        let offset = offset.min(self.len());
+        let len = len.min(self.len() - offset) as usize;
+        match &self.content {
+            Content::Bytes(bytes) => Ok(Cow::Borrowed(&bytes[offset as usize..][..len])),
+            Content::File { file, .. } => {
+                let mut bytes = vec![0; len];
+                read_exact_at(file, &mut bytes, offset).map_err(Error::io("read", &self.path))?;
+                Ok(Cow::Owned(bytes))
+            }
+        }
+    }
+}
+
+pub(crate) fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
+    while !buffer.is_empty() {
+        #[cfg(unix)]
+        let read = std::os::unix::fs::FileExt::read_at(file, buffer, offset);
+        #[cfg(windows)]
+        let read = std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
+        match read {
+            Ok(0) => return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "the file shrank while it was read")),
+            Ok(count) => {
+                buffer = &mut buffer[count..];
+                offset += count as u64;
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,77 @@
+//! The formats, and what each must be able to do.
+
+use std::fmt;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{DumpOptions, DumpReader, DumpWriter, Info, Input, RoundTrip};
+use crate::error::{Error, Result};
+use crate::finding::Findings;
+
+/// A supported file format.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Format {
+    /// A Mapsforge `.map` file.
+    Mapsforge,
+    /// An OpenStreetMap PBF file.
+    OsmPbf,
+    /// A RAPTOR dataset, or one of its files.
+    Raptor,
+    /// A HAFAS binary reply.
+    Hafas,
+}
+
+impl Format {
+    /// Recognises the format of an input by its content.
+    pub fn of(input: &Input<'_>) -> Result<Option<Format>> {
+        let head = input.head()?;
+        // HAFAS has the weakest signature, so it is asked last.
+        let formats = [Format::Mapsforge, Format::OsmPbf, Format::Raptor, Format::Hafas];
+        Ok(formats.into_iter().find(|format| format.handler().recognises(input, &head)))
+    }
+
+    pub(super) fn handler(self) -> &'static dyn Handler {
+        match self {
+            Format::Mapsforge => &super::mapsforge::Mapsforge,
+            Format::OsmPbf => &super::pbf::OsmPbf,
+            Format::Raptor => &super::raptor::Raptor,
+            Format::Hafas => &super::hafas::Hafas,
+        }
+    }
+
+    /// The error for asking this format for something that it does not have.
+    pub(super) fn lacks(self, what: &str) -> Error {
+        Error::settings(format!("{what} is not available for {self} files"))
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Format::Mapsforge => "Mapsforge",
+            Format::OsmPbf => "OSM PBF",
+            Format::Raptor => "RAPTOR",
+            Format::Hafas => "HAFAS",
+        })
+    }
+}
+
+pub(super) trait Handler {
+    /// `head` is the first few kilobytes, or nothing for a folder.
+    fn recognises(&self, input: &Input<'_>, head: &[u8]) -> bool;
+
+    fn validate(&self, input: &Input<'_>, findings: &mut Findings) -> Result<()>;
+
+    fn info(&self, input: &Input<'_>) -> Result<Info>;
+
+    fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()>;
+
+    /// Must leave `output` untouched unless the new file is valid.
+    fn pack(&self, dump: &mut DumpReader<'_>, output: &Path) -> Result<()>;
+
+    fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip>;
+}

@@ -1,0 +1,78 @@
+//! Recognises, validates, describes, dumps, packs and round-trips a file of any supported format.
+//!
+//! All of it is safe on untrusted bytes. A format is recognised by content, never by file name.
+//!
+//! ```
+//! use mapwright::verify::{self, Input};
+//!
+//! let report = verify::validate(&Input::from_bytes(b"not a map"))?;
+//! assert!(!report.is_valid());
+//! assert_eq!(report.findings[0].code, "file.unknown-format");
+//! # Ok::<(), mapwright::Error>(())
+//! ```
+
+mod dump;
+mod hafas;
+mod handler;
+mod input;
+mod mapsforge;
+mod outcome;
+mod pbf;
+mod raptor;
+mod unknown;
+
+use std::io::{BufRead, Write};
+use std::path::Path;
+
+pub use dump::{DumpFormat, DumpOptions};
+use dump::{DumpReader, DumpWriter};
+pub use handler::Format;
+pub use input::Input;
+pub use outcome::{Info, Mismatch, Report, RoundTrip};
+
+use crate::error::Result;
+use crate::finding::Findings;
+
+/// Checks every rule of the input's format. Bad data gives findings; only a failure to read is an `Err`.
+pub fn validate(input: &Input<'_>) -> Result<Report> {
+    let mut findings = Findings::default();
+    let format = Format::of(input)?;
+    match format {
+        Some(format) => format.handler().validate(input, &mut findings)?,
+        None => findings.push(unknown::finding(input)?),
+    }
+    Ok(Report { format, findings: findings.into_vec() })
+}
+
+/// What a person wants to know about the input.
+pub fn info(input: &Input<'_>) -> Result<Info> {
+    known_format(input)?.handler().info(input)
+}
+
+/// Writes the content of the input to `out` as JSON.
+pub fn dump(input: &Input<'_>, options: &DumpOptions, out: &mut dyn Write) -> Result<()> {
+    let format = known_format(input)?;
+    let mut writer = DumpWriter::new(out);
+    format.handler().dump(input, options, &mut writer)?;
+    writer.finish()
+}
+
+/// Turns a [`DumpFormat::Json`] dump back into a binary file at `output`, if that file would be valid.
+/// `name` stands for the dump in messages.
+pub fn pack(dump: &mut dyn BufRead, name: &Path, output: &Path) -> Result<Format> {
+    let (format, mut reader) = DumpReader::open(dump, name)?;
+    format.handler().pack(&mut reader, output)?;
+    Ok(format)
+}
+
+/// Parses the input, encodes it again from the model, and compares the bytes.
+pub fn round_trip(input: &Input<'_>) -> Result<RoundTrip> {
+    known_format(input)?.handler().round_trip(input)
+}
+
+fn known_format(input: &Input<'_>) -> Result<Format> {
+    match Format::of(input)? {
+        Some(format) => Ok(format),
+        None => Err(crate::format::wire::refusal(input.path(), unknown::finding(input)?, unknown::REMEDY)),
+    }
+}
