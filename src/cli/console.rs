@@ -25,6 +25,10 @@ impl Console {
         Console { quiet, bar }
     }
 
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
     /// Prints one line of the result, escaped.
     pub fn result(&self, line: impl Display) -> Result<()> {
         self.result_raw(format_args!("{}\n", printable(&line.to_string())))

@@ -4,7 +4,9 @@ mod console;
 mod dump;
 mod info;
 mod map;
+mod osmosis;
 mod pack;
+mod profile;
 mod roundtrip;
 mod transit;
 mod validate;
@@ -42,6 +44,8 @@ enum Command {
     Dump(dump::Args),
     Pack(pack::Args),
     Roundtrip(roundtrip::Args),
+    Profile(profile::Args),
+    Osmosis(osmosis::Args),
 }
 
 /// How a command ended, from best to worst. The number is the exit code.
@@ -76,6 +80,8 @@ pub fn main() -> ExitCode {
         Command::Info(args) => info::run(args, &console),
         Command::Dump(args) => dump::run(args),
         Command::Pack(args) => pack::run(args, &console),
+        Command::Profile(args) => profile::run(args, &console),
+        Command::Osmosis(args) => osmosis::run(&args, &console),
         Command::Roundtrip(args) => roundtrip::run(args, &console),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| Status::reporting(&error, &console)) as u8)

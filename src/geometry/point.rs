@@ -94,7 +94,7 @@ impl BoundingBox {
     }
 
     pub(crate) fn is_empty(self) -> bool {
-        self.min.lat > self.max.lat || self.min.lon > self.max.lon
+        (self.min.lat > self.max.lat) | (self.min.lon > self.max.lon)
     }
 
     pub(crate) fn union(self, other: Self) -> Self {
@@ -122,6 +122,19 @@ impl BoundingBox {
 
     pub(crate) fn covers(self, other: Self) -> bool {
         self.contains(other.min) && self.contains(other.max)
+    }
+
+    /// Wider on every side by these microdegrees.
+    pub(crate) fn grown(self, lat: i32, lon: i32) -> Self {
+        BoundingBox {
+            min: Point::new(self.min.lat.saturating_sub(lat), self.min.lon.saturating_sub(lon)),
+            max: Point::new(self.max.lat.saturating_add(lat), self.max.lon.saturating_add(lon)),
+        }
+    }
+
+    /// In square microdegrees.
+    pub(crate) fn area(self) -> u64 {
+        u64::from(self.max.lat.abs_diff(self.min.lat)) * u64::from(self.max.lon.abs_diff(self.min.lon))
     }
 
     pub(crate) fn centre(self) -> Point {

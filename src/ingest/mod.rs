@@ -6,5 +6,12 @@ pub(crate) mod gtfs;
 pub(crate) mod osm;
 #[cfg(any(feature = "map", feature = "transit"))]
 pub(crate) mod text_file;
+#[cfg(feature = "map")]
+pub(crate) mod xml;
 #[cfg(any(feature = "map", feature = "transit"))]
 pub(crate) mod yaml;
+
+#[cfg(feature = "map")]
+pub(crate) mod clip_polygon;
+#[cfg(feature = "map")]
+pub(crate) mod land_polygons;

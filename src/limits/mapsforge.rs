@@ -1,1 +1,38 @@
-//! Limits on Mapsforge maps.
+//! Limits on Mapsforge maps. Unless a comment says otherwise, they are those of the official readers.
+
+use std::ops::RangeInclusive;
+
+/// Bytes in the header, after the magic and the size field.
+pub(crate) const HEADER_BYTES: RangeInclusive<u32> = 70..=1_000_000;
+
+pub(crate) const VERSIONS: RangeInclusive<u32> = 3..=5;
+
+/// The earliest creation date, in milliseconds since 1970: 10 January 2008.
+pub(crate) const EARLIEST_DATE: i64 = 1_200_000_000_000;
+
+/// Entries in one tag table.
+pub(crate) const TAG_TABLE_ENTRIES: usize = 32_767;
+
+pub(crate) const SUB_FILES: usize = 127;
+
+pub(crate) const BASE_ZOOM: u8 = 20;
+
+pub(crate) const ZOOM: u8 = 22;
+
+/// Bytes in one tile. Readers skip a larger one.
+pub(crate) const TILE_BYTES: u64 = 10_000_000;
+
+/// Tags on one object: the count has four bits.
+pub(crate) const TAGS_PER_OBJECT: usize = 15;
+
+/// Points in one line or ring.
+pub(crate) const PATH_POINTS: usize = 32_767;
+
+/// Rings in one polygon.
+pub(crate) const POLYGON_RINGS: usize = 32_767;
+
+/// The largest offset inside a sub-file: an index entry has 39 bits for it.
+pub(crate) const TILE_OFFSET: u64 = (1 << 39) - 1;
+
+/// Tiles in a map that we write. Ours: twice the planet at zoom 14, and an index of 2.7 GB.
+pub(crate) const TILES_WRITTEN: u64 = 1 << 29;

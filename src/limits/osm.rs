@@ -1,1 +1,61 @@
-//! Limits on OpenStreetMap data.
+//! Limits on OpenStreetMap data, and on the other inputs of a map.
+
+/// Bytes in the header of a PBF blob, as the format sets it.
+pub(crate) const BLOB_HEADER_BYTES: u32 = 64 << 10;
+
+/// Bytes in a PBF blob, packed or inflated, as the format sets it.
+pub(crate) const BLOB_BYTES: u64 = 32 << 20;
+
+/// Ways, relations, plain nodes and groups in one PBF block. Writers put in 8,000; each costs 200 bytes to decode.
+pub(crate) const BLOCK_MESSAGES: u64 = 500_000;
+
+/// Strings in one PBF block. Real blocks have under 100,000; each costs 40 bytes to decode.
+pub(crate) const BLOCK_STRINGS: u64 = 2_000_000;
+
+#[cfg(feature = "map")]
+pub(crate) use map_inputs::*;
+
+#[cfg(feature = "map")]
+mod map_inputs {
+    /// Bytes in one XML tag or run of text. OpenStreetMap allows 255 characters in a value.
+    pub(crate) const XML_EVENT_BYTES: usize = 1 << 20;
+
+    /// Depth of XML elements. Real files reach 5.
+    pub(crate) const XML_DEPTH: usize = 32;
+
+    /// Nodes, members and tags of one XML object. Land polygons made for maps reach a million.
+    pub(crate) const XML_OBJECT_PARTS: usize = 20_000_000;
+
+    /// Bytes of text in the tags of one XML object.
+    pub(crate) const XML_OBJECT_TEXT_BYTES: usize = 32 << 20;
+
+    /// Bytes in a tag mapping or a tag transform. The largest mapping in use has 106 kB.
+    pub(crate) const RULE_FILE_BYTES: u64 = 8 << 20;
+
+    /// Bytes in a name, a number or another text that is stored. Longer ones are cut.
+    pub(crate) const TEXT_BYTES: usize = 16 << 10;
+
+    /// Points in one relation. The largest real areas have three million.
+    pub(crate) const RELATION_POINTS: usize = 20_000_000;
+
+    /// Bytes in a clip polygon. The most detailed country outlines have 20 MB.
+    pub(crate) const POLYGON_FILE_BYTES: u64 = 64 << 20;
+
+    /// Bytes in one shapefile record. The unsplit Eurasian coast has 350 MB; split polygons have under 1 MB.
+    pub(crate) const SHAPE_RECORD_BYTES: u64 = 1 << 30;
+
+    /// Bytes in a shapefile, which counts its own length in 31 bits of 16-bit words. This also stops zip bombs.
+    pub(crate) const SHAPEFILE_BYTES: u64 = 1 << 32;
+
+    /// Points of land inside the map's box. The whole planet has 80 million.
+    pub(crate) const LAND_POINTS: usize = 200_000_000;
+
+    /// Bytes in a compiled pattern of a tag transform.
+    pub(crate) const PATTERN_BYTES: usize = 256 << 10;
+
+    /// Patterns in a tag transform. The largest in use has about 1,000.
+    pub(crate) const PATTERNS: usize = 10_000;
+
+    /// Tags on one object after a tag transform, which could otherwise double them with every rule.
+    pub(crate) const TRANSFORMED_TAGS: usize = 2_000;
+}

@@ -1,0 +1,54 @@
+//! `mapwright profile`.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+
+use super::{Console, Status};
+use crate::encode::map::profile::{BUILT_IN, Profile};
+use crate::error::Result;
+use crate::store::output::{refuse_overwriting, write_file};
+
+/// Print a built-in profile, or turn an XML tag mapping into one
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  mapwright profile show outdoor -o mine.yaml\n  mapwright profile convert tag-mapping.xml"
+)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    command: Command,
+    /// Write to this file instead of standard output
+    #[arg(short, long, global = true)]
+    output: Option<PathBuf>,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Print a built-in profile, to start your own from
+    Show {
+        #[arg(default_value = "default", value_parser = PossibleValuesParser::new(BUILT_IN.map(|(name, _)| name)))]
+        name: String,
+    },
+    /// Turn an XML tag mapping into a YAML profile that gives the same map
+    Convert {
+        /// The mapping. A profile is printed with everything that it extends
+        mapping: PathBuf,
+    },
+}
+
+pub(super) fn run(Args { command, output }: Args, console: &Console) -> Result<Status> {
+    let text = match command {
+        Command::Show { name } => {
+            BUILT_IN.iter().filter(|built_in| built_in.0 == name).map(|(_, text)| *text).collect()
+        }
+        Command::Convert { mapping } => {
+            output.iter().try_for_each(|output| refuse_overwriting(output, &mapping))?;
+            Profile::load(&mapping)?.to_string()
+        }
+    };
+    match output {
+        Some(path) => write_file(&path, text.as_bytes())?,
+        None => console.result_raw(text)?,
+    }
+    Ok(Status::Done)
+}

@@ -1,0 +1,82 @@
+//! A relation as areas, or as notes for its member ways.
+
+use super::Worker;
+use super::areas::{Assembly, Unusable};
+use super::building_parts::BuildingParts;
+use super::notes::Note;
+use crate::encode::map::describe::Description;
+use crate::encode::map::gather::RelationRecord;
+use crate::encode::map::tally::{Incident, Origin};
+use crate::error::Result;
+use crate::geometry::Shape;
+use crate::geometry::polygonise::{Outcome, separate};
+use crate::ingest::osm::RelationId;
+
+impl Worker<'_> {
+    pub(super) fn relation(&mut self, id: i64, record: &[u8], parts: &BuildingParts) -> Result<()> {
+        let (relation, origin) = (RelationRecord::read(record), Origin::Relation(RelationId(id)));
+        for (rule, description) in &relation.passed {
+            for member in &relation.members {
+                self.notes.writer.push(member.way.0, |out| Note::write_passed(out, *rule, description));
+            }
+        }
+        let Some(description) = &relation.area else { return Ok(()) };
+        let assembly = Assembly::of(&relation, self.context.sources, &mut self.resolver);
+        let is_strict = self.context.tiler.settings.skip_invalid_relations;
+        let (incident, assembly) = match assembly {
+            Err(Unusable::Excluded) => (Some(Incident::Outside), None),
+            Err(Unusable::Enormous) => (Some(Incident::Enormous), None),
+            Ok(area) if area.shape.is_empty() || (area.is_incomplete && is_strict) => {
+                (Some(Incident::NoClosedRing), None)
+            }
+            Ok(area) if area.is_incomplete => (Some(Incident::OpenRing), Some(area)),
+            Ok(area) if area.outcome == Outcome::Hopeless => (Some(Incident::Tangled), Some(area)),
+            Ok(area) if area.outcome == Outcome::Redrawn => (Some(Incident::SelfCrossing), Some(area)),
+            Ok(area) => (None, Some(area)),
+        };
+        if let Some(incident) = incident.filter(|_| description.style.zoom.is_some()) {
+            self.note(incident, origin);
+        }
+        let Some(assembly) = assembly else { return Ok(()) };
+        if assembly.outcome == Outcome::Hopeless {
+            return self.polygon(origin, description, &Shape::of_polygon(assembly.shape.paths()), &assembly, parts);
+        }
+        separate(&assembly.shape).try_for_each(|polygon| self.polygon(origin, description, &polygon, &assembly, parts))
+    }
+
+    /// Draws one polygon of a multipolygon, and decides which of its ways need not be drawn by themselves.
+    fn polygon(
+        &mut self,
+        origin: Origin,
+        own: &Description<'_>,
+        polygon: &Shape,
+        assembly: &Assembly<'_>,
+        parts: &BuildingParts,
+    ) -> Result<()> {
+        let vocabulary = self.context.vocabulary;
+        let outer = assembly.way_of(polygon.path(0));
+        let mut merged = None;
+        if let Some((id, way)) = outer.filter(|(_, way)| way.style().zoom.is_some()) {
+            // Old data tags the outer way instead of the relation, or both alike. Then they are one feature.
+            let mut description = way.description();
+            let is_shared = |tag| own.tags.contains(tag) && vocabulary.meaning(tag.id).entry.renderable;
+            if description.tags.iter().any(is_shared) || (own.style.zoom.is_none() && !way.is_line) {
+                description.absorb(own);
+                self.settle(&mut description, origin);
+                self.notes.writer.push(id.0, Note::write_absorbed);
+                merged = Some(description);
+            }
+        }
+        let description = merged.as_ref().unwrap_or(own);
+        if description.style.zoom.is_none() {
+            return Ok(());
+        }
+        for (id, way) in polygon.paths().skip(1).filter_map(|hole| assembly.way_of(hole)) {
+            // An inner way that only repeats the tags of the area is a hole and nothing more.
+            if way.style().zoom.is_some() && way.description().tags.iter().all(|tag| description.tags.contains(tag)) {
+                self.notes.writer.push(id.0, Note::write_absorbed);
+            }
+        }
+        parts.polygon(self, (origin, outer.map_or(assembly.first_member, |(id, _)| id)), description, polygon)
+    }
+}

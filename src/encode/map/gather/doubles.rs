@@ -1,0 +1,61 @@
+//! Of the records that share an id, keeps one copy of each object.
+//!
+//! An id does not name an object across inputs: contour and land tools number their ways from a start of their
+//! own choosing. So records from different inputs are copies only if they also have something in common.
+
+use foldhash::HashSet;
+
+use super::{InputId, PoiRecord, RelationRecord, WayRecord};
+
+/// How far a node may have moved between two extracts, in microdegrees: about 5 km.
+const MOVED: u32 = 50_000;
+
+pub(super) fn of_pois(records: &mut Vec<&[u8]>) {
+    let is_near = |a: &[u8], b: &[u8]| {
+        let [a, b] = [a, b].map(|record| PoiRecord::read(record).position);
+        a.lat.abs_diff(b.lat) < MOVED && a.lon.abs_diff(b.lon) < MOVED
+    };
+    keep_one(records, |record| PoiRecord::read(record).input, is_near, |_, _| false);
+}
+
+pub(super) fn of_ways(records: &mut Vec<&[u8]>) {
+    let nodes = |record| WayRecord::read(record).nodes();
+    let share_a_node = |a, b| {
+        let of_a: HashSet<_> = nodes(a).collect();
+        nodes(b).any(|node| of_a.contains(&node))
+    };
+    // Overpass repeats ways without their tags, and some tools cut ways at the edge of an extract.
+    let is_lesser = |later, earlier| {
+        let is_stripped = WayRecord::read(earlier).has_tags() && !WayRecord::read(later).has_tags();
+        let mut whole = nodes(earlier);
+        is_stripped || (nodes(later).all(|node| whole.any(|other| other == node)) && nodes(later).ne(nodes(earlier)))
+    };
+    keep_one(records, |record| WayRecord::read(record).input, share_a_node, is_lesser);
+}
+
+pub(super) fn of_relations(records: &mut Vec<&[u8]>) {
+    let members = |record| RelationRecord::read(record).members.into_iter().map(|member| member.way);
+    let share_a_member = |a, b| {
+        let of_a: HashSet<_> = members(a).collect();
+        members(b).any(|way| of_a.contains(&way))
+    };
+    keep_one(records, |record| RelationRecord::read(record).input, share_a_member, |_, _| false);
+}
+
+/// The later of two copies stays, unless it `is_lesser` than the earlier.
+fn keep_one<'r>(
+    records: &mut Vec<&'r [u8]>,
+    input: impl Fn(&'r [u8]) -> InputId,
+    is_related: impl Fn(&'r [u8], &'r [u8]) -> bool,
+    is_lesser: impl Fn(&'r [u8], &'r [u8]) -> bool,
+) {
+    let mut kept: Vec<&[u8]> = Vec::new();
+    for &record in records.iter() {
+        match kept.iter_mut().find(|earlier| input(earlier) == input(record) || is_related(earlier, record)) {
+            Some(earlier) if is_lesser(record, earlier) => {}
+            Some(earlier) => *earlier = record,
+            None => kept.push(record),
+        }
+    }
+    *records = kept;
+}

@@ -1,0 +1,92 @@
+//! Reads each input once, and keeps what the map needs in stores that are ordered by id.
+//!
+//! Which nodes and ways are needed is only known once the relations at the end of a file are read. Keeping them
+//! all, packed, is cheaper than inflating the file a second time, and works for unsorted and streamed input too.
+
+mod doubles;
+mod records;
+mod sift;
+mod witnesses;
+
+pub(super) use records::{InputId, PoiRecord, RelationRecord, WayRecord};
+
+use self::sift::{Harvest, Sieve};
+use super::describe::Describer;
+use super::profile::RelationRule;
+use super::tally::{Incident, Origin, Tally};
+use super::{Input, Step};
+use crate::error::Result;
+use crate::geometry::BoundingBox;
+use crate::ingest::osm::{self, Block, FileFacts, NodeId, RelationId, WayId};
+use crate::progress::Progress;
+use crate::store::locations::Locations;
+use crate::store::pool::Pool;
+use crate::store::source::Source;
+use crate::store::spool::Spool;
+use crate::store::table::Table;
+
+pub(super) struct Gathered {
+    /// One for each input, because inputs made by different tools may use the same ids for different nodes.
+    pub locations: Vec<Locations>,
+    pub pois: Table,
+    /// All of them, selected or not.
+    pub ways: Table,
+    pub relations: Table,
+    /// For each input: what it says about itself, and the box around its nodes.
+    pub inputs: Vec<(FileFacts, BoundingBox)>,
+    pub coastlines: Vec<WayId>,
+    /// A sample of the nodes that must be on land.
+    pub witnesses: Vec<(InputId, NodeId)>,
+    pub has_own_sea: bool,
+    pub has_building_parts: bool,
+    pub tally: Tally,
+}
+
+pub(super) fn gather(
+    inputs: &[(&Input, Source<'_>)],
+    describer: &Describer,
+    relation_rules: &[RelationRule],
+    spool: &Spool,
+    progress: &dyn Progress,
+) -> Result<Gathered> {
+    let (mut all, mut locations, mut facts) = (Harvest::default(), Vec::new(), Vec::new());
+    for ((input, source), number) in inputs.iter().zip(0..) {
+        let sieves = Pool::default();
+        let sift = |block_number: u32, block: &mut Block| {
+            for step in &input.steps {
+                if let Step::Transform(transform) = step {
+                    transform.apply(block)?;
+                }
+            }
+            let new_sieve = || Sieve::new(InputId(number), describer, relation_rules, spool);
+            sieves.with(new_sieve, |sieve| sieve.sift(block_number, block))
+        };
+        let file = osm::read(source, progress, &sift)?;
+        sieves.take_all().into_iter().for_each(|sieve| all.absorb(sieve.harvest));
+        all.tally.add(Incident::ForeignBlob, file.foreign_blobs, &[]);
+        facts.push((file, all.extent.take().unwrap_or(BoundingBox::EMPTY)));
+        locations.push(Locations::new(std::mem::take(&mut all.locations), spool)?);
+    }
+    let Harvest { pois, ways, relations, mut coastlines, witnesses, mut tally, .. } = all;
+    let mut table = |chunks, remove_doubles: fn(&mut Vec<&[u8]>), origin: fn(i64) -> Origin| {
+        Table::new(chunks, spool, |id, records| {
+            let before = records.len();
+            remove_doubles(records);
+            tally.add(Incident::Duplicate, (before - records.len()) as u64, &[origin(id)]);
+        })
+    };
+    coastlines.sort_unstable();
+    coastlines.dedup();
+    Ok(Gathered {
+        locations,
+        pois: table(pois, doubles::of_pois, |id| Origin::Node(NodeId(id)))?,
+        ways: table(ways, doubles::of_ways, |id| Origin::Way(WayId(id)))?,
+        relations: table(relations, doubles::of_relations, |id| Origin::Relation(RelationId(id)))?,
+        inputs: facts,
+        coastlines,
+        witnesses: witnesses.into_nodes(),
+        has_own_sea: all.has_own_sea,
+        has_building_parts: all.has_building_parts,
+        tally,
+    })
+}

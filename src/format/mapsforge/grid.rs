@@ -1,0 +1,118 @@
+//! Tile arithmetic, done in the same floating-point steps as the official reader so that both agree on every edge.
+
+use std::f64::consts::PI;
+use std::fmt;
+
+use crate::geometry::{BoundingBox, Point};
+use crate::limits::mapsforge::ZOOM;
+
+/// A tile of the web Mercator grid, counted from the north-west.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct TileId {
+    /// The zoom level.
+    pub zoom: u8,
+    /// The row.
+    pub y: u32,
+    /// The column.
+    pub x: u32,
+}
+
+impl TileId {
+    /// The tile of this zoom level that holds the point. Levels above 22 count as 22.
+    pub fn containing(point: Point, zoom: u8) -> Self {
+        let zoom = zoom.min(ZOOM);
+        let tiles = f64::from(1u32 << zoom);
+        let sin = (point.lat_degrees() * (PI / 180.0)).sin();
+        let row = (0.5 - ((1.0 + sin) / (1.0 - sin)).ln() / (4.0 * PI)) * tiles;
+        let column = (point.lon_degrees() + 180.0) / 360.0 * tiles;
+        TileId { zoom, x: column.clamp(0.0, tiles - 1.0) as u32, y: row.clamp(0.0, tiles - 1.0) as u32 }
+    }
+
+    /// The north-west corner, from which the tile's coordinates count.
+    pub(crate) fn origin(self) -> Point {
+        Point::new((north_edge(self.y, self.zoom) * 1e6) as i32, (west_edge(self.x, self.zoom) * 1e6) as i32)
+    }
+
+    /// The area of the tile, to the microdegree.
+    pub fn bounds(self) -> BoundingBox {
+        let (near, far) = (self.origin(), TileId { x: self.x + 1, y: self.y + 1, ..self }.origin());
+        BoundingBox { min: Point::new(far.lat, near.lon), max: Point::new(near.lat, far.lon) }
+    }
+}
+
+impl fmt::Display for TileId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}/{}", self.zoom, self.x, self.y)
+    }
+}
+
+/// In degrees.
+pub(crate) fn north_edge(row: u32, zoom: u8) -> f64 {
+    let y = 0.5 - f64::from(row) / (1u64 << zoom) as f64;
+    90.0 - 360.0 * (-y * (2.0 * PI)).exp().atan() / PI
+}
+
+/// In degrees.
+pub(crate) fn west_edge(column: u32, zoom: u8) -> f64 {
+    360.0 * (f64::from(column) / (1u64 << zoom) as f64 - 0.5)
+}
+
+/// A rectangle of tiles, edges included. A sub-file stores them row by row.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct TileGrid {
+    pub first: TileId,
+    pub last: TileId,
+}
+
+impl TileGrid {
+    /// `bounds` must not be empty.
+    pub fn covering(bounds: BoundingBox, zoom: u8) -> Self {
+        TileGrid {
+            first: TileId::containing(Point::new(bounds.max.lat, bounds.min.lon), zoom),
+            last: TileId::containing(Point::new(bounds.min.lat, bounds.max.lon), zoom),
+        }
+    }
+
+    pub fn columns(self) -> u64 {
+        u64::from(self.last.x - self.first.x) + 1
+    }
+
+    pub fn len(self) -> u64 {
+        self.columns() * (u64::from(self.last.y - self.first.y) + 1)
+    }
+
+    /// The tile at this position of the index.
+    pub fn tile(self, position: u64) -> TileId {
+        let (row, column) = (position / self.columns(), position % self.columns());
+        TileId { x: self.first.x + column as u32, y: self.first.y + row as u32, ..self.first }
+    }
+
+    pub fn tiles(self) -> impl Iterator<Item = TileId> {
+        (0..self.len()).map(move |position| self.tile(position))
+    }
+
+    pub fn position(self, tile: TileId) -> Option<u64> {
+        let inside = (self.first.x..=self.last.x).contains(&tile.x) && (self.first.y..=self.last.y).contains(&tile.y);
+        inside.then(|| u64::from(tile.y - self.first.y) * self.columns() + u64::from(tile.x - self.first.x))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_match_the_slippy_map_numbering() {
+        let tile = TileId::containing(Point::new(52_520_008, 13_404_954), 14);
+        assert_eq!(tile.to_string(), "14/8802/5373");
+        assert_eq!(tile.origin(), Point::new(52_522_905, 13_403_320));
+    }
+
+    #[test]
+    fn the_poles_and_the_antimeridian_are_in_the_outermost_tiles() {
+        let grid = TileGrid::covering("-90,-180,90,180".parse().unwrap(), 3);
+        assert_eq!((grid.len(), grid.tile(63)), (64, grid.last));
+        assert_eq!(grid.position(grid.tile(21)), Some(21));
+    }
+}

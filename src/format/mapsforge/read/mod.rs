@@ -1,0 +1,19 @@
+//! nom parsers from bytes to the model. They refuse only what the model cannot hold or a reader cannot get past.
+
+mod header;
+mod tile;
+
+pub(crate) use header::{PRELUDE_BYTES, header, header_size, index_entry};
+pub(crate) use tile::{TagTypes, TileContext, tile};
+
+use crate::format::wire::Parsed;
+
+/// Parses a field that is there only if its bit is set.
+fn flagged<'a, T>(
+    input: &'a [u8],
+    flags: u8,
+    bit: u8,
+    field: impl FnOnce(&'a [u8]) -> Parsed<'a, T>,
+) -> Parsed<'a, Option<T>> {
+    if flags & bit == 0 { Ok((input, None)) } else { field(input).map(|(rest, value)| (rest, Some(value))) }
+}

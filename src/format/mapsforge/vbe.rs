@@ -1,0 +1,109 @@
+//! The format's variable-byte numbers and its strings, in both directions.
+
+use super::rules;
+use crate::format::wire::{Parsed, ends_early, fail};
+
+const CONTINUES: u8 = 0x80;
+const NEGATIVE: u8 = 0x40;
+const LONGEST: usize = 5;
+
+/// The seven-bit groups before the last byte, the last byte, and its shift.
+#[inline]
+fn groups(input: &[u8]) -> Parsed<'_, (u64, u8, u32)> {
+    let mut value = 0;
+    for (index, &byte) in input.iter().take(LONGEST).enumerate() {
+        let shift = 7 * index as u32;
+        if byte & CONTINUES == 0 {
+            return Ok((&input[index + 1..], (value, byte, shift)));
+        }
+        value |= u64::from(byte & !CONTINUES) << shift;
+    }
+    if input.len() < LONGEST { ends_early(input) } else { fail(input, rules::VARINT, "a number runs past five bytes") }
+}
+
+/// VBE-U. Readers hold it in a signed 32-bit integer.
+#[inline]
+pub(crate) fn unsigned(input: &[u8]) -> Parsed<'_, u32> {
+    let (rest, (low, last, shift)) = groups(input)?;
+    match i32::try_from(low | u64::from(last) << shift) {
+        Ok(value) => Ok((rest, value as u32)),
+        Err(_) => fail(input, rules::VARINT, "a number does not fit 31 bits"),
+    }
+}
+
+/// VBE-S: sign and magnitude.
+#[inline]
+pub(crate) fn signed(input: &[u8]) -> Parsed<'_, i32> {
+    let (rest, (low, last, shift)) = groups(input)?;
+    match i32::try_from(low | u64::from(last & !NEGATIVE) << shift) {
+        Ok(magnitude) => Ok((rest, if last & NEGATIVE == 0 { magnitude } else { -magnitude })),
+        Err(_) => fail(input, rules::VARINT, "a number does not fit 31 bits"),
+    }
+}
+
+pub(crate) fn string(input: &[u8]) -> Parsed<'_, &str> {
+    let (rest, len) = unsigned(input)?;
+    let Some((bytes, rest)) = rest.split_at_checked(len as usize) else {
+        let message = format!("a string claims {len} bytes, but only {} remain", rest.len());
+        return fail(input, rules::STRING_LENGTH, message);
+    };
+    match std::str::from_utf8(bytes) {
+        Ok(text) => Ok((rest, text)),
+        Err(error) => fail(&bytes[error.valid_up_to()..], rules::UTF8, "a string is not valid UTF-8"),
+    }
+}
+
+#[inline]
+pub(crate) fn put_unsigned(out: &mut Vec<u8>, mut value: u64) {
+    while value >= u64::from(CONTINUES) {
+        out.push(value as u8 | CONTINUES);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+#[inline]
+pub(crate) fn put_signed(out: &mut Vec<u8>, value: i64) {
+    let mut magnitude = value.unsigned_abs();
+    while magnitude >= u64::from(NEGATIVE) {
+        out.push(magnitude as u8 | CONTINUES);
+        magnitude >>= 7;
+    }
+    out.push(magnitude as u8 | if value < 0 { NEGATIVE } else { 0 });
+}
+
+pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
+    put_unsigned(out, text.len() as u64);
+    out.extend_from_slice(text.as_bytes());
+}
+
+#[inline]
+pub(crate) fn signed_len(value: i64) -> usize {
+    let bits = u64::BITS - value.unsigned_abs().leading_zeros();
+    bits as usize / 7 + 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_round_trip_at_every_length() {
+        for value in (0..31).flat_map(|bit| [(1 << bit) - 1, 1 << bit]).chain([i32::MAX]) {
+            let mut bytes = Vec::new();
+            put_signed(&mut bytes, -i64::from(value));
+            assert_eq!(bytes.len(), signed_len(value.into()));
+            assert_eq!(signed(&bytes).unwrap(), (&[][..], -value));
+            bytes.clear();
+            put_unsigned(&mut bytes, value as u64);
+            assert_eq!(unsigned(&bytes).unwrap(), (&[][..], value as u32));
+        }
+    }
+
+    #[test]
+    fn the_sign_sits_in_the_last_byte() {
+        assert_eq!(signed(&[0xde, 0xc0, 0x40]).unwrap().1, -8286);
+        assert!(unsigned(&[0xff, 0xff, 0xff, 0xff, 0x08]).is_err());
+        assert!(unsigned(&[0x80; 6]).is_err());
+    }
+}

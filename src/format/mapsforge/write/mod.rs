@@ -1,0 +1,23 @@
+//! From the model to bytes. The writers take the model as it is: keeping to the readers' limits is the caller's job.
+
+mod header;
+mod object;
+mod stream;
+mod tile;
+
+pub(crate) use header::header;
+pub(crate) use object::{poi, renumber_poi, renumber_way, shorter_encoding, way};
+pub(crate) use stream::MapWriter;
+pub(crate) use tile::TileWriter;
+
+/// The bit, if the field is there.
+fn flag(present: bool, bit: u8) -> u8 {
+    if present { bit } else { 0 }
+}
+
+/// Writes a debug signature, cut or padded to its fixed length.
+fn signature(out: &mut Vec<u8>, text: std::fmt::Arguments<'_>) {
+    let end = out.len() + super::SIGNATURE_BYTES;
+    out.extend_from_slice(text.to_string().as_bytes());
+    out.resize(end, b' ');
+}

@@ -1,0 +1,58 @@
+//! A tile: its zoom table and its records.
+
+use super::signature;
+use crate::format::mapsforge::{Tile, TileId, ZoomInterval, vbe};
+
+/// Collects the records of one tile after another. POIs and ways must each come in order of first zoom.
+#[derive(Debug)]
+pub(crate) struct TileWriter {
+    interval: ZoomInterval,
+    debug: bool,
+    /// POIs and ways for each level.
+    zoom_table: Vec<[u64; 2]>,
+    pois: Vec<u8>,
+    ways: Vec<u8>,
+}
+
+impl TileWriter {
+    pub fn new(interval: ZoomInterval, debug: bool) -> Self {
+        TileWriter { interval, debug, zoom_table: vec![[0; 2]; interval.levels()], pois: Vec::new(), ways: Vec::new() }
+    }
+
+    /// Counts a POI, and returns the buffer to which its record must be added.
+    pub fn next_poi(&mut self, zoom: u8) -> &mut Vec<u8> {
+        self.row(zoom)[0] += 1;
+        &mut self.pois
+    }
+
+    /// Counts a way, and returns the buffer to which its record must be added.
+    pub fn next_way(&mut self, zoom: u8) -> &mut Vec<u8> {
+        self.row(zoom)[1] += 1;
+        &mut self.ways
+    }
+
+    fn row(&mut self, zoom: u8) -> &mut [u64; 2] {
+        &mut self.zoom_table[usize::from(zoom.clamp(self.interval.min, self.interval.max) - self.interval.min)]
+    }
+
+    /// Writes the tile, and is ready for the next.
+    pub fn finish(&mut self, out: &mut Vec<u8>, id: TileId) {
+        if self.debug {
+            signature(out, format_args!("###TileStart{},{}###", id.x, id.y));
+        }
+        for count in self.zoom_table.as_flattened_mut() {
+            vbe::put_unsigned(out, std::mem::take(count));
+        }
+        vbe::put_unsigned(out, self.pois.len() as u64);
+        out.append(&mut self.pois);
+        out.append(&mut self.ways);
+    }
+
+    /// Writes a whole tile from the model.
+    pub fn tile(&mut self, out: &mut Vec<u8>, id: TileId, tile: &Tile<'_>) {
+        let origin = id.origin();
+        tile.pois.iter().for_each(|poi| super::poi(self.next_poi(poi.zoom), poi, origin));
+        tile.ways.iter().for_each(|way| super::way(self.next_way(way.zoom), way, origin));
+        self.finish(out, id);
+    }
+}

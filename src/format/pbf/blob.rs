@@ -1,0 +1,94 @@
+//! Inflates a blob, never past the format's limit.
+
+use std::io::{self, Read};
+
+use super::proto::{self, Checked};
+use super::{Frame, Stop, rules};
+use crate::finding::Finding;
+use crate::format::wire::{Region, fail};
+use crate::limits::osm::BLOB_BYTES;
+use crate::store::source::Source;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Compression {
+    None,
+    Zlib,
+    Lz4,
+    Zstd,
+}
+
+struct Blob<'a> {
+    compression: Compression,
+    data: &'a [u8],
+    raw_size: Option<usize>,
+}
+
+/// Replaces `out` with the block that a frame holds.
+pub(crate) fn inflate(source: &Source<'_>, frame: &Frame, out: &mut Vec<u8>) -> Result<Compression, Stop> {
+    let body = source.read(frame.body_offset, frame.body_len)?;
+    let region = Region { bytes: &body, offset: frame.body_offset };
+    let Blob { compression, data, raw_size } = blob(&body).map_err(|error| region.finding(error, rules::PROTOBUF))?;
+    out.resize(raw_size.unwrap_or(0), 0);
+    let inflated = match compression {
+        Compression::None => drain(data, out),
+        Compression::Zlib => drain(flate2::bufread::ZlibDecoder::new(data), out),
+        Compression::Lz4 => lz4_flex::decompress_into(data, out).map(|len| out.truncate(len)).map_err(io::Error::other),
+        Compression::Zstd => zstd(data, out),
+    };
+    let broken = |rule, message: String| Err(Finding::new(rule, region.offset_of(data), message).into());
+    match (inflated, raw_size) {
+        (Err(error), _) => broken(rules::INFLATE, format!("a blob does not inflate: {error}")),
+        _ if out.len() as u64 > BLOB_BYTES => broken(rules::BLOB_SIZE, "a blob inflates to more than 32 MiB".into()),
+        (_, Some(size)) if size != out.len() => {
+            broken(rules::INFLATE, format!("a blob inflates to {} bytes instead of {size}", out.len()))
+        }
+        _ => Ok(compression),
+    }
+}
+
+/// Fills `out`, which has the declared size, and then adds whatever else there is, up to just past the limit.
+fn drain(mut reader: impl Read, out: &mut Vec<u8>) -> io::Result<()> {
+    reader.read_exact(out)?;
+    reader.take(BLOB_BYTES + 1 - out.len() as u64).read_to_end(out).map(drop)
+}
+
+fn zstd(data: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+    let mut reader = ruzstd::decoding::StreamingDecoder::new(data).map_err(io::Error::other)?;
+    drain(&mut reader, out)?;
+    match reader.decoder.get_checksum_from_data() {
+        Some(stored) if Some(stored) != reader.decoder.get_calculated_checksum() => {
+            Err(io::Error::other("bad checksum"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn blob(message: &[u8]) -> Checked<Blob<'_>> {
+    let (mut content, mut raw_size) = (None, None);
+    proto::fields(message, |field| {
+        match field.number {
+            1 => content = Some((Compression::None, field.bytes()?)),
+            2 => match field.varint()? {
+                size @ ..=BLOB_BYTES => raw_size = Some(size as usize),
+                size => return fail(field.raw, rules::BLOB_SIZE, format!("a blob claims to inflate to {size} bytes")),
+            },
+            3 => content = Some((Compression::Zlib, field.bytes()?)),
+            4 | 5 => return fail(field.raw, rules::COMPRESSION, "a blob is packed with lzma or bzip2"),
+            6 => content = Some((Compression::Lz4, field.bytes()?)),
+            7 => content = Some((Compression::Zstd, field.bytes()?)),
+            _ => {}
+        }
+        Ok(())
+    })?;
+    match content {
+        Some((Compression::None, data)) => Ok(Blob { compression: Compression::None, data, raw_size: None }),
+        Some((compression, data)) => Ok(Blob { compression, data, raw_size }),
+        None => fail(message, rules::COMPRESSION, "a blob has no data"),
+    }
+}
+
+/// Moves a finding from a position in an inflated block to the blob that holds the block.
+pub(super) fn in_block(finding: Finding, frame: &Frame) -> Finding {
+    let place = format!("byte {} of the inflated blob", finding.offset);
+    Finding { offset: frame.offset, ..finding }.at(place)
+}

@@ -1,0 +1,20 @@
+//! The rules of the format, with their stable codes.
+
+use crate::finding::rules;
+
+rules! {
+    TRUNCATED: Error "pbf.file.truncated" "The file ends inside a blob.";
+    FRAME: Error "pbf.blob.header" "A blob's header is damaged, or larger than 64 KiB.";
+    BLOB_SIZE: Error "pbf.blob.too-large" "A blob is larger than 32 MiB, packed or inflated.";
+    COMPRESSION: Error "pbf.blob.compression" "A blob has no data, or is packed with neither zlib, lz4 nor zstd.";
+    INFLATE: Error "pbf.blob.inflate" "A blob does not inflate, or not to its declared size.";
+    HEADER_MISSING: Error "pbf.header.missing" "The first blob is not the file header.";
+    FEATURE: Error "pbf.header.feature" "The header requires a feature that is not known.";
+    PROTOBUF: Error "pbf.block.protobuf" "A message is not valid protobuf, or lacks a required field.";
+    BLOCK_SIZE: Error "pbf.block.too-many-objects" "A block has more than 500,000 messages or 2,000,000 strings.";
+    GRANULARITY: Error "pbf.block.granularity" "A block's granularity is not a positive 32-bit number.";
+    STRING_INDEX: Error "pbf.object.string-index" "A tag or a role points beyond the block's string table.";
+    LENGTHS: Error "pbf.object.array-lengths" "Arrays that belong together differ in length.";
+    OVERFLOW: Error "pbf.object.overflow" "The deltas of ids or coordinates add up to more than 64 bits.";
+    MEMBER_TYPE: Error "pbf.object.member-type" "A relation's member is neither node, way nor relation.";
+}

@@ -1,0 +1,99 @@
+//! Turns loose rings into valid polygons: a quick path for rings that keep apart, and a capped one for the rest.
+
+use std::ops::ControlFlow;
+
+use super::ring::encloses;
+use super::tangle::{self, Unfinished};
+use super::{BoundingBox, Role, Shape, overlay};
+
+/// Crossings allowed beyond four for each point. Repair makes a point of each, and n points can cross n² times.
+const SPARE_CONTACTS: usize = 1_000;
+
+/// Points looked at for each point of the shape, up to which testing ring against ring beats a sweep.
+const NESTING_EFFORT: usize = 200;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// The rings were valid as they came.
+    Sound,
+    /// They touched or crossed, and were redrawn.
+    Redrawn,
+    /// They are too tangled to repair in reasonable time, and are left as they came.
+    Hopeless,
+}
+
+/// Makes valid polygons, with clockwise outer rings, of what closed rings fill by the even-odd rule.
+pub(crate) fn polygonise(shape: &mut Shape) -> Outcome {
+    if shape.is_empty() {
+        return Outcome::Sound;
+    }
+    let (contacts, search) = count_contacts(shape);
+    if search.is_break() && contacts > 0 {
+        return Outcome::Hopeless;
+    }
+    if contacts > 0 {
+        *shape = overlay::even_odd(shape);
+        return Outcome::Redrawn;
+    }
+    if shape.paths().len() > 1 {
+        match nest(shape) {
+            Some(nested) => *shape = nested,
+            None if search.is_break() => return Outcome::Hopeless,
+            None => *shape = overlay::even_odd(shape),
+        }
+    }
+    shape.orient();
+    Outcome::Sound
+}
+
+fn count_contacts(rings: &Shape) -> (usize, ControlFlow<Unfinished>) {
+    let (mut contacts, allowed) = (0, SPARE_CONTACTS + 4 * rings.points().len());
+    let search = tangle::contacts(rings, |_, _, _| {
+        contacts += 1;
+        if contacts > allowed { ControlFlow::Break(Unfinished) } else { ControlFlow::Continue(()) }
+    });
+    (contacts, search)
+}
+
+/// Whether rings cross too often to be given to a Boolean operation.
+pub(crate) fn is_hopeless(rings: &Shape) -> bool {
+    matches!(count_contacts(rings), (1.., ControlFlow::Break(_)))
+}
+
+/// Sorts rings that do not meet into polygons: a ring inside an odd number of others is a hole.
+/// Gives up if that takes more than linear time.
+fn nest(rings: &Shape) -> Option<Shape> {
+    let boxes: Vec<_> = rings.paths().map(BoundingBox::around).collect();
+    let mut by_size: Vec<_> = (0..boxes.len()).collect();
+    by_size.sort_by_key(|&ring| std::cmp::Reverse(boxes[ring].area()));
+    let mut effort = (NESTING_EFFORT * rings.points().len()).checked_sub(boxes.len() * boxes.len() / 2)?;
+    // Empty for a hole.
+    let mut polygons = vec![Vec::new(); boxes.len()];
+    for (rank, &ring) in by_size.iter().enumerate() {
+        let mut parent = None;
+        for &larger in by_size[..rank].iter().rev().filter(|&&larger| boxes[larger].covers(boxes[ring])) {
+            effort = effort.checked_sub(rings.path(larger).len())?;
+            if encloses(rings.path(larger), rings.path(ring)[0]) {
+                parent = Some(larger);
+                break;
+            }
+        }
+        let outer = parent.filter(|&parent| !polygons[parent].is_empty()).unwrap_or(ring);
+        polygons[outer].push(rings.path(ring));
+    }
+    let mut nested = Shape::with_capacity(rings.points().len());
+    polygons.into_iter().for_each(|polygon| nested.push_polygon(polygon));
+    Some(nested)
+}
+
+/// Each polygon of a shape by itself.
+pub(crate) fn separate(shape: &Shape) -> impl Iterator<Item = Shape> {
+    shape.polygons().map(Shape::of_polygon)
+}
+
+/// The rings of an area as closed lines.
+pub(crate) fn outlines(area: &Shape) -> Shape {
+    let mut lines = Shape::with_capacity(area.points().len());
+    area.paths().for_each(|ring| lines.push_path(ring, Role::Outer));
+    lines
+}

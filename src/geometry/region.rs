@@ -1,0 +1,72 @@
+//! An area of any outline, to which many small shapes are cut.
+
+use super::clip::Clipper;
+use super::index::{Gap, ShapeIndex};
+use super::ring::{segment_bounds, side};
+use super::{Figure, Point, Shape, overlay};
+
+pub(crate) struct Region<'s>(ShapeIndex<'s>);
+
+impl<'s> Region<'s> {
+    /// `area` must be valid polygons.
+    pub fn new(area: &'s Shape) -> Self {
+        Region(ShapeIndex::new(area))
+    }
+
+    pub fn holds(&self, point: Point) -> bool {
+        self.0.fills(point)
+    }
+
+    /// The part of a shape that is inside, or `None` if all of it is.
+    pub fn cut(&self, shape: &Shape, figure: Figure) -> Option<Shape> {
+        let frame = shape.bounds().grown(2, 2);
+        let corner_filled = frame.intersects(self.0.bounds) && self.0.probe(Gap::around(frame)[0]).filled;
+        if !self.0.outline_meets(frame.grown(1, 1)) {
+            return (!corner_filled).then(Shape::default);
+        }
+        let mut inside = Shape::default();
+        match figure {
+            Figure::Line => shape.paths().for_each(|line| self.cut_line(line, &mut inside)),
+            Figure::Area => {
+                Clipper::default().area(&self.0, frame, corner_filled, &mut inside);
+                inside = overlay::intersection(shape, &inside);
+            }
+        }
+        (inside != *shape).then_some(inside)
+    }
+
+    fn cut_line(&self, line: &[Point], out: &mut Shape) {
+        let (mut shares, mut is_inside) = (Vec::new(), None);
+        for pair in line.windows(2) {
+            let (from, to) = (pair[0], pair[1]);
+            shares.clear();
+            shares.extend([0.0, 1.0]);
+            self.0.any_chain(segment_bounds(from, to), |chain| {
+                shares
+                    .extend(chain.points(self.0.shape).windows(2).filter_map(|edge| share(from, to, edge[0], edge[1])));
+                false
+            });
+            shares.sort_unstable_by(f64::total_cmp);
+            let along = |a: i32, b: i32, share: f64| a + (f64::from(b - a) * share).round() as i32;
+            let at = |share| Point::new(along(from.lat, to.lat, share), along(from.lon, to.lon, share));
+            for stretch in shares.windows(2).filter(|stretch| stretch[0] < stretch[1]) {
+                // Where the outline is not met, the line stays on the side that it was on.
+                let known = is_inside.filter(|_| shares.len() == 2);
+                if *is_inside.insert(known.unwrap_or_else(|| self.holds(at(stretch[0].midpoint(stretch[1]))))) {
+                    out.line_to(at(stretch[0]));
+                    out.line_to(at(stretch[1]));
+                } else {
+                    out.end_line();
+                }
+            }
+        }
+        out.end_line();
+    }
+}
+
+/// How far along the first segment it meets the second, if it does so in one point.
+fn share(from: Point, to: Point, a: Point, b: Point) -> Option<f64> {
+    let (before, after) = (side(a, b, from), side(a, b, to));
+    let meets = before.signum() != after.signum() && side(from, to, a).signum() != side(from, to, b).signum();
+    meets.then(|| before as f64 / (before - after) as f64)
+}

@@ -1,0 +1,156 @@
+//! Finds the places where rings cross or touch themselves or each other.
+//!
+//! Neighbours along a ring are neighbours on the ground, so a tree of boxes over the segments in their own order
+//! needs no sorting, and testing it against itself takes linear time on real outlines.
+
+use std::ops::ControlFlow;
+
+use super::index::Chain;
+use super::ring::{segment_bounds, side};
+use super::{BoundingBox, Point, Shape};
+
+const LEAF_SEGMENTS: usize = 8;
+
+/// Pairs of boxes opened for each leaf before the search gives up. Real outlines need under ten.
+const EFFORT_PER_LEAF: usize = 400;
+
+/// The segment from `point` to the next point of `path`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Segment {
+    pub path: u32,
+    pub point: u32,
+}
+
+/// How two segments meet, other than as neighbours at their shared point.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Contact {
+    /// At a point that is an end of both.
+    AtEnds,
+    Elsewhere,
+}
+
+/// The search was stopped by the visitor, or took more than linear time.
+#[derive(Debug)]
+pub(crate) struct Unfinished;
+
+/// Calls `visit` for each pair of segments that meet. The shape's paths must be closed and free of repeats.
+pub(crate) fn contacts(
+    shape: &Shape,
+    visit: impl FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>,
+) -> ControlFlow<Unfinished> {
+    let mut search = Search { shape, visit, leaves: Vec::new(), boxes: Vec::new(), effort: 0 };
+    if shape.paths().len() == 1 && shape.points().len() <= 3 * LEAF_SEGMENTS {
+        let end = shape.points().len() as u32 - 1;
+        return search.within_leaf(Chain { path: 0, start: 0, end, bounds: BoundingBox::EMPTY });
+    }
+    search.leaves = Chain::cut(shape, LEAF_SEGMENTS).collect();
+    if shape.paths().len() > LEAF_SEGMENTS {
+        search.leaves.sort_by_cached_key(|leaf| z_order(shape.path(leaf.path as usize)[0]));
+    }
+    let width = search.leaves.len().next_power_of_two();
+    search.effort = EFFORT_PER_LEAF * width;
+    search.boxes = vec![BoundingBox::EMPTY; 2 * width];
+    search.boxes[width..].iter_mut().zip(&search.leaves).for_each(|(bounds, leaf)| *bounds = leaf.bounds);
+    for node in (1..width).rev() {
+        search.boxes[node] = search.boxes[2 * node].union(search.boxes[2 * node + 1]);
+    }
+    for leaf in 0..search.leaves.len() {
+        search.within_leaf(search.leaves[leaf])?;
+    }
+    (1..width).try_for_each(|node| search.between(2 * node, 2 * node + 1))
+}
+
+fn z_order(point: Point) -> u64 {
+    let spread = |value: i32| (0..32).fold(0, |bits, bit| bits | (u64::from(value as u32) >> bit & 1) << (2 * bit));
+    spread(point.lat) << 1 | spread(point.lon)
+}
+
+struct Search<'s, V> {
+    shape: &'s Shape,
+    visit: V,
+    leaves: Vec<Chain>,
+    /// A binary heap: node `n` has the children `2n` and `2n + 1`, and the second half are the leaves.
+    boxes: Vec<BoundingBox>,
+    effort: usize,
+}
+
+impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, V> {
+    fn between(&mut self, a: usize, b: usize) -> ControlFlow<Unfinished> {
+        let shared = self.boxes[a].intersection(self.boxes[b]);
+        if shared.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        let Some(effort) = self.effort.checked_sub(1) else { return ControlFlow::Break(Unfinished) };
+        self.effort = effort;
+        let width = self.boxes.len() / 2;
+        let (upper, lower) = (a.min(b), a.max(b));
+        if upper < width {
+            self.between(2 * upper, lower)?;
+            return self.between(2 * upper + 1, lower);
+        }
+        let (first, second) = (self.leaves[upper - width], self.leaves[lower - width]);
+        let others = second.points(self.shape);
+        for (pair, point) in first.points(self.shape).windows(2).zip(first.start..) {
+            let bounds = segment_bounds(pair[0], pair[1]);
+            if bounds.intersects(shared) {
+                self.against(Segment { path: first.path, point }, bounds, second.path, second.start, others)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn within_leaf(&mut self, leaf: Chain) -> ControlFlow<Unfinished> {
+        let points = leaf.points(self.shape);
+        for (index, pair) in points.windows(2).enumerate() {
+            let segment = Segment { path: leaf.path, point: leaf.start + index as u32 };
+            self.against(
+                segment,
+                segment_bounds(pair[0], pair[1]),
+                leaf.path,
+                segment.point + 1,
+                &points[index + 1..],
+            )?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Tests one segment against the run of `path` that begins at its point `start`.
+    #[inline]
+    fn against(
+        &mut self,
+        segment: Segment,
+        bounds: BoundingBox,
+        path: u32,
+        start: u32,
+        run: &[Point],
+    ) -> ControlFlow<Unfinished> {
+        let own = self.shape.path(segment.path as usize);
+        let (a, b) = (own[segment.point as usize], own[segment.point as usize + 1]);
+        for (pair, point) in run.windows(2).zip(start..) {
+            if bounds.intersects(segment_bounds(pair[0], pair[1]))
+                && let Some(contact) = contact(a, b, pair[0], pair[1])
+            {
+                let apart = segment.point.abs_diff(point) as usize;
+                let neighbours = path == segment.path && (apart == 1 || apart == own.len() - 2);
+                if !(neighbours && contact == Contact::AtEnds) {
+                    (self.visit)(segment, Segment { path, point }, contact)?;
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// For segments whose boxes meet.
+#[inline]
+fn contact(a: Point, b: Point, c: Point, d: Point) -> Option<Contact> {
+    let (side_c, side_d) = (side(a, b, c).signum(), side(a, b, d).signum());
+    if side_c == 0 && side_d == 0 {
+        let shared = segment_bounds(a, b).intersection(segment_bounds(c, d));
+        return Some(if shared.min == shared.max { Contact::AtEnds } else { Contact::Elsewhere });
+    }
+    if b == c || a == d || a == c || b == d {
+        return Some(Contact::AtEnds);
+    }
+    (side_c != side_d && side(c, d, a).signum() != side(c, d, b).signum()).then_some(Contact::Elsewhere)
+}

@@ -1,0 +1,216 @@
+//! OSM XML, as Osmosis, JOSM, Overpass and the API write it.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Mutex;
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::block::{Relation, Way, from_nanodegrees};
+use super::{Block, BlockSink, FileFacts, Member, NodeId, RelationId, StringId, WayId};
+use crate::error::Result;
+use crate::geometry::{BoundingBox, Point};
+use crate::ingest::xml::{Element, Item, XmlReader};
+use crate::limits::osm::{XML_OBJECT_PARTS, XML_OBJECT_TEXT_BYTES};
+use crate::text::quoted;
+
+/// Nodes, members and tags after which a block is handed on.
+const BLOCK_PARTS: usize = 32_000;
+const BLOCK_TEXT_BYTES: usize = 1 << 20;
+
+pub(super) fn read(path: &Path, bytes: impl Read + Send, sink: &impl BlockSink) -> Result<FileFacts> {
+    let mut reader = XmlReader::new(path, bytes, "The file is damaged: export it again")?;
+    let mut parser = Parser::default();
+    let blocks = std::iter::from_fn(|| parser.next_block(&mut reader).transpose());
+    // After a failure the reader must not be asked again, though other threads may still want a block.
+    let failed = Mutex::new(None);
+    let blocks = blocks.map_while(|block| block.map_err(|error| *failed.lock().unwrap() = Some(error)).ok()).fuse();
+    blocks.zip(0..).par_bridge().try_for_each(|(mut block, number)| sink(number, &mut block))?;
+    failed.into_inner().unwrap().map_or(Ok(parser.facts), Err)
+}
+
+#[derive(Default)]
+struct Parser {
+    block: Block,
+    interned: HashMap<Box<str>, StringId>,
+    facts: FileFacts,
+    object: Option<Object>,
+    /// A member that brings its own points, as from Overpass's `out geom`, and its first node.
+    inline_way: Option<(WayId, usize)>,
+    in_remark: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Object {
+    kind: Kind,
+    id: i64,
+    first_tag: usize,
+    first_part: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Node(Option<Point>),
+    Way,
+    Relation,
+}
+
+impl Parser {
+    fn next_block(&mut self, reader: &mut XmlReader<'_, impl Read>) -> Result<Option<Block>> {
+        loop {
+            let handled = match reader.next()? {
+                Item::Open(element) => self.open(&element),
+                Item::Text(text) if self.in_remark && text.contains("error") => {
+                    Err(format!("the server gave up before the data was complete: {}", quoted(text.trim())))
+                }
+                Item::Text(_) => Ok(()),
+                Item::Close { depth } => {
+                    self.close(depth);
+                    let is_full = self.parts() >= BLOCK_PARTS || self.block.strings.bytes() >= BLOCK_TEXT_BYTES;
+                    if depth == 0 || (depth == 1 && is_full) {
+                        self.interned.clear();
+                        return Ok(Some(std::mem::take(&mut self.block)));
+                    }
+                    Ok(())
+                }
+                Item::End => return Ok(None),
+            };
+            handled.map_err(|cause| reader.error(&cause))?;
+        }
+    }
+
+    fn parts(&self) -> usize {
+        let Block { locations, tags, way_nodes, members, ways, relations, misplaced, .. } = &self.block;
+        locations.len() + tags.len() + way_nodes.len() + members.len() + ways.len() + relations.len() + misplaced.len()
+    }
+
+    fn open(&mut self, element: &Element<'_>) -> Result<(), String> {
+        if self.parts() > XML_OBJECT_PARTS || self.block.strings.bytes() > XML_OBJECT_TEXT_BYTES {
+            return Err("one object has more than 20 million parts or 32 MiB of text".into());
+        }
+        match (element.depth, element.name(), self.object.map(|object| object.kind)) {
+            (0, "osm", _) => self.note_date(element.attributes(["timestamp"])?[0].as_deref()),
+            (0, "osmChange", _) => {
+                return Err("this is a change file, which must first be applied to an extract".into());
+            }
+            (0, name, _) => return Err(format!("the document is <{name}>, not <osm>")),
+            (1, "meta", _) => self.note_date(element.attributes(["osm_base"])?[0].as_deref()),
+            (1, "remark", _) => self.in_remark = true,
+            (1, "bounds" | "bound", _) => self.bounds(element)?,
+            (1, "node" | "way" | "relation", _) => self.object(element)?,
+            (2, "tag", Some(_)) => {
+                let [Some(key), Some(value)] = element.attributes(["k", "v"])? else {
+                    return Err("a tag lacks k or v".into());
+                };
+                let tag = [key, value].map(|text| self.intern(&text));
+                self.block.tags.push(tag);
+            }
+            (2, "nd", Some(Kind::Way)) => self.way_node(element)?,
+            (3, "nd", _) if self.inline_way.is_some() => self.way_node(element)?,
+            (2, "member", Some(Kind::Relation)) => {
+                let [kind, id, role] = element.attributes(["type", "ref", "role"])?;
+                if kind.as_deref() == Some("way") {
+                    let way = WayId(number("ref", id.as_deref())?);
+                    self.block.members.push(Member { way, is_inner: role.as_deref() == Some("inner") });
+                    self.inline_way = Some((way, self.block.way_nodes.len()));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, depth: usize) {
+        self.in_remark = false;
+        let block = &mut self.block;
+        if let Some((id, first)) = self.inline_way.take_if(|_| depth == 2)
+            && first < block.way_nodes.len()
+        {
+            block.ways.push(Way { id, tags: 0..0, nodes: first..block.way_nodes.len() });
+        }
+        let Some(Object { kind, id, first_tag, first_part }) = self.object.take_if(|_| depth == 1) else { return };
+        let tags = first_tag..block.tags.len();
+        match kind {
+            Kind::Node(position) => block.push_node(NodeId(id), position, first_tag),
+            Kind::Way => block.ways.push(Way { id: WayId(id), tags, nodes: first_part..block.way_nodes.len() }),
+            Kind::Relation => {
+                block.relations.push(Relation { id: RelationId(id), tags, members: first_part..block.members.len() });
+            }
+        }
+    }
+
+    fn object(&mut self, element: &Element<'_>) -> Result<(), String> {
+        let [id, lat, lon, action, visible] = element.attributes(["id", "lat", "lon", "action", "visible"])?;
+        if action.as_deref() == Some("delete") || visible.as_deref() == Some("false") {
+            return Ok(());
+        }
+        let (kind, first_part) = match element.name() {
+            "node" => (Kind::Node(position(lat.as_deref(), lon.as_deref())?), 0),
+            "way" => (Kind::Way, self.block.way_nodes.len()),
+            _ => (Kind::Relation, self.block.members.len()),
+        };
+        self.object =
+            Some(Object { kind, id: number("id", id.as_deref())?, first_tag: self.block.tags.len(), first_part });
+        Ok(())
+    }
+
+    fn way_node(&mut self, element: &Element<'_>) -> Result<(), String> {
+        let [id, lat, lon] = element.attributes(["ref", "lat", "lon"])?;
+        let position = position(lat.as_deref(), lon.as_deref())?;
+        let id = match (id, position) {
+            // An id far from any real one, and the same for every way that passes through this point.
+            (None, Some(at)) => (1 << 62) + (i64::from(at.lat) << 30) + i64::from(at.lon),
+            (None, None) => i64::MIN,
+            (id, _) => number("ref", id.as_deref())?,
+        };
+        self.block.way_nodes.push(NodeId(id));
+        self.block.locations.extend(position.map(|at| (id, at)));
+        Ok(())
+    }
+
+    fn bounds(&mut self, element: &Element<'_>) -> Result<(), String> {
+        let [all, edges @ ..] = element.attributes(["box", "minlat", "minlon", "maxlat", "maxlon"])?;
+        let edges: Vec<&str> = match &all {
+            Some(all) => all.split(',').collect(),
+            None => edges.iter().flatten().map(|edge| &**edge).collect(),
+        };
+        let [south, west, north, east] = edges[..] else { return Err("the bounds lack an edge".into()) };
+        let edge = |text, limit: i32| {
+            nanodegrees("bounds", text).map(|nano| (nano / 1000).clamp((-limit).into(), limit.into()) as i32)
+        };
+        let corner = |lat, lon| Ok::<_, String>(Point::new(edge(lat, Point::MAX_LAT)?, edge(lon, Point::MAX_LON)?));
+        let bounds = BoundingBox { min: corner(south, west)?, max: corner(north, east)? };
+        // JOSM writes one box for each download.
+        self.facts.bounds = Some(self.facts.bounds.map_or(bounds, |earlier| earlier.union(bounds)));
+        Ok(())
+    }
+
+    fn note_date(&mut self, text: Option<&str>) {
+        let date = text.and_then(|text| text.parse::<jiff::Timestamp>().ok());
+        self.facts.timestamp = self.facts.timestamp.max(date.map(|date| date.as_second()));
+    }
+
+    fn intern(&mut self, text: &str) -> StringId {
+        self.interned.get(text).copied().unwrap_or_else(|| {
+            let id = self.block.strings.push(text);
+            self.interned.insert(text.into(), id);
+            id
+        })
+    }
+}
+
+fn number<T: std::str::FromStr>(name: &str, text: Option<&str>) -> Result<T, String> {
+    let text = text.ok_or_else(|| format!("the attribute {name} is missing"))?;
+    text.trim().parse().map_err(|_| format!("{name} is {}, which is not a number", quoted(text)))
+}
+
+fn nanodegrees(name: &str, text: &str) -> Result<i64, String> {
+    let degrees: f64 = number(name, Some(text))?;
+    Ok(if degrees.is_nan() { i64::MAX } else { (degrees * 1e9).round() as i64 })
+}
+
+fn position(lat: Option<&str>, lon: Option<&str>) -> Result<Option<Point>, String> {
+    let (Some(lat), Some(lon)) = (lat, lon) else { return Ok(None) };
+    Ok(from_nanodegrees(nanodegrees("lat", lat)?, nanodegrees("lon", lon)?))
+}

@@ -1,0 +1,102 @@
+//! Chunks of records sorted by id, made in parallel and then put in one order.
+//!
+//! A sorted file gives chunks that follow one another, and they are used as they are. Only those that overlap,
+//! from unsorted or merged files, are read again and merged.
+
+use super::spool::Piece;
+use crate::error::Result;
+
+pub(crate) struct Chunk {
+    pub(super) first: i64,
+    pub(super) last: i64,
+    pub(super) len: usize,
+    pub(super) has_repeats: bool,
+    /// Its place in the input, which orders records with equal ids.
+    pub(super) sequence: u64,
+    pub(super) bytes: Piece,
+}
+
+/// Chunks whose ranges of ids ascend and do not overlap.
+#[derive(Default)]
+pub(super) struct Directory {
+    firsts: Vec<i64>,
+    pub chunks: Vec<Chunk>,
+}
+
+impl Directory {
+    /// `merge` gets each group of overlapping chunks in input order, and adds their replacements.
+    pub fn new(mut loose: Vec<Chunk>, mut merge: impl FnMut(&[Chunk], &mut Vec<Chunk>) -> Result<()>) -> Result<Self> {
+        loose.sort_unstable_by_key(|chunk| (chunk.first, chunk.sequence));
+        let mut chunks = Vec::with_capacity(loose.len());
+        let mut loose = loose.into_iter().peekable();
+        while let Some(chunk) = loose.next() {
+            let mut last = chunk.last;
+            let mut group = vec![chunk];
+            while let Some(next) = loose.next_if(|next| next.first <= last) {
+                last = last.max(next.last);
+                group.push(next);
+            }
+            if group.len() == 1 && !group[0].has_repeats {
+                chunks.append(&mut group);
+            } else {
+                group.sort_unstable_by_key(|chunk| chunk.sequence);
+                merge(&group, &mut chunks)?;
+            }
+        }
+        Ok(Directory { firsts: chunks.iter().map(|chunk| chunk.first).collect(), chunks })
+    }
+
+    #[inline]
+    pub fn find(&self, id: i64) -> Option<&Chunk> {
+        let after = self.firsts.partition_point(|&first| first <= id);
+        self.chunks.get(after.checked_sub(1)?).filter(|chunk| id <= chunk.last)
+    }
+}
+
+/// Merges runs that are sorted by key. Equal keys come in the order of their runs.
+pub(super) fn merged<K: Ord + Copy, V>(
+    runs: impl Iterator<Item = impl Iterator<Item = (K, V)>>,
+) -> impl Iterator<Item = (K, V)> {
+    let numbered = runs.enumerate().map(|(run, items)| items.map(move |(key, value)| (key, run, value)));
+    let in_order = itertools::kmerge_by(numbered, |a: &(K, usize, V), b: &(K, usize, V)| (a.0, a.1) < (b.0, b.1));
+    in_order.map(|(key, _, value)| (key, value))
+}
+
+/// The front of a chunk: an ascending id and the offset of its data, for each of `len` entries.
+#[derive(Clone, Copy)]
+pub(super) struct Contents<'c> {
+    ids: &'c [[u8; 8]],
+    offsets: &'c [[u8; 4]],
+    data: &'c [u8],
+}
+
+impl<'c> Contents<'c> {
+    pub fn write(entries: impl Iterator<Item = (i64, usize)> + Clone) -> Vec<u8> {
+        let ids = entries.clone().flat_map(|(id, _)| id.to_le_bytes());
+        ids.chain(entries.flat_map(|(_, offset)| (offset as u32).to_le_bytes())).collect()
+    }
+
+    #[inline]
+    pub fn read(bytes: &'c [u8], len: usize) -> Self {
+        let (ids, rest) = bytes.split_at(8 * len);
+        let (offsets, data) = rest.split_at(4 * len);
+        Contents { ids: ids.as_chunks().0, offsets: offsets.as_chunks().0, data }
+    }
+
+    #[inline]
+    pub fn id(&self, index: usize) -> i64 {
+        i64::from_le_bytes(self.ids[index])
+    }
+
+    /// How many entries have ids for which `is_before` holds.
+    #[inline]
+    pub fn partition_point(&self, is_before: impl Fn(i64) -> bool) -> usize {
+        self.ids.partition_point(|&id| is_before(i64::from_le_bytes(id)))
+    }
+
+    /// The data from an entry's offset to the end of the chunk.
+    #[inline]
+    pub fn data_from(&self, index: usize) -> &'c [u8] {
+        self.offsets.get(index).map_or(&[], |&offset| &self.data[u32::from_le_bytes(offset) as usize..])
+    }
+}
