@@ -1,1 +1,221 @@
 //! Fuzz targets for HAFAS replies.
+
+use std::path::Path;
+
+use arbitrary::{Result, Unstructured};
+use jiff::ToSpan;
+use jiff::civil::{Date, date};
+
+use crate::format::hafas::model::{Block, Section, Stored};
+use crate::format::hafas::{
+    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime, Reply, ServerError,
+    Station, Stop, Timetable, gzip, write,
+};
+use crate::geometry::Point;
+use crate::verify::{self, DumpFormat, DumpOptions, Format, Input};
+
+/// Any bytes: nothing panics, all commands agree on what is valid, and a dump packs to the same reply.
+pub fn hafas_bytes(data: &[u8]) {
+    let input = Input::from_bytes(data);
+    let reply = Reply::from_bytes(data);
+    let report = verify::validate(&input).expect("memory can be read");
+    if report.format != Some(Format::Hafas) {
+        return;
+    }
+    let dump = |format| {
+        let mut text = Vec::new();
+        verify::dump(&input, &DumpOptions::new(format), &mut text).map(|()| text)
+    };
+    assert_eq!(reply.is_ok(), report.is_valid());
+    assert_eq!(verify::info(&input).map(|info| info.to_string()).is_ok(), report.is_valid());
+    let lossless = dump(DumpFormat::Json);
+    assert_eq!(lossless.is_ok(), verify::round_trip(&input).is_ok_and(|trip| trip.mismatch.is_none()));
+    let Ok(reply) = reply else { return };
+    assert!(dump(DumpFormat::Journeys).is_ok() && dump(DumpFormat::GeoJson).is_ok());
+
+    let encoded = reply.to_bytes();
+    if let Ok(text) = lossless {
+        let encoded = encoded.expect("it round-trips");
+        assert!(gzip::is_gzip(data) || encoded == data);
+        let folder = tempfile::tempdir().expect("a temporary folder");
+        let output = folder.path().join("packed");
+        verify::pack(&mut text.as_slice(), Path::new("dump"), &output).expect("the dump of a valid reply packs");
+        assert_eq!(std::fs::read(output).expect("it was written"), encoded);
+    } else if let Ok(again) = encoded.and_then(|encoded| Reply::from_bytes(&encoded)) {
+        // An irregular reply gets other bytes, which must say the same.
+        assert_eq!(again.timetable().ok(), reply.timetable().ok());
+    }
+}
+
+/// Any timetable reads back as it was given, and any stored model is either refused or written without a panic.
+pub fn hafas_model(data: &[u8]) {
+    let mut u = Unstructured::new(data);
+    if u.arbitrary().unwrap_or(false) {
+        if let Ok(Ok(file)) = stored(&mut u).map(|stored| write::file(&stored)) {
+            hafas_bytes(&file);
+        }
+    } else if let Ok(timetable) = timetable(&mut u) {
+        let reply = Reply::from_timetable(&timetable).expect("the generator stays within the format");
+        let file = reply.to_bytes().expect("it was written once already");
+        let read = Reply::from_bytes(&file).expect("what was built is valid");
+        assert_eq!(read, reply);
+        assert_eq!(read.timetable().expect("it is small"), timetable);
+        assert_eq!(verify::round_trip(&Input::from_bytes(&file)).expect("it is valid").mismatch, None);
+    }
+}
+
+/// Mends what would stop nearly every model at the first check.
+fn stored(u: &mut Unstructured<'_>) -> Result<Stored> {
+    let mut stored: Stored = u.arbitrary()?;
+    let header = &mut stored.header;
+    header.version = 5 + header.version % 2;
+    header.details.version %= 2;
+    header.disruptions_version %= 2;
+    header.layout.insert(0, Section::Journeys.into());
+    header.layout.extend(Section::ALL.map(Block::from));
+    let mut seen = std::collections::HashSet::new();
+    header.layout.retain(|block| seen.insert(block.section));
+    stored.strings.iter_mut().for_each(|string| string.retain(|&byte| byte != 0));
+    stored.strings.resize(stored.strings.len().max(4), b"utf-8".to_vec());
+    stored.attributes.resize(stored.attributes.len().max(4), Vec::new());
+    stored.comments.resize(stored.comments.len().max(4), Vec::new());
+    Ok(stored)
+}
+
+fn several<T>(u: &mut Unstructured<'_>, mut item: impl FnMut(&mut Unstructured<'_>) -> Result<T>) -> Result<Vec<T>> {
+    (0..u.int_in_range(0..=3)?).map(|_| item(u)).collect()
+}
+
+fn string(u: &mut Unstructured<'_>) -> Result<String> {
+    Ok(u.arbitrary::<&str>()?.chars().filter(|&c| c != '\0').take(12).collect())
+}
+
+fn text(u: &mut Unstructured<'_>) -> Result<Option<String>> {
+    u.arbitrary::<bool>()?.then(|| string(u)).transpose()
+}
+
+fn attributes(u: &mut Unstructured<'_>) -> Result<Vec<Attribute>> {
+    several(u, |u| Ok((string(u)?, text(u)?)))
+}
+
+fn timetable(u: &mut Unstructured<'_>) -> Result<Timetable> {
+    let base = date(1980, 1, 1) + u.int_in_range(0..=60_000)?.days();
+    let version = u.int_in_range(5..=6)?;
+    let journeys = several(u, |u| journey(u, base, version))?;
+    Ok(Timetable {
+        version,
+        error: ServerError::new(u.arbitrary()?),
+        request_id: text(u)?,
+        ld: text(u)?,
+        base_date: Some(base),
+        attributes: attributes(u)?,
+        ..Timetable::new(journeys)
+    })
+}
+
+fn journey(u: &mut Unstructured<'_>, base: Date, version: u16) -> Result<Journey> {
+    let day = base + u.int_in_range(0..=400)?.days();
+    let mut legs = vec![leg(u, day, version)?];
+    legs.extend(several(u, |u| leg(u, day, version))?);
+    let fare = |u: &mut Unstructured<'_>| {
+        Ok(Fare { name: text(u)?, price_minor: u.arbitrary()?, currency: text(u)?, attributes: attributes(u)? })
+    };
+    let set = |u: &mut Unstructured<'_>| Ok(FareSet { attributes: attributes(u)?, fares: several(u, fare)? });
+    Ok(Journey {
+        service_dates: vec![day, day + u.int_in_range(1..=100)?.days()],
+        service_days_text: text(u)?,
+        attributes: attributes(u)?,
+        disruptions: several(u, disruption)?,
+        fare_groups: several(u, |u| Ok(FareGroup { attributes: attributes(u)?, sets: several(u, set)? }))?,
+        ..Journey::new(legs)
+    })
+}
+
+fn disruption(u: &mut Unstructured<'_>) -> Result<Disruption> {
+    Ok(Disruption {
+        leg: u.arbitrary::<Option<u8>>()?.map(u16::from),
+        start: text(u)?,
+        end: text(u)?,
+        id: text(u)?,
+        title: text(u)?,
+        text: text(u)?,
+        attributes: attributes(u)?,
+    })
+}
+
+fn leg(u: &mut Unstructured<'_>, day: Date, version: u16) -> Result<Leg> {
+    Ok(Leg {
+        kind: *u.choose(&[
+            LegKind::Ride,
+            LegKind::Walk,
+            LegKind::Transfer,
+            LegKind::OtherTransfer,
+            LegKind::Other(9),
+        ])?,
+        line: text(u)?,
+        from: station(u)?,
+        to: station(u)?,
+        departure: event(u, day)?,
+        arrival: event(u, day)?,
+        stops: several(u, |u| Ok(Stop { station: station(u)?, arrival: event(u, day)?, departure: event(u, day)? }))?,
+        comments: several(u, string)?,
+        attributes: if version == 6 { attributes(u)? } else { Vec::new() },
+        note: if version == 5 { text(u)? } else { None },
+    })
+}
+
+fn station(u: &mut Unstructured<'_>) -> Result<Station> {
+    let lat = u.int_in_range(-Point::MAX_LAT..=Point::MAX_LAT)?;
+    let lon = u.int_in_range(-Point::MAX_LON..=Point::MAX_LON)?;
+    Ok(Station { name: text(u)?, id: u.arbitrary()?, position: Point::new(lat, lon) })
+}
+
+fn event(u: &mut Unstructured<'_>, day: Date) -> Result<Event> {
+    let time = |u: &mut Unstructured<'_>| -> Result<Option<LocalTime>> {
+        let minutes = u.int_in_range(-1000..=655 * 60)?;
+        Ok((minutes >= 0).then(|| (day.at(0, 0, 0, 0) + minutes.minutes()).into()))
+    };
+    Ok(Event {
+        planned: time(u)?,
+        predicted: time(u)?,
+        planned_platform: text(u)?,
+        predicted_platform: text(u)?,
+        cancelled: u.arbitrary()?,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::testing::{project_path, replay};
+
+    #[test]
+    fn the_corpus_replays() {
+        replay(hafas_bytes, &["corpus/broken/hafas", "corpus/seeds/hafas_bytes"]);
+        replay(hafas_model, &["corpus/seeds/hafas_model"]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 128,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn any_model_reads_back(data in prop::collection::vec(any::<u8>(), 0..3000)) {
+            hafas_model(&data);
+        }
+
+        #[test]
+        fn a_changed_byte_is_handled(at: prop::sample::Index, byte: u8) {
+            let mut file = std::fs::read(project_path("corpus/samples/harbour.hafas")).unwrap();
+            *at.get_mut(&mut file) = byte;
+            hafas_bytes(&file);
+        }
+    }
+}

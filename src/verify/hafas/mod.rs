@@ -1,36 +1,105 @@
-//! The checks and views of Hafas files.
+//! The checks and views of HAFAS replies.
 
+mod geojson;
+mod info;
+mod records;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
 use std::path::Path;
 
 use super::handler::Handler;
-use super::{DumpOptions, DumpReader, DumpWriter, Format, Info, Input, RoundTrip};
+use super::{DumpFormat, DumpOptions, DumpReader, DumpWriter, Format, Info, Input, Mismatch, RoundTrip, unknown};
 use crate::error::Result;
-use crate::finding::Findings;
+use crate::finding::{Finding, Findings};
+use crate::format::hafas::check::{self, Inspected};
+use crate::format::hafas::rules::IRREGULAR;
+use crate::format::hafas::{gzip, refused};
+use crate::format::wire::refusal;
+use crate::store::output::write_file;
 
 pub(super) struct Hafas;
 
 impl Handler for Hafas {
-    fn recognises(&self, _: &Input<'_>, _: &[u8]) -> bool {
-        false
+    fn recognises(&self, _: &Input<'_>, head: &[u8]) -> bool {
+        if !gzip::is_gzip(head) {
+            return starts_like_a_reply(head);
+        }
+        // No other format comes in gzip, so this one says what is wrong with a wrapper that yields nothing.
+        let start = gzip::peek(head);
+        start.len() < 2 || starts_like_a_reply(&start) || gzipped_web_page(head).is_some()
     }
 
-    fn validate(&self, _: &Input<'_>, _: &mut Findings) -> Result<()> {
-        Err(Format::Hafas.lacks("validate"))
+    fn validate(&self, input: &Input<'_>, findings: &mut Findings) -> Result<()> {
+        let file = gzip::file_bytes(input.source()?)?;
+        if let Some(fault) = gzipped_web_page(&file).or_else(|| check::inspect(&file, findings).err()) {
+            findings.push(fault);
+        }
+        Ok(())
     }
 
-    fn info(&self, _: &Input<'_>) -> Result<Info> {
-        Err(Format::Hafas.lacks("info"))
+    fn info(&self, input: &Input<'_>) -> Result<Info> {
+        Ok(info::describe(&valid(input, &read(input)?)?))
     }
 
-    fn dump(&self, _: &Input<'_>, _: &DumpOptions, _: &mut DumpWriter<'_>) -> Result<()> {
-        Err(Format::Hafas.lacks("dump"))
+    fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()> {
+        if options.is_filtered() {
+            return Err(Format::Hafas.lacks("filtering by box or zoom level"));
+        }
+        let file = read(input)?;
+        match options.format {
+            DumpFormat::Journeys => out.document(&valid(input, &file)?.timetable),
+            DumpFormat::GeoJson => geojson::write(&valid(input, &file)?.timetable, out),
+            DumpFormat::Json => {
+                let reply = sound(input, &file)?;
+                if let Some((offset, _)) = reply.difference {
+                    let finding = Finding::new(IRREGULAR, offset as u64, "a dump would not pack to the same bytes");
+                    return Err(refusal(input.path(), finding, "Use --format journeys to see the content"));
+                }
+                records::write(&reply.stored, out)
+            }
+        }
     }
 
-    fn pack(&self, _: &mut DumpReader<'_>, _: &Path) -> Result<()> {
-        Err(Format::Hafas.lacks("pack"))
+    fn pack(&self, dump: &mut DumpReader<'_>, output: &Path) -> Result<()> {
+        write_file(output, &records::pack(dump)?)
     }
 
-    fn round_trip(&self, _: &Input<'_>) -> Result<RoundTrip> {
-        Err(Format::Hafas.lacks("roundtrip"))
+    fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip> {
+        let file = read(input)?;
+        let reply = sound(input, &file)?;
+        let mismatch = |(offset, section)| Mismatch { offset: offset as u64, field: format!("{section}") };
+        Ok(RoundTrip {
+            format: Format::Hafas,
+            compared: if reply.stored.header.gzip { "the inflated payload" } else { "the whole file" }.into(),
+            bytes: reply.payload.len() as u64,
+            mismatch: reply.difference.map(mismatch),
+        })
     }
+}
+
+/// A known version, or another one with the mark that results carry in their header.
+fn starts_like_a_reply(payload: &[u8]) -> bool {
+    matches!(payload, [5 | 6, 0, ..]) || payload.get(0x30..0x36) == Some(b"---\0\0\0")
+}
+
+/// Servers compress their error pages as they do their replies.
+fn gzipped_web_page(file: &[u8]) -> Option<Finding> {
+    let start = gzip::is_gzip(file).then(|| gzip::peek(file))?;
+    unknown::finding(&Input::from_bytes(&start)).ok().filter(|finding| finding.code == unknown::WEB_PAGE.code)
+}
+
+fn read<'a>(input: &Input<'a>) -> Result<Cow<'a, [u8]>> {
+    let file = gzip::file_bytes(input.source()?)?;
+    gzipped_web_page(&file).map_or(Ok(file), |finding| Err(refused(input.path(), finding)))
+}
+
+fn valid<'a>(input: &Input<'_>, file: &'a [u8]) -> Result<Inspected<'a>> {
+    check::valid(file).map_err(|finding| refused(input.path(), finding))
+}
+
+/// Lets a bad value through, so that it can be dumped and corrected.
+fn sound<'a>(input: &Input<'_>, file: &'a [u8]) -> Result<Inspected<'a>> {
+    check::inspect(file, &mut Findings::default()).map_err(|finding| refused(input.path(), finding))
 }

@@ -1,0 +1,350 @@
+//! From plain data to the stored model, sharing what servers share: strings, stations, service days and comments.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use jiff::civil::Date;
+
+use super::charset::Charset;
+use super::model::{
+    self, AttributesId, Block, CommentsId, Day, Details, Extension, Header, NONE, Part, Position, Realtime, Section,
+    ServiceDays, ServiceDaysId, StationId, Stops, Stored, StringId, Time, Times, size,
+};
+use super::write::Unfit;
+use super::{
+    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime, Location, LocationKind,
+    ServerError, Station, Stop, Timetable, time,
+};
+use crate::geometry::Point;
+use crate::text::quoted;
+
+type Built<T> = Result<T, Unfit>;
+
+/// What servers put first in the string table, where "absent" points.
+const PLACEHOLDER: &[u8] = b"---";
+
+pub(super) fn stored(timetable: &Timetable) -> Built<Stored> {
+    let label = timetable.encoding.as_deref();
+    let unknown = || Unfit(format!("{} is not a usable encoding", quoted(label.unwrap_or_default())));
+    let mut builder = Builder {
+        timetable,
+        charset: Charset::named(label.map(str::as_bytes)).ok_or_else(unknown)?,
+        day: None,
+        strings: Shared { records: vec![PLACEHOLDER.to_vec()], indexes: HashMap::new() },
+        service_days: Shared::new(),
+        stations: Shared::new(),
+        comments: Shared::new(),
+        attributes: vec![Vec::new()],
+    };
+    let header = builder.header()?;
+    let numbered = |(index, journey)| {
+        builder.journey(journey).map_err(|cause| Unfit(format!("in journey {}, {cause}", index + 1_usize)))
+    };
+    let journeys: Vec<_> = timetable.journeys.iter().enumerate().map(numbered).collect::<Built<_>>()?;
+    if timetable.error.is_some() && journeys.is_empty() && builder.strings.indexes.is_empty() {
+        return Ok(stub(header));
+    }
+    let mut stored = Stored {
+        header,
+        strings: builder.strings.records,
+        service_days: builder.service_days.records,
+        stations: builder.stations.records,
+        comments: builder.comments.records,
+        attributes: builder.attributes,
+        journeys,
+    };
+    stored.header.layout = usual_layout(&stored);
+    Ok(stored)
+}
+
+/// Every section that servers would send for this content, in their order.
+fn usual_layout(stored: &Stored) -> Vec<Block> {
+    let is_sent = |section: &Section| match section {
+        Section::Parts => !stored.journeys.is_empty(),
+        Section::Stops => stored.parts().any(|part| !part.stops.records().is_empty()),
+        Section::Fares => stored.journeys.iter().any(|journey| !journey.fare_groups.is_empty()),
+        _ => true,
+    };
+    Section::ALL.into_iter().filter(is_sent).map(Block::from).collect()
+}
+
+fn stub(header: Header) -> Stored {
+    Stored::new(Header {
+        unknown_30: [0; 6],
+        unknown_42: 0,
+        // Servers point at the encoding's usual place, although a stub has no strings.
+        extension: Extension { encoding: StringId(PLACEHOLDER.len() as u16 + 1), ..header.extension },
+        layout: vec![Section::Journeys.into(), Section::Extension.into()],
+        ..header
+    })
+}
+
+/// A table in which equal records are stored once.
+struct Shared<T> {
+    records: Vec<T>,
+    indexes: HashMap<T, u16>,
+}
+
+impl<T: Clone + Eq + Hash> Shared<T> {
+    fn new() -> Self {
+        Shared { records: Vec::new(), indexes: HashMap::new() }
+    }
+
+    fn add(&mut self, record: T) -> Built<u16> {
+        if let Some(&index) = self.indexes.get(&record) {
+            return Ok(index);
+        }
+        let index = push(&mut self.records, record.clone())?;
+        self.indexes.insert(record, index);
+        Ok(index)
+    }
+}
+
+fn push<T>(records: &mut Vec<T>, record: T) -> Built<u16> {
+    let index = u16::try_from(records.len()).map_err(|_| Unfit("a table would have over 65536 records".into()))?;
+    records.push(record);
+    Ok(index)
+}
+
+struct Builder<'a> {
+    timetable: &'a Timetable,
+    charset: Charset,
+    /// The first service day of the journey at hand.
+    day: Option<Date>,
+    strings: Shared<Vec<u8>>,
+    service_days: Shared<ServiceDays>,
+    stations: Shared<model::Station>,
+    comments: Shared<Vec<StringId>>,
+    attributes: Vec<Vec<(StringId, StringId)>>,
+}
+
+impl Builder<'_> {
+    fn each<S, T>(&mut self, items: &[S], build: impl Fn(&mut Self, &S) -> Built<T>) -> Built<Vec<T>> {
+        items.iter().map(|item| build(self, item)).collect()
+    }
+
+    fn string(&mut self, text: &str) -> Built<StringId> {
+        let bytes = self.charset.encode(text).filter(|bytes| self.charset.decode(bytes).into_text() == text);
+        let bytes = bytes.ok_or_else(|| Unfit(format!("the encoding cannot hold {}, but utf-8 can", quoted(text))))?;
+        self.strings.add(bytes.into_owned()).map(StringId)
+    }
+
+    fn text(&mut self, text: &Option<String>) -> Built<StringId> {
+        text.as_ref().map_or(Ok(StringId::default()), |text| self.string(text))
+    }
+
+    fn attributes(&mut self, attributes: &[Attribute]) -> Built<AttributesId> {
+        if attributes.is_empty() {
+            return Ok(AttributesId::default());
+        }
+        let list = self.each(attributes, |builder, (key, value)| Ok((builder.string(key)?, builder.text(value)?)))?;
+        push(&mut self.attributes, list).map(AttributesId)
+    }
+
+    fn header(&mut self) -> Built<Header> {
+        let timetable = self.timetable;
+        let extension = Extension {
+            encoding: self.text(&timetable.encoding)?,
+            result_class: timetable.result_class,
+            sequence_number: timetable.sequence_number,
+            request_id: self.text(&timetable.request_id)?,
+            error_code: timetable.error.map_or(0, ServerError::code),
+            unknown_18: [0, 0, 0, NONE],
+            ld: self.text(&timetable.ld)?,
+            attributes: self.attributes(&timetable.attributes)?,
+            ..Extension::default()
+        };
+        Ok(Header {
+            version: timetable.version,
+            origin: self.location(timetable.origin.as_ref())?,
+            destination: self.location(timetable.destination.as_ref())?,
+            base_date: day(timetable.base_date)?,
+            end_date: day(timetable.end_date)?,
+            created_date: day(timetable.created_date)?,
+            unknown_30: *b"---\0\0\0",
+            unknown_42: 1,
+            spare: vec![0; size::SPARE],
+            extension,
+            details: Details { version: 1, unknown_02: 0, block_head_size: size::BLOCK_HEAD as u16 },
+            disruptions_version: 1,
+            fares_version: 1,
+            ..Header::default()
+        })
+    }
+
+    fn location(&mut self, location: Option<&Location>) -> Built<model::Location> {
+        let Some(location) = location else { return Ok(model::Location::default()) };
+        let kind = match location.kind {
+            LocationKind::Station => 1,
+            LocationKind::Address => 2,
+            LocationKind::Poi => 3,
+            LocationKind::Other(code) => code,
+        };
+        let name = self.text(&location.name)?;
+        Ok(model::Location { name, unknown_02: 0, kind, position: position(location.position) })
+    }
+
+    fn station(&mut self, station: &Station) -> Built<StationId> {
+        let name = self.text(&station.name)?;
+        self.stations.add(model::Station { name, id: station.id, position: position(station.position) }).map(StationId)
+    }
+
+    fn journey(&mut self, journey: &Journey) -> Built<model::Journey> {
+        self.day = journey.service_dates.iter().min().copied();
+        if journey.delay_minutes == Some(model::UNKNOWN_DELAY) {
+            return Err(Unfit("a delay of 255 minutes would be read as unknown".into()));
+        }
+        let duration = |minutes: u16| {
+            Time::from_minutes(minutes.into()).ok_or_else(|| Unfit("the duration is over 655 hours".into()))
+        };
+        let first_cancelled_leg = journey.legs.iter().position(Leg::is_cancelled);
+        Ok(model::Journey {
+            service_days: self.service_days(journey)?,
+            changes: journey.changes,
+            duration: journey.duration_minutes.map(duration).transpose()?,
+            attributes: self.attributes(&journey.attributes)?,
+            realtime: Realtime {
+                status: if journey.cancelled { model::STATUS_CANCELLED } else { 0 },
+                delay: journey.delay_minutes.unwrap_or(model::UNKNOWN_DELAY),
+                first_cancelled_leg: first_cancelled_leg.and_then(|index| index.try_into().ok()).unwrap_or(NONE),
+                ..Realtime::default()
+            },
+            parts: self.each(&journey.legs, Self::part)?,
+            disruptions: self.each(&journey.disruptions, Self::disruption)?,
+            fare_groups: self.each(&journey.fare_groups, Self::fare_group)?,
+        })
+    }
+
+    fn service_days(&mut self, journey: &Journey) -> Built<ServiceDaysId> {
+        const USUAL_BITMAP_BYTES: usize = 2;
+        let offset = |&date: &Date| {
+            let days = self.timetable.base_date.and_then(|base| u16::try_from(time::days_between(base, date)).ok());
+            days.ok_or_else(|| Unfit(format!("{date} is not within 65535 days after the base date")))
+        };
+        let offsets: Vec<u16> = journey.service_dates.iter().map(offset).collect::<Built<_>>()?;
+        let byte_base = offsets.iter().min().map_or(0, |first| first / 8);
+        let mut bitmap = vec![0; USUAL_BITMAP_BYTES];
+        for offset in offsets {
+            let byte = usize::from(offset / 8 - byte_base);
+            bitmap.resize(bitmap.len().max(byte + 1), 0);
+            bitmap[byte] |= 0x80 >> (offset % 8);
+        }
+        let text = self.text(&journey.service_days_text)?;
+        self.service_days.add(ServiceDays { text, byte_base, bitmap }).map(ServiceDaysId)
+    }
+
+    fn part(&mut self, leg: &Leg) -> Built<Part> {
+        let fits_version = if self.timetable.version == 5 { leg.attributes.is_empty() } else { leg.note.is_none() };
+        if !fits_version {
+            return Err(Unfit("a leg can have a note only in version 5, and attributes only in version 6".into()));
+        }
+        let (planned, predicted, flags) = self.events(&leg.departure, &leg.arrival)?;
+        let comments = self.each(&leg.comments, |builder, comment| builder.string(comment))?;
+        Ok(Part {
+            kind: match leg.kind {
+                LegKind::Walk => 1,
+                LegKind::Ride => 2,
+                LegKind::Transfer => 3,
+                LegKind::OtherTransfer => 4,
+                LegKind::Other(code) => code,
+            },
+            line: self.text(&leg.line)?,
+            from: self.station(&leg.from)?,
+            to: self.station(&leg.to)?,
+            planned,
+            predicted,
+            flags,
+            unknown_0a: 0,
+            note: self.text(&leg.note)?,
+            attributes: self.attributes(&leg.attributes)?,
+            comments: CommentsId(self.comments.add(comments)?),
+            stops: self.stops(leg)?,
+        })
+    }
+
+    fn stops(&mut self, leg: &Leg) -> Built<Stops> {
+        Ok(if !leg.stops.is_empty() {
+            Stops::Listed(self.each(&leg.stops, Self::stop)?)
+        } else if leg.kind == LegKind::Ride {
+            let arrival = Event { planned: leg.arrival.planned, ..Event::default() };
+            Stops::Filler(self.stop(&Stop { station: leg.to.clone(), arrival, departure: Event::default() })?)
+        } else {
+            Stops::Absent(NONE)
+        })
+    }
+
+    fn stop(&mut self, stop: &Stop) -> Built<model::Stop> {
+        let (planned, predicted, flags) = self.events(&stop.departure, &stop.arrival)?;
+        let station = self.station(&stop.station)?;
+        Ok(model::Stop { station, planned, unknown_08: 0, predicted, flags, unknown_16: 0 })
+    }
+
+    /// What is planned, what is predicted, and the flags.
+    fn events(&mut self, departure: &Event, arrival: &Event) -> Built<(Times, Times, u16)> {
+        let planned = Times {
+            departure: self.time(departure.planned)?,
+            arrival: self.time(arrival.planned)?,
+            departure_platform: self.text(&departure.planned_platform)?,
+            arrival_platform: self.text(&arrival.planned_platform)?,
+        };
+        let predicted = Times {
+            departure: self.time(departure.predicted)?,
+            arrival: self.time(arrival.predicted)?,
+            departure_platform: self.text(&departure.predicted_platform)?,
+            arrival_platform: self.text(&arrival.predicted_platform)?,
+        };
+        let flag = |event: &Event, bit| if event.cancelled { bit } else { 0 };
+        Ok((planned, predicted, flag(departure, model::DEPARTURE_CANCELLED) | flag(arrival, model::ARRIVAL_CANCELLED)))
+    }
+
+    fn time(&self, time: Option<LocalTime>) -> Built<Option<Time>> {
+        let coded = |time: LocalTime| {
+            let coded = time.minutes_into(self.day).and_then(Time::from_minutes);
+            coded.ok_or_else(|| Unfit(format!("{time} is not within 655 hours after the first service day starts")))
+        };
+        time.map(coded).transpose()
+    }
+
+    fn disruption(&mut self, disruption: &Disruption) -> Built<model::Disruption> {
+        Ok(model::Disruption {
+            unknown_00: self.string("0")?,
+            leg: disruption.leg.unwrap_or(NONE),
+            unknown_04: 0,
+            start: self.text(&disruption.start)?,
+            end: self.text(&disruption.end)?,
+            id: self.text(&disruption.id)?,
+            title: self.text(&disruption.title)?,
+            text: self.text(&disruption.text)?,
+            attributes: self.attributes(&disruption.attributes)?,
+        })
+    }
+
+    fn fare_group(&mut self, group: &FareGroup) -> Built<model::FareGroup> {
+        let sets = self.each(&group.sets, Self::fare_set)?;
+        Ok(model::FareGroup { attributes: self.attributes(&group.attributes)?, sets })
+    }
+
+    fn fare_set(&mut self, set: &FareSet) -> Built<model::FareSet> {
+        let fares = self.each(&set.fares, Self::fare)?;
+        Ok(model::FareSet { attributes: self.attributes(&set.attributes)?, fares })
+    }
+
+    fn fare(&mut self, fare: &Fare) -> Built<model::Fare> {
+        Ok(model::Fare {
+            name: self.text(&fare.name)?,
+            unknown_02: 0,
+            price_minor: fare.price_minor,
+            currency: self.text(&fare.currency)?,
+            attributes: self.attributes(&fare.attributes)?,
+        })
+    }
+}
+
+fn day(date: Option<Date>) -> Built<Day> {
+    let coded = |date| Day::from_date(date).ok_or_else(|| Unfit(format!("{date} is not between 1980 and June 2159")));
+    date.map_or(Ok(Day::default()), coded)
+}
+
+fn position(point: Point) -> Position {
+    Position { lon_e6: point.lon, lat_e6: point.lat }
+}

@@ -1,0 +1,198 @@
+//! Parses a payload into the stored model.
+//!
+//! A broken pointer, index or count stops the parse. A bad value in a sound record is reported and kept.
+
+mod details;
+mod extras;
+mod fields;
+mod headers;
+mod sections;
+mod tables;
+
+use nom::number::complete::{le_u16, le_u32};
+
+pub(crate) use sections::Sections;
+
+use super::model::{
+    AttributesId, Header, Journey, NONE, Part, Realtime, Section, Stops, Stored, StringId, Times, size,
+};
+use super::rules::{EXPANSION, KIND, OVERLAP, POSITION, TRUNCATED};
+use crate::finding::{Finding, Findings, Rule};
+use crate::format::wire::{ParseError, Parsed, Region, fail};
+use crate::limits::hafas::VISITED_BYTES;
+
+type Step<T> = Result<T, nom::Err<ParseError>>;
+
+/// Where the parts of a reply were found.
+#[derive(Debug)]
+pub(crate) struct Places {
+    pub sections: Sections,
+    /// The position of each journey's first leg.
+    pub first_parts: Vec<usize>,
+}
+
+pub(super) fn payload(payload: &[u8], findings: &mut Findings) -> Result<(Stored, Places), Finding> {
+    let parse = |findings| {
+        let mut reader = Reader {
+            payload,
+            findings,
+            places: Places { sections: Sections::find(payload)?, first_parts: Vec::new() },
+            stored: Stored::new(Header::default()),
+            tables: tables::Indexes::default(),
+            owners: vec![None; payload.len()],
+            visited: 0,
+        };
+        reader.tables()?;
+        reader.header()?;
+        reader.extension()?;
+        reader.journeys()?;
+        reader.details()?;
+        reader.disruptions()?;
+        reader.fares()?;
+        reader.journey_attributes()?;
+        reader.report_unused();
+        reader.layout();
+        Ok((reader.stored, reader.places))
+    };
+    parse(findings).map_err(|error| Region { bytes: payload, offset: 0 }.finding(error, TRUNCATED))
+}
+
+struct Reader<'a> {
+    payload: &'a [u8],
+    findings: &'a mut Findings,
+    places: Places,
+    stored: Stored,
+    tables: tables::Indexes,
+    /// For each byte of the payload, the section whose record holds it.
+    owners: Vec<Option<Section>>,
+    visited: usize,
+}
+
+impl<'a> Reader<'a> {
+    /// Cuts out `len` bytes of `section` and marks them as explained. `pointer` is the field that led to them.
+    fn claim(&mut self, pointer: &[u8], section: Section, start: usize, len: usize) -> Step<&'a [u8]> {
+        let size = self.payload.len();
+        let Some(rest) = self.payload.get(start..) else {
+            return fail(pointer, POSITION, format!("a record of {section} is at byte {start} of only {size}"));
+        };
+        let Some(bytes) = rest.get(..len) else {
+            let message = format!("{section} needs {len} bytes from byte {start}, but the payload ends at {size}");
+            return fail(pointer, TRUNCATED, message);
+        };
+        self.visit(pointer, len)?;
+        for (at, owner) in (start..).zip(&mut self.owners[start..start + len]) {
+            if let Some(other) = owner.replace(section).filter(|&other| other != section) {
+                return fail(pointer, OVERLAP, format!("byte {at} belongs to both {section} and {other}"));
+            }
+        }
+        Ok(bytes)
+    }
+
+    fn visit(&mut self, pointer: &[u8], len: usize) -> Step<()> {
+        self.visited += len;
+        if self.visited > VISITED_BYTES {
+            let message = format!("shared pointers lead to more than {} MiB of records", VISITED_BYTES >> 20);
+            return fail(pointer, EXPANSION, message);
+        }
+        Ok(())
+    }
+
+    /// Parses a run of records of one size.
+    fn each<T>(
+        &mut self,
+        records: &'a [u8],
+        size: usize,
+        mut record: impl FnMut(&mut Self, &'a [u8]) -> Step<T>,
+    ) -> Step<Vec<T>> {
+        records.chunks_exact(size).map(|input| record(self, input)).collect()
+    }
+
+    /// The array of one `size`-byte entry for each journey that starts at `start`.
+    fn journey_entries(
+        &mut self,
+        pointer: &[u8],
+        section: Section,
+        start: usize,
+        size: usize,
+    ) -> Step<impl Iterator<Item = (usize, &'a [u8])> + use<'a>> {
+        Ok(self.claim(pointer, section, start, self.stored.journeys.len() * size)?.chunks_exact(size).enumerate())
+    }
+
+    fn report(&mut self, at: &[u8], rule: &Rule, message: impl FnOnce() -> String) {
+        let offset = Region { bytes: self.payload, offset: 0 }.offset_of(at);
+        self.findings.push_with(rule, || Finding::new(rule, offset, message()));
+    }
+
+    fn journeys(&mut self) -> Step<()> {
+        let count_field = &self.payload[sections::JOURNEY_COUNT_AT..];
+        let len = self.places.sections.journey_count * size::JOURNEY;
+        let records = self.claim(count_field, Section::Journeys, size::HEADER, len)?;
+        self.stored.journeys = self.each(records, size::JOURNEY, Self::journey)?;
+        Ok(())
+    }
+
+    fn journey(&mut self, input: &'a [u8]) -> Step<Journey> {
+        let (pointer, service_days) = self.service_days(input)?;
+        let (input, parts_offset) = le_u32(pointer)?;
+        let (input, part_count) = word(input)?;
+        let (input, changes) = le_u16(input)?;
+        let (_, duration) = self.time(input)?;
+
+        let first_part = size::HEADER.saturating_add(parts_offset as usize);
+        self.places.first_parts.push(first_part);
+        let records = self.claim(pointer, Section::Parts, first_part, part_count * size::PART)?;
+        Ok(Journey {
+            service_days,
+            changes,
+            duration,
+            attributes: AttributesId::default(),
+            realtime: Realtime::default(),
+            parts: self.each(records, size::PART, Self::part)?,
+            disruptions: Vec::new(),
+            fare_groups: Vec::new(),
+        })
+    }
+
+    fn part(&mut self, input: &'a [u8]) -> Step<Part> {
+        let (input, departure) = self.time(input)?;
+        let (input, from) = self.station(input)?;
+        let (input, arrival) = self.time(input)?;
+        let (kind_field, to) = self.station(input)?;
+        let (input, kind) = le_u16(kind_field)?;
+        let (input, line) = self.string(input)?;
+        let (input, departure_platform) = self.string(input)?;
+        let (input, arrival_platform) = self.string(input)?;
+        let (input, (note, attributes)) = self.note_or_attributes(input)?;
+        let (_, comments) = self.comments(input)?;
+        if !(1..=4).contains(&kind) {
+            self.report(kind_field, KIND, || format!("the leg has type {kind}, and only 1 to 4 are known"));
+        }
+        Ok(Part {
+            kind,
+            line,
+            from,
+            to,
+            planned: Times { departure, arrival, departure_platform, arrival_platform },
+            predicted: Times::default(),
+            flags: 0,
+            unknown_0a: 0,
+            note,
+            attributes,
+            comments,
+            stops: Stops::Absent(NONE),
+        })
+    }
+
+    fn note_or_attributes(&mut self, input: &'a [u8]) -> Parsed<'a, (StringId, AttributesId)> {
+        if self.stored.header.version == 5 {
+            self.string(input).map(|(rest, note)| (rest, (note, AttributesId::default())))
+        } else {
+            self.attributes(input).map(|(rest, attributes)| (rest, (StringId::default(), attributes)))
+        }
+    }
+}
+
+/// A 16-bit count, size or offset.
+fn word(input: &[u8]) -> Parsed<'_, usize> {
+    le_u16(input).map(|(rest, value)| (rest, value.into()))
+}
