@@ -179,11 +179,23 @@ fn pack_refuses_what_it_would_lose_or_break() {
         ("\"departure\":800", "\"departure\":875", "hafas.time.invalid"),
         ("{\"section\":\"fares\"},", "", "has no place for"),
         ("\"index\":2,", "\"index\":9,", "line 5"),
+        ("\"end\"\n", "", "stops before"),
         ("\"changes\"", "\"chagnes\"", "unknown field"),
     ] {
         let error = pack(dump.replace(old, new)).unwrap_err();
         assert!(error.contains(complaint), "{error}");
     }
+}
+
+#[test]
+fn strings_outside_the_declared_encoding_survive_a_dump() {
+    let misencoded = "corpus/broken/hafas/hafas.string.misencoded.bin";
+    assert_eq!(pack(stdout(&["dump", misencoded])).unwrap(), fs::read(project(misencoded)).unwrap());
+
+    let mixed = pack(stdout(&["dump", HARBOUR]).replace("\"text\":\"Fähre", "\"utf8\":\"Fähre")).unwrap();
+    assert_eq!(verify::validate(&Input::from_bytes(&mixed)).unwrap().findings[0].code, "hafas.string.misencoded");
+    let timetable = Reply::from_bytes(&mixed).unwrap().timetable().unwrap();
+    assert_eq!(timetable.journeys[0].legs[2].line.as_deref(), Some("Fähre F"));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::charset::{Charset, Decoded};
 use super::model::{Journey, Section, Stored, Time, size};
 use super::read::{self, Places};
 use super::rules::{
-    CHANGES, DATE, DISCONNECTED, DURATION, ENCODING, IRREGULAR, NO_DAY, NO_LEGS, SILENT_STUB, STRING_MALFORMED,
+    BLANK, CHANGES, DATE, DISCONNECTED, DURATION, ENCODING, IRREGULAR, NO_DAY, NO_LEGS, SILENT_STUB, STRING_MALFORMED,
     TIME_MISSING, TIME_ORDER,
 };
 use super::{Timetable, gzip, resolve, write};
@@ -68,7 +68,9 @@ impl Checker<'_> {
     fn header(&mut self) {
         const BASE_DATE_AT: usize = 0x28;
         let header = &self.stored.header;
-        if self.stored.is_stub() && header.extension.error_code == 0 {
+        if self.stored.is_stub() && !self.stored.has(Section::Extension) {
+            self.report(BLANK, 0, format_args!("the header leads to neither journeys nor an error code"));
+        } else if self.stored.is_stub() && header.extension.error_code == 0 {
             let at = self.places.sections.range(Section::Extension).start;
             self.report(SILENT_STUB, at, format_args!("the reply has no journeys, no strings and no error code"));
         }

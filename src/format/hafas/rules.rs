@@ -36,6 +36,7 @@ crate::finding::rules! {
     DURATION: Warning "hafas.journey.duration" "A journey's duration is not the time from its departure to its arrival.";
     CHANGES: Warning "hafas.journey.changes" "A journey's number of changes is not one less than its number of rides.";
     DISCONNECTED: Warning "hafas.journey.disconnected" "A leg does not start where the one before it ends.";
+    BLANK: Error "hafas.blank" "The reply has no journeys, no strings and no extension header, so it says nothing.";
     SILENT_STUB: Warning "hafas.stub.no-error" "The reply has the form of an error stub, but no error code. Clients that look for its strings fail.";
     UNUSED: Warning "hafas.record.unused" "Nothing refers to a string, a station, a service-day record or a list.";
     UNEXPLAINED: Warning "hafas.bytes.unexplained" "Bytes belong to no record.";

@@ -17,22 +17,40 @@ use crate::verify::{DumpReader, DumpWriter, Format};
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum Record {
     Header(Header),
-    String { index: usize, value: Text },
-    ServiceDays { index: usize, value: ServiceDays },
-    Station { index: usize, value: Station },
-    Comments { index: usize, value: Vec<StringId> },
-    Attributes { index: usize, value: Vec<(StringId, StringId)> },
+    String {
+        index: usize,
+        value: Text,
+    },
+    ServiceDays {
+        index: usize,
+        value: ServiceDays,
+    },
+    Station {
+        index: usize,
+        value: Station,
+    },
+    Comments {
+        index: usize,
+        value: Vec<StringId>,
+    },
+    Attributes {
+        index: usize,
+        value: Vec<(StringId, StringId)>,
+    },
     Journey(Journey),
+    /// The last line, which shows that the dump was not cut short.
+    End,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(untagged, expecting = "expected a text, {\"utf8\": text} or a list of bytes")]
+#[serde(rename_all = "snake_case")]
 pub(super) enum Text {
     /// Stored in the declared encoding.
+    #[serde(rename = "text")]
     Declared(String),
     /// Stored as UTF-8, whatever is declared.
-    Stray { utf8: String },
+    Utf8(String),
     /// Stored as it is.
     Bytes(Vec<u8>),
 }
@@ -41,7 +59,7 @@ impl Text {
     fn new(bytes: &[u8], charset: Charset) -> Self {
         match charset.decode(bytes) {
             Decoded::Declared(text) if charset.encode(&text).as_deref() == Some(bytes) => Text::Declared(text.into()),
-            Decoded::StrayUtf8(text) => Text::Stray { utf8: text.into() },
+            Decoded::StrayUtf8(text) => Text::Utf8(text.into()),
             _ => Text::Bytes(bytes.into()),
         }
     }
@@ -49,7 +67,7 @@ impl Text {
     /// The bytes, with declared text still in UTF-8.
     fn bytes(&self) -> &[u8] {
         match self {
-            Text::Declared(text) | Text::Stray { utf8: text } => text.as_bytes(),
+            Text::Declared(text) | Text::Utf8(text) => text.as_bytes(),
             Text::Bytes(bytes) => bytes,
         }
     }
@@ -70,6 +88,7 @@ fn records(stored: &Stored) -> impl Iterator<Item = Record> {
         .chain(indexed(&stored.comments, |index, value| Record::Comments { index, value }))
         .chain(indexed(&stored.attributes, |index, value| Record::Attributes { index, value }))
         .chain(stored.journeys.iter().cloned().map(Record::Journey))
+        .chain([Record::End])
 }
 
 pub(super) fn write(stored: &Stored, out: &mut DumpWriter<'_>) -> Result<()> {
@@ -86,8 +105,9 @@ pub(super) fn pack(dump: &mut DumpReader<'_>) -> Result<Vec<u8>> {
     dump.require_valid(&findings)?;
     if let Ok(packed) = packed {
         let mut kept = records(&packed.stored);
-        if let Some(lost) = records(&stored).position(|record| kept.next() != Some(record)) {
-            let cause = format!("record {} after the preamble has values that the file has no place for", lost + 1);
+        if let Some(lost) = records(&stored).find(|record| kept.next().as_ref() != Some(record)) {
+            let start = quoted(&serde_json::to_string(&lost).unwrap_or_default());
+            let cause = format!("the file has no place for some value of the record {start}");
             return Err(fault(dump, cause, "Make it agree with the versions and the layout in the header"));
         }
     }
@@ -110,7 +130,10 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Stored> {
     let mut stored = Stored::new(header);
     let mut texts = Vec::new();
     let mut least_bytes = 0;
-    while let Some(record) = dump.next::<Record>()? {
+    loop {
+        let Some(record) = dump.next::<Record>()? else {
+            return Err(dump.error("the dump stops before its \"end\" line", "Dump the reply again"));
+        };
         least_bytes += record.least_bytes();
         if least_bytes > PAYLOAD_BYTES {
             let cause = format!("the reply would have more than {} MiB", PAYLOAD_BYTES >> 20);
@@ -124,11 +147,20 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Stored> {
             Record::Comments { index, value } => append(dump, &mut stored.comments, index, value)?,
             Record::Attributes { index, value } => append(dump, &mut stored.attributes, index, value)?,
             Record::Journey(journey) => stored.journeys.push(journey),
+            Record::End => break,
         }
     }
-    // The name of the encoding is itself one of the strings.
+    if dump.next::<Record>()?.is_some() {
+        return Err(dump.error("a record follows the \"end\" line", "Move it above that line"));
+    }
     stored.strings = texts.iter().map(|text| text.bytes().to_vec()).collect();
-    let charset = Charset::of(&stored);
+    encode_strings(dump, &texts, &mut stored)?;
+    Ok(stored)
+}
+
+/// Comes last, because the name of the encoding is itself one of the strings.
+fn encode_strings(dump: &DumpReader<'_>, texts: &[Text], stored: &mut Stored) -> Result<()> {
+    let charset = Charset::of(stored);
     for (index, (text, bytes)) in texts.iter().zip(&mut stored.strings).enumerate() {
         if let Text::Declared(text) = text {
             let cause = || format!("the reply's encoding cannot hold string {index}, {}", quoted(text));
@@ -136,7 +168,7 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Stored> {
             *bytes = charset.encode(text).ok_or_else(|| fault(dump, cause(), remedy))?.into_owned();
         }
     }
-    Ok(stored)
+    Ok(())
 }
 
 fn append<T>(dump: &DumpReader<'_>, table: &mut Vec<T>, index: usize, value: T) -> Result<()> {
@@ -152,7 +184,7 @@ impl Record {
     /// A lower bound on what the record adds to the payload, which keeps an endless dump out of memory.
     fn least_bytes(&self) -> usize {
         match self {
-            Record::Header(_) => size::HEADER,
+            Record::Header(_) | Record::End => 0,
             // A character of up to four bytes can shrink to one.
             Record::String { value, .. } => 1 + value.bytes().len() / 4,
             Record::ServiceDays { value, .. } => 1 + value.bitmap.len(),

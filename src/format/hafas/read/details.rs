@@ -56,7 +56,11 @@ impl<'a> Reader<'a> {
                 (size::DETAILS_HEADER, Shape { index_offset, block_head, part })
             }
             _ => {
-                return fail(header, VERSION, format!("the details have version {version}, and only 0 and 1 are known"));
+                return fail(
+                    header,
+                    VERSION,
+                    format!("the details have version {version}, and only 0 and 1 are known"),
+                );
             }
         };
         self.claim(header, Section::Details, start, header_len)?;

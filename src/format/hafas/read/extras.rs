@@ -28,7 +28,11 @@ impl<'a> Reader<'a> {
             0 => size::DISRUPTION_V0,
             1 => size::DISRUPTION,
             _ => {
-                return fail(header, VERSION, format!("disruptions have version {version}, and only 0 and 1 are known"));
+                return fail(
+                    header,
+                    VERSION,
+                    format!("disruptions have version {version}, and only 0 and 1 are known"),
+                );
             }
         };
         self.stored.header.disruptions_version = version;

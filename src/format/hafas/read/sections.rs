@@ -155,7 +155,8 @@ impl Reader<'_> {
         for run in owners.chunk_by(|a, b| a == b) {
             if run[0].is_none() {
                 let section = self.places.sections.at(offset);
-                let message = || format!("{} bytes in or after {section} belong to no record", run.len());
+                let message =
+                    || format!("bytes {offset}..{}, in or after {section}, belong to no record", offset + run.len());
                 self.report(&self.payload[offset..], UNEXPLAINED, message);
             }
             offset += run.len();

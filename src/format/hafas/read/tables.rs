@@ -155,7 +155,7 @@ impl<'a> Reader<'a> {
             Target::Inside(whole, skipped) => {
                 let tail = self.stored.strings[usize::from(whole)][skipped..].to_vec();
                 self.visit(input, tail.len())?;
-                self.report(input, STRING_INSIDE, || format!("offset {offset} is {skipped} bytes into a string"));
+                self.report(input, STRING_INSIDE, || format!("offset {offset} is in the middle of a string"));
                 self.stored.strings.push(tail);
                 self.tables.strings.add(offset, None)
             }
@@ -181,7 +181,7 @@ impl<'a> Reader<'a> {
             Target::Inside(whole, skipped) => {
                 let tail = self.stored.attributes[usize::from(whole)][skipped..].to_vec();
                 self.visit(input, tail.len() * size::ATTRIBUTE)?;
-                self.report(input, ATTRIBUTES_INSIDE, || format!("index {entry} is {skipped} entries into a list"));
+                self.report(input, ATTRIBUTES_INSIDE, || format!("index {entry} is in the middle of a list"));
                 self.stored.attributes.push(tail);
                 self.tables.attributes.add(entry, None)
             }

@@ -68,6 +68,7 @@ fn edits() -> Vec<(&'static Rule, Vec<u8>)> {
         (DURATION, edited(|reply| reply.journeys[0].duration = Some(Time(5)))),
         (CHANGES, edited(|reply| reply.journeys[0].changes = 4)),
         (DISCONNECTED, edited(|reply| reply.journeys[0].parts[1].from.0 = 0)),
+        (BLANK, [&[6][..], &[0; size::HEADER - 1]].concat()),
         (SILENT_STUB, write::file(&silent).unwrap()),
         (UNUSED, edited(|reply| reply.strings.push(b"unused".into()))),
         (UNEXPLAINED, edited(|reply| reply.header.layout[0].unexplained = vec![0xaa; 3])),
