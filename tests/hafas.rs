@@ -199,6 +199,15 @@ fn strings_outside_the_declared_encoding_survive_a_dump() {
 }
 
 #[test]
+fn an_irregular_reply_is_packed_only_with_consent() {
+    let irregular = "corpus/broken/hafas/hafas.layout.irregular.bin";
+    let dump = stdout(&["dump", irregular]);
+    assert!(pack(dump.clone()).unwrap_err().contains("line 2: the dumped reply was laid out irregularly"));
+    let packed = Reply::from_bytes(&pack(dump.replace("\"inexact\"\n", "")).unwrap()).unwrap();
+    assert_eq!(packed.timetable().unwrap(), Reply::open(project(irregular)).unwrap().timetable().unwrap());
+}
+
+#[test]
 fn a_web_page_is_named_even_inside_gzip() {
     let page = b"<!DOCTYPE html><html><body>Moved</body></html>";
     for bytes in [page.to_vec(), gzipped(page)] {

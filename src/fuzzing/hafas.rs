@@ -28,20 +28,20 @@ pub fn hafas_bytes(data: &[u8]) {
     };
     assert_eq!(reply.is_ok(), report.is_valid());
     assert_eq!(verify::info(&input).map(|info| info.to_string()).is_ok(), report.is_valid());
-    let lossless = dump(DumpFormat::Json);
-    assert_eq!(lossless.is_ok(), verify::round_trip(&input).is_ok_and(|trip| trip.mismatch.is_none()));
+    let (lossless, trip) = (dump(DumpFormat::Json), verify::round_trip(&input));
+    assert_eq!(lossless.is_ok(), trip.is_ok());
     let Ok(reply) = reply else { return };
     assert!(dump(DumpFormat::Journeys).is_ok() && dump(DumpFormat::GeoJson).is_ok());
 
-    let encoded = reply.to_bytes();
-    if let Ok(text) = lossless {
-        let encoded = encoded.expect("it round-trips");
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let output = folder.path().join("packed");
+    let packed = verify::pack(&mut lossless.expect("it is valid").as_slice(), Path::new("dump"), &output);
+    assert_eq!(packed.is_ok(), trip.expect("it is valid").mismatch.is_none());
+    if packed.is_ok() {
+        let encoded = reply.to_bytes().expect("it round-trips");
         assert!(gzip::is_gzip(data) || encoded == data);
-        let folder = tempfile::tempdir().expect("a temporary folder");
-        let output = folder.path().join("packed");
-        verify::pack(&mut text.as_slice(), Path::new("dump"), &output).expect("the dump of a valid reply packs");
         assert_eq!(std::fs::read(output).expect("it was written"), encoded);
-    } else if let Ok(again) = encoded.and_then(|encoded| Reply::from_bytes(&encoded)) {
+    } else if let Ok(again) = reply.to_bytes().and_then(|encoded| Reply::from_bytes(&encoded)) {
         // An irregular reply gets other bytes, which must say the same.
         assert_eq!(again.timetable().ok(), reply.timetable().ok());
     }

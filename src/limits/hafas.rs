@@ -11,5 +11,5 @@ pub(crate) const GZIP_MEMBERS: usize = 256;
 pub(crate) const VISITED_BYTES: usize = 2 * PAYLOAD_BYTES;
 
 /// Bytes that the journeys may take in memory once every reference is replaced by what it names.
-/// Real replies grow about tenfold.
-pub(crate) const RESOLVED_BYTES: usize = 64 << 20;
+/// That is room for tens of thousands of stops, where a real reply has a hundred.
+pub(crate) const RESOLVED_BYTES: usize = 16 << 20;

@@ -212,6 +212,7 @@ impl Builder<'_> {
             parts: self.each(&journey.legs, Self::part)?,
             disruptions: self.each(&journey.disruptions, Self::disruption)?,
             fare_groups: self.each(&journey.fare_groups, Self::fare_group)?,
+            no_fares_offset: 0,
         })
     }
 

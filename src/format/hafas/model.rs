@@ -206,6 +206,8 @@ stored! {
         pub parts: Vec<Part>,
         pub disruptions: Vec<Disruption>,
         pub fare_groups: Vec<FareGroup>,
+        /// What stands in place of the offset of the groups if there are none.
+        pub no_fares_offset: u16,
     }
 
     pub(crate) struct Realtime {

@@ -14,9 +14,7 @@ use super::{DumpFormat, DumpOptions, DumpReader, DumpWriter, Format, Info, Input
 use crate::error::Result;
 use crate::finding::{Finding, Findings};
 use crate::format::hafas::check::{self, Inspected};
-use crate::format::hafas::rules::IRREGULAR;
 use crate::format::hafas::{gzip, refused};
-use crate::format::wire::refusal;
 use crate::store::output::write_file;
 
 pub(super) struct Hafas;
@@ -51,14 +49,7 @@ impl Handler for Hafas {
         match options.format {
             DumpFormat::Journeys => out.document(&valid(input, &file)?.timetable),
             DumpFormat::GeoJson => geojson::write(&valid(input, &file)?.timetable, out),
-            DumpFormat::Json => {
-                let reply = sound(input, &file)?;
-                if let Some((offset, _)) = reply.difference {
-                    let finding = Finding::new(IRREGULAR, offset as u64, "a dump would not pack to the same bytes");
-                    return Err(refusal(input.path(), finding, "Use --format journeys to see the content"));
-                }
-                records::write(&reply.stored, out)
-            }
+            DumpFormat::Json => records::write(&sound(input, &file)?, out),
         }
     }
 

@@ -16,6 +16,8 @@ use crate::verify::{DumpReader, DumpWriter, Format};
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(super) enum Record {
+    /// The reply was laid out irregularly, so packing would give other bytes. `pack` refuses this line.
+    Inexact,
     Header(Header),
     String {
         index: usize,
@@ -91,9 +93,12 @@ fn records(stored: &Stored) -> impl Iterator<Item = Record> {
         .chain([Record::End])
 }
 
-pub(super) fn write(stored: &Stored, out: &mut DumpWriter<'_>) -> Result<()> {
+pub(super) fn write(reply: &check::Inspected<'_>, out: &mut DumpWriter<'_>) -> Result<()> {
     out.preamble(Format::Hafas)?;
-    records(stored).try_for_each(|record| out.line(&record))
+    if reply.difference.is_some() {
+        out.line(&Record::Inexact)?;
+    }
+    records(&reply.stored).try_for_each(|record| out.line(&record))
 }
 
 /// The valid file that holds all that the dump says.
@@ -124,8 +129,13 @@ fn fault(dump: &DumpReader<'_>, cause: String, remedy: &str) -> Error {
 }
 
 fn read(dump: &mut DumpReader<'_>) -> Result<Stored> {
-    let Some(Record::Header(header)) = dump.next()? else {
-        return Err(dump.error("the header record is missing", "Put it after the first line"));
+    let header = match dump.next()? {
+        Some(Record::Header(header)) => header,
+        Some(Record::Inexact) => {
+            let cause = "the dumped reply was laid out irregularly, so packing would give it other bytes";
+            return Err(dump.error(cause, "Delete this line to pack the same content in the usual layout"));
+        }
+        _ => return Err(dump.error("the header record is missing", "Put it after the first line")),
     };
     let mut stored = Stored::new(header);
     let mut texts = Vec::new();
@@ -140,7 +150,9 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Stored> {
             return Err(dump.error(cause, "Put fewer records in one reply"));
         }
         match record {
-            Record::Header(_) => return Err(dump.error("this is a second header", "Keep one reply in each dump")),
+            Record::Inexact | Record::Header(_) => {
+                return Err(dump.error("a second reply starts here", "Keep one reply in each dump"));
+            }
             Record::String { index, value } => append(dump, &mut texts, index, value)?,
             Record::ServiceDays { index, value } => append(dump, &mut stored.service_days, index, value)?,
             Record::Station { index, value } => append(dump, &mut stored.stations, index, value)?,
@@ -184,7 +196,7 @@ impl Record {
     /// A lower bound on what the record adds to the payload, which keeps an endless dump out of memory.
     fn least_bytes(&self) -> usize {
         match self {
-            Record::Header(_) | Record::End => 0,
+            Record::Inexact | Record::Header(_) | Record::End => 0,
             // A character of up to four bytes can shrink to one.
             Record::String { value, .. } => 1 + value.bytes().len() / 4,
             Record::ServiceDays { value, .. } => 1 + value.bitmap.len(),

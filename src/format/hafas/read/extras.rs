@@ -80,7 +80,10 @@ impl<'a> Reader<'a> {
         self.stored.header.fares_version = version;
         let entries = self.journey_entries(pointer, Section::Fares, start + journeys_offset, size::FARE_JOURNEY)?;
         for (journey, entry) in entries {
-            self.stored.journeys[journey].fare_groups = self.fare_run(entry, size::FARE_LEVEL, Self::fare_group)?.1;
+            let (_, groups) = self.fare_run(entry, size::FARE_LEVEL, Self::fare_group)?;
+            let journey = &mut self.stored.journeys[journey];
+            journey.no_fares_offset = if groups.is_empty() { le_u16(entry)?.1 } else { 0 };
+            journey.fare_groups = groups;
         }
         Ok(())
     }
@@ -94,6 +97,9 @@ impl<'a> Reader<'a> {
     ) -> Parsed<'a, Vec<T>> {
         let (input, offset) = word(pointer)?;
         let (input, count) = word(input)?;
+        if count == 0 {
+            return Ok((input, Vec::new()));
+        }
         let table = self.places.sections.range(Section::Fares).start;
         let records = self.claim(pointer, Section::Fares, table + offset, count * size)?;
         Ok((input, self.each(records, size, record)?))

@@ -150,6 +150,7 @@ impl<'a> Reader<'a> {
             parts: self.each(records, size::PART, Self::part)?,
             disruptions: Vec::new(),
             fare_groups: Vec::new(),
+            no_fares_offset: 0,
         })
     }
 

@@ -242,9 +242,12 @@ impl Writer<'_> {
         let entries = self.bytes.len();
         self.fit(entries, self.stored.journeys.len() * size::FARE_JOURNEY);
         for (index, journey) in self.stored.journeys.iter().enumerate() {
-            let run = self.fare_groups(table, &journey.fare_groups)?.map(u16::to_le_bytes);
-            self.bytes[entries + index * size::FARE_JOURNEY..][..size::FARE_JOURNEY]
-                .copy_from_slice(run.as_flattened());
+            let run = match journey.fare_groups.as_slice() {
+                [] => [journey.no_fares_offset, 0],
+                groups => self.fare_groups(table, groups)?,
+            };
+            let entry = &mut self.bytes[entries + index * size::FARE_JOURNEY..][..size::FARE_JOURNEY];
+            entry.copy_from_slice(run.map(u16::to_le_bytes).as_flattened());
         }
         Ok(())
     }

@@ -135,6 +135,7 @@ fn another_order_of_sections_and_fields_of_unknown_meaning_are_kept() {
     odd.header.layout.last_mut().unwrap().unexplained = vec![1, 2, 3];
     odd.header.extension.unknown_32 = vec![4, 5];
     odd.header.unknown_2e = 6;
+    odd.journeys[1].no_fares_offset = 0xffff;
     odd.journeys[0].realtime.unknown_06 = [7, 8, 9];
     odd.journeys[0].parts[1].stops = Stops::Absent(0);
     assert_eq!(read_back(&odd), odd);
