@@ -20,6 +20,8 @@ pub mod fuzzing;
 mod geometry;
 mod ingest;
 mod limits;
+#[cfg(feature = "cli")]
+mod preview;
 mod progress;
 mod store;
 #[cfg(test)]

@@ -6,6 +6,7 @@ mod info;
 mod map;
 mod osmosis;
 mod pack;
+mod preview;
 mod profile;
 mod roundtrip;
 mod transit;
@@ -44,6 +45,7 @@ enum Command {
     Dump(dump::Args),
     Pack(pack::Args),
     Roundtrip(roundtrip::Args),
+    Preview(preview::Args),
     Profile(profile::Args),
     Osmosis(osmosis::Args),
 }
@@ -80,6 +82,7 @@ pub fn main() -> ExitCode {
         Command::Info(args) => info::run(args, &console),
         Command::Dump(args) => dump::run(args),
         Command::Pack(args) => pack::run(args, &console),
+        Command::Preview(args) => preview::run(args, &console),
         Command::Profile(args) => profile::run(args, &console),
         Command::Osmosis(args) => osmosis::run(&args, &console),
         Command::Roundtrip(args) => roundtrip::run(args, &console),

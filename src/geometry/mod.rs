@@ -26,6 +26,9 @@ pub(crate) mod simplify;
 #[cfg(feature = "map")]
 pub(crate) mod tangle;
 
+#[cfg(all(test, feature = "map"))]
+mod tests;
+
 pub use point::{BoundingBox, Point};
 pub(crate) use shape::Role;
 pub use shape::Shape;

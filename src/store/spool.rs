@@ -43,10 +43,6 @@ impl Spool {
         Spool { free_memory: Arc::new(memory.into()), folder, segment: Mutex::new(None), spilled: 0.into() }
     }
 
-    pub fn keep(&self, bytes: &[u8]) -> Result<Piece> {
-        self.keep_parts(bytes.len(), std::iter::once(bytes))
-    }
-
     /// Keeps parts of `len` bytes in all as one piece.
     pub fn keep_parts<'a>(&self, len: usize, parts: impl Iterator<Item = &'a [u8]>) -> Result<Piece> {
         let take = |free: u64| free.checked_sub(len as u64);
@@ -120,12 +116,13 @@ mod tests {
     fn pieces_spill_past_the_budget_and_leave_no_file() {
         let folder = tempfile::tempdir().unwrap();
         let spool = Spool::new(10, folder.path().to_owned());
-        let pieces = [&b"12345678"[..], b"abcde", b"fg", b"hij"].map(|bytes| spool.keep(bytes).unwrap());
+        let keep = |bytes: &[u8]| spool.keep_parts(bytes.len(), bytes.chunks(2)).unwrap();
+        let pieces = [&b"12345678"[..], b"abcde", b"fg", b"hij"].map(keep);
         assert_eq!(pieces.each_ref().map(|piece| &**piece).concat(), b"12345678abcdefghij");
         assert_eq!(spool.spilled(), 8);
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
         drop(pieces);
-        spool.keep(b"fits again").unwrap();
+        keep(b"fits again");
         assert_eq!(spool.spilled(), 8);
     }
 }

@@ -88,6 +88,14 @@ impl TileGrid {
         TileId { x: self.first.x + column as u32, y: self.first.y + row as u32, ..self.first }
     }
 
+    /// The tiles that are in both.
+    #[cfg(feature = "cli")]
+    pub fn overlap(self, other: Self) -> Option<Self> {
+        let first = TileId { x: self.first.x.max(other.first.x), y: self.first.y.max(other.first.y), ..self.first };
+        let last = TileId { x: self.last.x.min(other.last.x), y: self.last.y.min(other.last.y), ..self.last };
+        (first.x <= last.x && first.y <= last.y).then_some(TileGrid { first, last })
+    }
+
     pub fn tiles(self) -> impl Iterator<Item = TileId> {
         (0..self.len()).map(move |position| self.tile(position))
     }

@@ -1,0 +1,46 @@
+//! `mapwright preview`.
+
+use std::path::PathBuf;
+
+use super::{Console, Status};
+use crate::error::Result;
+use crate::format::mapsforge::MapFile;
+use crate::geometry::BoundingBox;
+use crate::preview::{self, HEAT_RANGE, Options, Picture};
+use crate::store::output::{refuse_overwriting, write_file};
+use crate::text::byte_size;
+
+/// Draw a map as a PNG picture
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  mapwright preview andorra.map -o andorra.png --bbox 42.49,1.50,42.52,1.55")]
+pub(super) struct Args {
+    /// The map to draw
+    map: PathBuf,
+    /// The picture to write
+    #[arg(short, long, value_name = "OUT.png")]
+    output: PathBuf,
+    /// The area to show: minLat,minLon,maxLat,maxLon [default: the whole map]
+    #[arg(long, allow_hyphen_values = true)]
+    bbox: Option<BoundingBox>,
+    /// The zoom level [default: what fits 1200 pixels]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(0..=22))]
+    zoom: Option<u8>,
+    /// Colour the tiles by their size
+    #[arg(long)]
+    heat: bool,
+}
+
+pub(super) fn run(Args { map, output, bbox, zoom, heat }: Args, console: &Console) -> Result<Status> {
+    refuse_overwriting(&output, &map)?;
+    let Picture { png, width, height, zoom } = preview::render(&MapFile::open(&map)?, Options { bbox, zoom, heat })?;
+    write_file(&output, &png)?;
+    console.note(format_args!("Wrote {}: {width} × {height} pixels at zoom level {zoom}", output.display()));
+    if heat {
+        console.note(format_args!(
+            "Tiles run from yellow at {} to red at {}",
+            byte_size(HEAT_RANGE.0),
+            byte_size(HEAT_RANGE.1)
+        ));
+    }
+    Ok(Status::Done)
+}

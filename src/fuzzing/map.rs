@@ -1,1 +1,0 @@
-//! Fuzz targets for the inputs of a map build.

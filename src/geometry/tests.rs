@@ -1,0 +1,160 @@
+//! Properties of the geometry, each against a slow and obvious method. Coordinates come from a small grid, where
+//! points on edges, shared corners and overlapping segments are the rule.
+
+use std::ops::ControlFlow;
+
+use proptest::prelude::*;
+
+use super::clip::{Clipper, area_within};
+use super::index::{Gap, ShapeIndex};
+use super::polygonise::polygonise;
+use super::region::Region;
+use super::ring::{encloses, fills, rectangle, segment_meets, twice_area};
+use super::simplify::Simplifier;
+use super::tangle::{Contact, contacts};
+use super::*;
+
+const STEP: i32 = 1000;
+
+fn point() -> impl Strategy<Value = Point> {
+    (-6..=6, -6..=6).prop_map(|(lat, lon)| Point::new(lat * STEP, lon * STEP))
+}
+
+fn rings() -> impl Strategy<Value = Shape> {
+    prop::collection::vec(prop::collection::vec(point(), 3..12), 1..4).prop_map(|rings| {
+        let mut shape = Shape::default();
+        rings.iter().for_each(|ring| _ = shape.push_ring(ring, Role::Outer));
+        shape
+    })
+}
+
+fn frame() -> impl Strategy<Value = BoundingBox> {
+    (point(), 1..8, 1..8)
+        .prop_map(|(min, up, right)| BoundingBox { min, max: Point::new(min.lat + up * STEP, min.lon + right * STEP) })
+}
+
+/// Points that are clear of the outline of a shape, so that rounding cannot move them across it.
+fn probes(shape: &Shape) -> impl Iterator<Item = Point> {
+    let all = (-15..15).flat_map(|lat| (-15..15).map(move |lon| Point::new(lat * 431 + 7, lon * 419 + 13)));
+    all.filter(|&at| !ShapeIndex::new(shape).outline_meets(BoundingBox { min: at, max: at }.grown(4, 4)))
+}
+
+fn crossings(shape: &Shape) -> usize {
+    let mut count = 0;
+    let _ = contacts(shape, |_, _, contact| {
+        count += usize::from(contact == Contact::Elsewhere);
+        ControlFlow::Continue(())
+    });
+    count
+}
+
+/// A ring around the origin whose distance from it varies by the given factors.
+fn star(radius: f64, factors: &[f64]) -> Vec<Point> {
+    let at = |(index, factor): (usize, &f64)| {
+        let (sin, cos) = (index as f64 / factors.len() as f64 * std::f64::consts::TAU).sin_cos();
+        Point::new((radius * factor * sin) as i32, (radius * factor * cos) as i32)
+    };
+    factors.iter().enumerate().map(at).collect()
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
+
+    #[test]
+    fn clipping_keeps_the_fill_of_any_rings(shape in rings(), frame in frame()) {
+        let clipped = area_within(&shape, frame);
+        prop_assert!(clipped.points().iter().all(|&at| frame.contains(at)));
+        for at in probes(&shape) {
+            prop_assert_eq!(fills(clipped.paths(), at), frame.contains(at) && fills(shape.paths(), at), "at {}", at);
+        }
+    }
+
+    #[test]
+    fn repair_keeps_the_fill_and_gives_each_hole_to_its_own_ring(shape in rings(), frame in frame()) {
+        let mut valid = shape.clone();
+        polygonise(&mut valid);
+        let clipped = area_within(&valid, frame);
+        let in_polygon = |shape: &Shape, at| {
+            shape.polygons().map(|mut rings| encloses(rings.next().unwrap(), at) && !rings.any(|hole| encloses(hole, at))).filter(|&is| is).count()
+        };
+        for at in probes(&shape) {
+            prop_assert_eq!(in_polygon(&valid, at), usize::from(fills(shape.paths(), at)));
+            prop_assert_eq!(in_polygon(&clipped, at), usize::from(frame.contains(at) && fills(shape.paths(), at)));
+        }
+        prop_assert!(valid.paths_with_roles().all(|(ring, role)| (twice_area(ring) < 0) == (role == Role::Outer)));
+    }
+
+    #[test]
+    fn a_probe_gives_the_same_answer_by_any_route(shape in rings(), from in point(), to in point()) {
+        let index = ShapeIndex::new(&shape);
+        prop_assert_eq!(index.probe_from(index.probe(Gap(from)), Gap(to)).filled, index.probe(Gap(to)).filled);
+    }
+
+    #[test]
+    fn cut_lines_are_there_exactly_where_they_were_inside(line in prop::collection::vec(point(), 2..10), frame in frame()) {
+        let (mut shape, mut clipped, area) = (Shape::default(), Shape::default(), Shape::of(&rectangle(frame.grown(300, 300))));
+        shape.push_line(&line);
+        Clipper::default().lines(&ShapeIndex::new(&shape), area.bounds(), &mut clipped);
+        let by_region = Region::new(&area).cut(&shape, Figure::Line).unwrap_or(shape.clone());
+        let passes = |shape: &Shape, near| shape.paths().any(|path| path.windows(2).any(|pair| segment_meets(pair[0], pair[1], near)));
+        for pair in line.windows(2).filter(|pair| pair[0] != pair[1]) {
+            let near = BoundingBox::around(&[BoundingBox::around(pair).centre()]).grown(3, 3);
+            prop_assert_eq!([passes(&clipped, near), passes(&by_region, near)], [area.bounds().covers(near); 2]);
+        }
+    }
+
+    #[test]
+    fn simplified_rings_neither_collapse_nor_cross(factors in prop::collection::vec(0.6..1.0, 8..120), tolerance in 100.0..200_000.0) {
+        let mut shape = Shape::default();
+        shape.push_ring(&star(100_000.0, &factors), Role::Outer);
+        shape.push_ring(&star(97_000.0, &factors), Role::Hole);
+        let mut simple = Shape::default();
+        Simplifier::default().simplify(&shape, Figure::Area, tolerance, shape.bounds().grown(9, 9), &mut simple);
+        prop_assert_eq!((simple.paths().len(), crossings(&simple)), (2, 0));
+    }
+
+    #[test]
+    fn both_kinds_of_label_are_inside_a_ring_shaped_polygon(factors in prop::collection::vec(0.6..1.0, 8..40)) {
+        let mut shape = Shape::default();
+        shape.push_ring(&star(100_000.0, &factors), Role::Outer);
+        shape.push_ring(&star(60_000.0, &factors), Role::Hole);
+        prop_assert!(fills(shape.paths(), label::interior_point(&shape)));
+        prop_assert!(fills(shape.paths(), label::pole_of_inaccessibility(&shape)));
+    }
+}
+
+fn path(points: &[(i32, i32)]) -> Vec<Point> {
+    points.iter().map(|&(lon, lat)| Point::new(lat * STEP, lon * STEP)).collect()
+}
+
+#[test]
+fn the_pole_is_in_the_widest_part() {
+    let flag = Shape::of(&path(&[(0, 0), (0, 100), (20, 100), (20, 80), (2, 80), (2, 0), (0, 0)]));
+    let pole = label::pole_of_inaccessibility(&flag);
+    assert!(pole.lat.abs_diff(90 * STEP) < 500 && pole.lon.abs_diff(10 * STEP) < 500, "{pole}");
+    assert_eq!(label::interior_point(&flag).lon, STEP);
+}
+
+#[test]
+fn rings_are_joined_in_any_direction_past_dead_ends() {
+    let mut lines = Shape::default();
+    for line in
+        [&[(9, 9), (4, 0)][..], &[(0, 0), (4, 0)], &[(4, 0), (7, 0)], &[(0, 4), (4, 4), (4, 0)], &[(0, 4), (0, 0)]]
+    {
+        lines.push_line(&path(line));
+    }
+    let rings = join::rings(&lines);
+    assert_eq!((rings.shape.paths().len(), rings.loose), (1, 2));
+    assert_eq!(twice_area(rings.shape.points()).abs(), 32 * i128::from(STEP * STEP));
+}
+
+#[test]
+fn joined_lines_keep_their_direction_and_do_not_become_areas() {
+    let mut lines = Shape::default();
+    for line in [&[(1, 0), (1, 1)][..], &[(0, 0), (1, 0)], &[(1, 1), (0, 0)]] {
+        lines.push_line(&path(line));
+    }
+    assert_eq!(join::head_to_tail(&lines, join::Loops::Close), Shape::of(&path(&[(1, 0), (1, 1), (0, 0), (1, 0)])));
+    let open = join::head_to_tail(&lines, join::Loops::KeepOpen);
+    assert_eq!(open.paths().collect::<Vec<_>>(), [path(&[(1, 0), (1, 1), (0, 0)]), path(&[(0, 0), (1, 0)])]);
+}
