@@ -218,7 +218,7 @@ fn a_polygon_that_misses_a_tile_of_its_box_leaves_no_record_there() {
 fn a_polygon_that_comes_back_into_a_tile_has_separate_rings() {
     // The tile's east edge is at 10.0195, and the two prongs point west across it.
     let prongs = [(2, 10), (2, 30), (7, 30), (7, 10), (6, 10), (6, 25), (3, 25), (3, 10), (2, 10)];
-    let mut data = Osm::within(50.001, 10.001, 50.008, 10.008);
+    let mut data = Osm::within(50.001, 10.001, 50.008, 10.018);
     data.way(&prongs.map(|(lat, lon)| (50.0 + f64::from(lat) / 1e3, 10.0 + f64::from(lon) / 1e3)), "natural=water");
     let pieces = data.build(&["--tag-conf-file", &mapping()]).with("natural=water");
     assert_eq!(pieces.iter().map(|piece| piece.paths[0].len()).collect::<Vec<_>>(), [5, 5]);

@@ -6,23 +6,26 @@
 use foldhash::HashSet;
 
 use super::{InputId, PoiRecord, RelationRecord, WayRecord};
+use crate::geometry::Point;
+use crate::store::locations::Locations;
 
-/// How far a node may have moved between two extracts, in microdegrees: about 5 km.
-const MOVED: u32 = 50_000;
-
-pub(super) fn of_pois(records: &mut Vec<&[u8]>) {
-    let is_near = |a: &[u8], b: &[u8]| {
-        let [a, b] = [a, b].map(|record| PoiRecord::read(record).position);
-        a.lat.abs_diff(b.lat) < MOVED && a.lon.abs_diff(b.lon) < MOVED
-    };
-    keep_one(records, |record| PoiRecord::read(record).input, is_near, |_, _| false);
+/// Whether a node could have moved this far between two extracts: about a kilometre.
+fn is_near(a: Point, b: Point) -> bool {
+    a.lat.abs_diff(b.lat).max(a.lon.abs_diff(b.lon)) < 10_000
 }
 
-pub(super) fn of_ways(records: &mut Vec<&[u8]>) {
+pub(super) fn of_pois(records: &mut Vec<&[u8]>, _: &[Locations]) {
+    let is_related = |a, b| is_near(PoiRecord::read(a).position, PoiRecord::read(b).position);
+    keep_one(records, |record| PoiRecord::read(record).input, is_related, |_, _| false);
+}
+
+pub(super) fn of_ways(records: &mut Vec<&[u8]>, locations: &[Locations]) {
     let nodes = |record| WayRecord::read(record).nodes();
-    let share_a_node = |a, b| {
+    let share_nodes = |a, b| {
         let of_a: HashSet<_> = nodes(a).collect();
-        nodes(b).any(|node| of_a.contains(&node))
+        let [mut in_a, mut in_b] = [a, b].map(|record| locations[usize::from(WayRecord::read(record).input.0)].cursor());
+        let mut shared = nodes(b).filter(|node| of_a.contains(node)).peekable();
+        shared.peek().is_some() && shared.all(|node| in_a.get(node.0).zip(in_b.get(node.0)).is_none_or(|(a, b)| is_near(a, b)))
     };
     // Overpass repeats ways without their tags, and some tools cut ways at the edge of an extract.
     let is_lesser = |later, earlier| {
@@ -30,10 +33,10 @@ pub(super) fn of_ways(records: &mut Vec<&[u8]>) {
         let mut whole = nodes(earlier);
         is_stripped || (nodes(later).all(|node| whole.any(|other| other == node)) && nodes(later).ne(nodes(earlier)))
     };
-    keep_one(records, |record| WayRecord::read(record).input, share_a_node, is_lesser);
+    keep_one(records, |record| WayRecord::read(record).input, share_nodes, is_lesser);
 }
 
-pub(super) fn of_relations(records: &mut Vec<&[u8]>) {
+pub(super) fn of_relations(records: &mut Vec<&[u8]>, _: &[Locations]) {
     let members = |record| RelationRecord::read(record).members.into_iter().map(|member| member.way);
     let share_a_member = |a, b| {
         let of_a: HashSet<_> = members(a).collect();

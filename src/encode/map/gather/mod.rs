@@ -68,20 +68,20 @@ pub(super) fn gather(
         locations.push(Locations::new(std::mem::take(&mut all.locations), spool)?);
     }
     let Harvest { pois, ways, relations, mut coastlines, witnesses, mut tally, .. } = all;
-    let mut table = |chunks, remove_doubles: fn(&mut Vec<&[u8]>), origin: fn(i64) -> Origin| {
+    let mut table = |chunks, remove_doubles: fn(&mut Vec<&[u8]>, &[Locations]), origin: fn(i64) -> Origin| {
         Table::new(chunks, spool, |id, records| {
             let before = records.len();
-            remove_doubles(records);
+            remove_doubles(records, &locations);
             tally.add(Incident::Duplicate, (before - records.len()) as u64, &[origin(id)]);
         })
     };
     coastlines.sort_unstable();
     coastlines.dedup();
     Ok(Gathered {
-        locations,
         pois: table(pois, doubles::of_pois, |id| Origin::Node(NodeId(id)))?,
         ways: table(ways, doubles::of_ways, |id| Origin::Way(WayId(id)))?,
         relations: table(relations, doubles::of_relations, |id| Origin::Relation(RelationId(id)))?,
+        locations,
         inputs: facts,
         coastlines,
         witnesses: witnesses.into_nodes(),
