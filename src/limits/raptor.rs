@@ -1,1 +1,13 @@
 //! Limits on RAPTOR datasets.
+
+/// Bytes in one file of a dataset. Apps load a file into one JVM array, which can hold no more.
+pub(crate) const FILE_BYTES: u64 = i32::MAX as u64;
+
+/// Bytes in manifest.json or dataset.json. A period needs less than a kilobyte.
+pub(crate) const METADATA_BYTES: u64 = 8 << 20;
+
+/// Timetables in one dataset: more than one for each day of two years.
+pub(crate) const TIMETABLES: usize = 1_000;
+
+/// Bytes in the name of a period, which becomes part of a file name.
+pub(crate) const PERIOD_NAME_BYTES: usize = 64;

@@ -1,1 +1,350 @@
 //! A folder of output files, written aside and put in place as a whole.
+//!
+//! The new files go into a hidden work folder beside the destination. To publish, whatever else the destination
+//! holds is hard-linked into the new folder, and the two folders are exchanged in one step. A killed process thus
+//! leaves the old folder or the new one, and a work folder that the next run clears.
+//!
+//! There are two fallbacks. Without an exchange, the old folder is moved away first, and the next run brings it back
+//! if the new one never arrived. A folder that cannot be moved, such as a mount point, gets its files one by one.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+const NEW: &str = "new";
+const OLD: &str = "old";
+/// A folder with more entries than this is not the output's own, and is better left where it is.
+const MOST_CARRIED_ENTRIES: usize = 10_000;
+
+/// Files that reach their destination only on [`publish`](Self::publish). Until then, or until it is dropped,
+/// another run for the same destination waits.
+#[derive(Debug)]
+pub(crate) struct StagedFolder {
+    destination: PathBuf,
+    work: PathBuf,
+    new: PathBuf,
+    written: Vec<PathBuf>,
+    _lock: Lock,
+}
+
+impl StagedFolder {
+    /// Makes the destination's parent if need be.
+    pub fn create(path: &Path) -> Result<Self> {
+        let destination = resolve(path).map_err(Error::io("create", path))?;
+        if destination.exists() && !destination.is_dir() {
+            return Err(Error::settings(format!("{} is not a folder. Choose another output", path.display())));
+        }
+        let (work, lock) = claim_work_folder(&destination).map_err(Error::io("write to", path))?;
+        let staged = StagedFolder { destination, new: work.join(NEW), work, written: Vec::new(), _lock: lock };
+        staged.clear_work().and_then(|()| fs::create_dir_all(&staged.new)).map_err(Error::io("create", &staged.new))?;
+        Ok(staged)
+    }
+
+    pub fn destination(&self) -> &Path {
+        &self.destination
+    }
+
+    /// The folder of what has been written so far.
+    pub fn path(&self) -> &Path {
+        &self.new
+    }
+
+    /// Files that describe others should be written after them, as the last fallback keeps this order.
+    pub fn write(&mut self, relative: &Path, bytes: &[u8]) -> Result<()> {
+        let (path, last) = (self.new.join(relative), self.destination.join(relative));
+        let is_folder = |path: &Path| path.symlink_metadata().ok().map(|found| found.is_dir());
+        let mut parents = last.ancestors().skip(1).take_while(|parent| *parent != self.destination);
+        let obstacle = parents.find(|parent| is_folder(parent) == Some(false));
+        if let Some(obstacle) = obstacle.or((is_folder(&last) == Some(true)).then_some(&last)) {
+            return Err(Error::settings(format!("{} is in the way. Move it, or choose another output", obstacle.display())));
+        }
+        create_parent(&path).and_then(|()| fs::write(&path, bytes)).map_err(Error::io("write", &last))?;
+        self.written.push(relative.to_owned());
+        Ok(())
+    }
+
+    /// Puts the files in place and removes the `superseded` ones. Everything else in the destination stays.
+    pub fn publish(self, superseded: &BTreeSet<PathBuf>) -> Result<()> {
+        self.publish_by(superseded, exchange).map_err(Error::io("replace", &self.destination))
+    }
+
+    fn publish_by(&self, superseded: &BTreeSet<PathBuf>, exchange: fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
+        for file in &self.written {
+            File::options().write(true).open(self.new.join(file))?.sync_all()?;
+        }
+        if !self.destination.exists() {
+            return fs::rename(&self.new, &self.destination);
+        }
+        // Replacing the working directory would strand the user's shell in a deleted folder.
+        let must_stay = self.work.starts_with(&self.destination)
+            || std::env::current_dir().is_ok_and(|current| current.starts_with(&self.destination));
+        let gone: BTreeSet<&Path> = superseded.iter().chain(&self.written).map(PathBuf::as_path).collect();
+        let carry = |from: &Path, to: &Path| {
+            Carrier { from, to, gone: &gone, budget: MOST_CARRIED_ENTRIES }.folder(Path::new(""))
+        };
+        if must_stay || carry(&self.destination, &self.new).is_err() {
+            return self.move_files(superseded);
+        }
+        let old = if exchange(&self.new, &self.destination).is_ok() {
+            self.new.clone()
+        } else if fs::rename(&self.destination, self.work.join(OLD)).is_ok() {
+            fs::rename(&self.new, &self.destination)?;
+            self.work.join(OLD)
+        } else {
+            return self.move_files(superseded);
+        };
+        // Somebody may have added a file since the first pass.
+        carry(&old, &self.destination)
+    }
+
+    fn move_files(&self, superseded: &BTreeSet<PathBuf>) -> io::Result<()> {
+        for file in &self.written {
+            let last = self.destination.join(file);
+            create_parent(&last)?;
+            fs::rename(self.new.join(file), last)?;
+        }
+        for file in superseded.iter().filter(|file| !self.written.contains(file)) {
+            let path = self.destination.join(file);
+            // Through a link, the file would be outside the destination.
+            let Some(parent) = path.parent().filter(|parent| !parent.is_symlink() && path.is_file()) else { continue };
+            fs::remove_file(&path)?;
+            // This only succeeds once the folder is empty.
+            let _ = fs::remove_dir(parent);
+        }
+        Ok(())
+    }
+
+    fn clear_work(&self) -> io::Result<()> {
+        let old = self.work.join(OLD);
+        if old.exists() && self.new.exists() {
+            // The old folder was moved away, and the new one never took its place.
+            fs::rename(&old, &self.destination).map_err(|cause| {
+                io::Error::new(cause.kind(), format!("the previous output is left in {}: {cause}", old.display()))
+            })?;
+        }
+        match fs::remove_dir_all(&self.work) {
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Drop for StagedFolder {
+    fn drop(&mut self) {
+        // The next run tries again, and reports it.
+        let _ = self.clear_work();
+    }
+}
+
+/// The absolute path without links, as renaming onto a link would replace the link.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|error| {
+        let absolute = std::path::absolute(path)?;
+        let (parent, name) = absolute.parent().zip(absolute.file_name()).ok_or(error)?;
+        fs::create_dir_all(parent)?;
+        Ok(fs::canonicalize(parent)?.join(name))
+    })
+}
+
+fn create_parent(path: &Path) -> io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)
+}
+
+/// The work folder lies beside the destination or, if files cannot be renamed from there, inside it.
+fn claim_work_folder(destination: &Path) -> io::Result<(PathBuf, Lock)> {
+    let claim = |home: &Path| {
+        let hidden = |suffix: &str| {
+            let parts = [".".as_ref(), destination.file_name().unwrap_or_default(), suffix.as_ref()];
+            home.join(OsString::from_iter(parts))
+        };
+        Ok((hidden(".mapwright-work"), Lock::acquire(hidden(".mapwright-lock"))?))
+    };
+    match destination.parent().filter(|parent| !is_mount_point(destination, parent)).map(claim) {
+        Some(claimed) if claimed.is_ok() || !destination.exists() => claimed,
+        _ => claim(destination),
+    }
+}
+
+fn is_mount_point(folder: &Path, parent: &Path) -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        // A bind mount can be on its parent's device.
+        use rustix::fs::{AtFlags, CWD, StatxAttributes, StatxFlags, statx};
+        let status = statx(CWD, folder, AtFlags::empty(), StatxFlags::empty());
+        if status.is_ok_and(|status| status.stx_attributes.contains(StatxAttributes::MOUNT_ROOT)) {
+            return true;
+        }
+    }
+    let device = |path: &Path| identity(&path.metadata().ok()?).map(|(device, _)| device);
+    device(folder).is_some_and(|own| Some(own) != device(parent))
+}
+
+/// The device and the inode, on systems that have them.
+#[cfg(unix)]
+fn identity(metadata: &fs::Metadata) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    Some((metadata.dev(), metadata.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(_: &fs::Metadata) -> Option<(u64, u64)> {
+    None
+}
+
+#[cfg(any(target_os = "linux", target_vendor = "apple"))]
+fn exchange(a: &Path, b: &Path) -> io::Result<()> {
+    use rustix::fs::{CWD, RenameFlags, renameat_with};
+    Ok(renameat_with(CWD, a, CWD, b, RenameFlags::EXCHANGE)?)
+}
+
+#[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
+fn exchange(_: &Path, _: &Path) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+/// Hard-links what `from` holds into `to`, except what is `gone` or is there already.
+struct Carrier<'a> {
+    from: &'a Path,
+    to: &'a Path,
+    gone: &'a BTreeSet<&'a Path>,
+    budget: usize,
+}
+
+impl Carrier<'_> {
+    fn folder(&mut self, relative: &Path) -> io::Result<()> {
+        let (from, to) = (self.from.join(relative), self.to.join(relative));
+        let mut is_empty = true;
+        for entry in fs::read_dir(&from)? {
+            let entry = entry?;
+            let (inner, link) = (relative.join(entry.file_name()), to.join(entry.file_name()));
+            is_empty = false;
+            self.budget = self.budget.checked_sub(1).ok_or(ErrorKind::TooManyLinks)?;
+            if entry.file_type()?.is_dir() {
+                self.folder(&inner)?;
+            } else if !self.gone.contains(inner.as_path()) && link.symlink_metadata().is_err() {
+                fs::create_dir_all(&to)?;
+                fs::hard_link(entry.path(), link)?;
+            }
+        }
+        // A folder that held nothing but superseded files goes with them.
+        if is_empty || to.exists() {
+            fs::create_dir_all(&to)?;
+            copy_access(&from.metadata()?, &to)?;
+        }
+        Ok(())
+    }
+}
+
+fn copy_access(original: &fs::Metadata, copy: &Path) -> io::Result<()> {
+    if original.permissions().readonly() {
+        // Once set aside, the original could not be cleared.
+        return Err(ErrorKind::PermissionDenied.into());
+    }
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, chown};
+        chown(copy, Some(original.uid()), Some(original.gid()))?;
+    }
+    fs::set_permissions(copy, original.permissions())
+}
+
+/// A lock on a file that is there only while it is held. The system releases it if the process dies.
+#[derive(Debug)]
+struct Lock {
+    path: PathBuf,
+    _file: File,
+}
+
+impl Lock {
+    fn acquire(path: PathBuf) -> io::Result<Self> {
+        loop {
+            let file = File::options().append(true).read(true).create(true).open(&path)?;
+            file.lock()?;
+            // The previous holder removes the file, and a lock on a removed file keeps nobody out.
+            let locked = identity(&file.metadata()?);
+            if path.metadata().is_ok_and(|current| identity(&current) == locked) {
+                return Ok(Lock { path, _file: file });
+            }
+        }
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Without inodes a waiting run could not tell that the file had been replaced, so there it stays.
+        if cfg!(unix) {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    fn tree(root: &Path) -> Vec<String> {
+        let mut found = Vec::new();
+        for entry in fs::read_dir(root).unwrap().map(Result::unwrap) {
+            let name = entry.file_name().into_string().unwrap();
+            match fs::read_to_string(entry.path()) {
+                Ok(text) => found.push(format!("{name}={text}")),
+                Err(_) => found.push(format!("{name}[{}]", tree(&entry.path()).join(" "))),
+            }
+        }
+        found.sort();
+        found
+    }
+
+    const BEFORE: &str = "out[a=old empty[] mine[b=mine] stale[a=old]]";
+    const AFTER: &str = "out[a=new empty[] mine[b=mine]]";
+
+    fn staged_over_an_old_output(root: &Path) -> (StagedFolder, BTreeSet<PathBuf>) {
+        for (path, text) in [("out/a", "old"), ("out/stale/a", "old"), ("out/mine/b", "mine")] {
+            create_parent(&root.join(path)).unwrap();
+            fs::write(root.join(path), text).unwrap();
+        }
+        fs::create_dir(root.join("out/empty")).unwrap();
+        let mut staged = StagedFolder::create(&root.join("out")).unwrap();
+        staged.write(Path::new("a"), b"new").unwrap();
+        (staged, ["a", "stale/a"].map(PathBuf::from).into())
+    }
+
+    #[test]
+    fn each_way_of_publishing_keeps_the_users_files_and_leaves_nothing_behind() {
+        let ways: [fn(&StagedFolder, &BTreeSet<PathBuf>) -> io::Result<()>; 3] = [
+            |staged, old| staged.publish_by(old, exchange),
+            |staged, old| staged.publish_by(old, |_, _| Err(ErrorKind::Unsupported.into())),
+            StagedFolder::move_files,
+        ];
+        for publish in ways {
+            let root = tempfile::tempdir().unwrap();
+            let (staged, superseded) = staged_over_an_old_output(root.path());
+            publish(&staged, &superseded).unwrap();
+            drop(staged);
+            assert_eq!(tree(root.path()), [AFTER]);
+        }
+    }
+
+    #[test]
+    fn nothing_changes_without_publishing() {
+        let root = tempfile::tempdir().unwrap();
+        drop(staged_over_an_old_output(root.path()));
+        assert_eq!(tree(root.path()), [BEFORE]);
+    }
+
+    #[test]
+    fn the_next_run_undoes_a_kill_between_the_two_renames() {
+        let root = tempfile::tempdir().unwrap();
+        let (staged, _) = staged_over_an_old_output(root.path());
+        let (work, destination) = (staged.work.clone(), staged.destination.clone());
+        drop(staged);
+        fs::create_dir_all(work.join(NEW)).unwrap();
+        fs::rename(&destination, work.join(OLD)).unwrap();
+        drop(StagedFolder::create(&destination).unwrap());
+        assert_eq!(tree(root.path()), [BEFORE]);
+    }
+}

@@ -1,0 +1,94 @@
+//! Puts a dataset into a folder, telling the files of the previous one from the user's own.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use serde::de::{DeserializeOwned, IgnoredAny};
+
+use super::metadata::{self, Catalogue, Manifest};
+use super::names::{self, CATALOGUE, MANIFEST, Role};
+use super::{Kind, read};
+use crate::error::{Error, Result};
+use crate::limits::raptor::METADATA_BYTES;
+use crate::store::folder::StagedFolder;
+use crate::store::source::Source;
+
+/// A dataset that replaces the one in its destination only on [`publish`](Self::publish).
+#[derive(Debug)]
+pub(crate) struct StagedDataset {
+    folder: StagedFolder,
+    previous: BTreeSet<String>,
+}
+
+impl StagedDataset {
+    pub fn create(destination: &Path) -> Result<Self> {
+        let folder = StagedFolder::create(destination)?;
+        let previous = files_of_dataset(folder.destination());
+        Ok(StagedDataset { folder, previous })
+    }
+
+    /// The folder of what has been written so far, for checking before it is published.
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// `path` must have a role in a dataset.
+    pub fn write(&mut self, path: &str, bytes: &[u8]) -> Result<()> {
+        let existing = self.folder.destination().join(path);
+        let is_free = match names::role(path) {
+            None => return Err(Error::settings(format!("no file of a dataset can be named {path}"))),
+            // Even a damaged one: these names are the dataset's own.
+            Some(Role::Binary { .. }) => true,
+            Some(_) => self.previous.contains(path) || !existing.exists() || self.is_damaged_json(&existing),
+        };
+        if !is_free {
+            let existing = existing.display();
+            let message = format!("{existing} is not part of a RAPTOR dataset. Move it, or choose another output");
+            return Err(Error::settings(message));
+        }
+        self.folder.write(Path::new(path), bytes)
+    }
+
+    fn is_damaged_json(&self, path: &Path) -> bool {
+        !self.previous.is_empty() && read_json::<IgnoredAny>(path).is_none()
+    }
+
+    pub fn publish(self) -> Result<()> {
+        self.folder.publish(&self.previous.iter().map(PathBuf::from).collect())
+    }
+}
+
+/// The files that the dataset in `root` lists, and those that are RAPTOR files under the standard names.
+fn files_of_dataset(root: &Path) -> BTreeSet<String> {
+    let has_magic = |name: &String| head(&root.join(name), 4).is_some_and(|head| read::has_magic(&head));
+    let mut files: Vec<_> = Kind::ALL.iter().map(|kind| format!("{}.bin", kind.stem())).filter(has_magic).collect();
+    if !files.is_empty() {
+        files.push(names::GTFS_IDS.into());
+    }
+    if let Some(catalogue) = read_json::<Catalogue>(&root.join(CATALOGUE)) {
+        files.push(CATALOGUE.into());
+        files.extend(catalogue.lines.map(|lines| lines.file).into_iter().chain(catalogue.gtfs_ids));
+        for period in catalogue.periods {
+            files.extend(period.files.into_values().flatten().chain(period.checksums.into_keys()));
+        }
+    }
+    // A listed path chooses what is removed, so it must be one that a dataset can have.
+    let of_dataset = |path: &str| names::confined(path).filter(|path| names::role(path).is_some());
+    let mut files: BTreeSet<_> = files.iter().filter_map(|path| of_dataset(path)).collect();
+    let folders: BTreeSet<_> = files.iter().map(|path| names::split(path).0.to_owned()).chain([String::new()]).collect();
+    for folder in folders {
+        if let Some(manifest) = read_json::<Manifest>(&root.join(&folder).join(MANIFEST)) {
+            let listed = manifest.outputs.into_keys().chain([MANIFEST.into()]);
+            files.extend(listed.filter_map(|name| of_dataset(&format!("{folder}{name}"))));
+        }
+    }
+    files
+}
+
+fn head(path: &Path, len: u64) -> Option<Vec<u8>> {
+    Some(Source::open(path).ok()?.read(0, len).ok()?.into_owned())
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
+    metadata::parse(&head(path, METADATA_BYTES)?).ok()
+}

@@ -1,0 +1,185 @@
+//! manifest.json and dataset.json. What mapwright does not check is optional and of any shape, as writers differ.
+
+use std::collections::BTreeMap;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use super::rules::METADATA;
+use super::{Routes, Stops};
+use crate::finding::Finding;
+
+pub(crate) const SCHEMA_VERSION: u32 = 2;
+
+/// manifest.json: the files of one timetable, and how they were made.
+#[derive(Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Manifest {
+    pub schema_version: u32,
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// `gtfs_path`, `gtfs_stats` and, in a dataset with periods, `period`.
+    #[serde(default)]
+    pub inputs: Value,
+    /// The files, by their paths from the manifest's folder.
+    pub outputs: BTreeMap<String, Output>,
+    pub stats: Option<Stats>,
+    /// `tool`, `platform` and `timestamp`.
+    #[serde(default)]
+    pub build: Value,
+    /// The options of the conversion.
+    #[serde(default)]
+    pub config: Value,
+}
+
+/// What made a dataset, and when.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Origin {
+    pub tool_version: Option<String>,
+    /// Also read as `createdAt` and `created_at_iso`.
+    #[serde(alias = "createdAt", alias = "created_at_iso")]
+    pub created_at: Option<String>,
+}
+
+/// What is listed about a file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged, expecting = "a checksum, or an object with `sha256` and `size`")]
+pub(crate) enum Output {
+    /// The specification's shape.
+    Described { sha256: String, size: Option<u64> },
+    /// The reference converter's shape: only the SHA-256.
+    Checksum(String),
+}
+
+impl Output {
+    pub fn sha256(&self) -> &str {
+        let (Output::Described { sha256, .. } | Output::Checksum(sha256)) = self;
+        sha256
+    }
+
+    pub fn size(&self) -> Option<u64> {
+        match self {
+            Output::Described { size, .. } => *size,
+            Output::Checksum(_) => None,
+        }
+    }
+}
+
+/// Counts by name: `stops`, `routes` (records), `trips` (rows), `stop_times` and `transfers` (one way).
+pub(crate) type Stats = BTreeMap<String, u64>;
+
+/// The statistics that can be told from the files that are at hand.
+pub(crate) fn stats(routes: Option<&Routes>, stops: Option<&Stops>) -> Stats {
+    let mut counts = Vec::new();
+    if let Some(Routes { routes, .. }) = routes {
+        counts.push(("routes", routes.len()));
+        counts.push(("trips", routes.iter().map(|route| route.trips.len()).sum()));
+        counts.push(("stop_times", routes.iter().map(|route| route.trips.len() * route.stops.len()).sum()));
+    }
+    if let Some(Stops { stops, .. }) = stops {
+        counts.push(("stops", stops.len()));
+        counts.push(("transfers", stops.iter().map(|stop| stop.transfers.len()).sum()));
+    }
+    counts.into_iter().map(|(name, count)| (name.to_owned(), count as u64)).collect()
+}
+
+/// dataset.json: the periods of a dataset and their files.
+#[derive(Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Catalogue {
+    pub schema_version: u32,
+    /// The version of the stops files.
+    pub stops_schema_version: Option<u16>,
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// `gtfs_path`.
+    #[serde(default)]
+    pub input: Value,
+    /// `single`, `nested` or `flat`.
+    pub layout: Option<String>,
+    pub lines: Option<LinesEntry>,
+    /// The file that maps ids back to those of the feed.
+    pub gtfs_ids: Option<String>,
+    pub validity: Option<Validity>,
+    pub periods: Vec<PeriodEntry>,
+}
+
+/// Where lines.bin is.
+#[derive(Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct LinesEntry {
+    pub file: String,
+    pub coord_scale: Option<u32>,
+}
+
+/// The days that a dataset covers, as `YYYY-MM-DD`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Validity {
+    pub start_date: Option<String>,
+    pub end_date: Option<String>,
+    /// `feed_info` or `calendar`.
+    pub source: Option<String>,
+    pub feed_version: Option<String>,
+    pub feed_publisher: Option<String>,
+}
+
+/// One timetable of a dataset.
+#[derive(Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct PeriodEntry {
+    pub name: String,
+    pub description: Option<String>,
+    /// Dates that use this period although their day of the week belongs to another, such as holidays.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub extra_dates: Vec<String>,
+    /// The paths of `routes`, `stops` and `index`.
+    pub files: BTreeMap<String, Option<String>>,
+    /// The SHA-256 of each file, by path.
+    #[serde(default)]
+    pub checksums: BTreeMap<String, Output>,
+    pub stats: Option<Stats>,
+}
+
+pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Finding> {
+    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    serde_json::from_slice(text).map_err(|error| {
+        let lines_before = text.split_inclusive(|&byte| byte == b'\n').take(error.line().saturating_sub(1));
+        let in_text = lines_before.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
+        Finding::new(METADATA, (bytes.len() - text.len() + in_text) as u64, error.to_string())
+    })
+}
+
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn schemas_are_current() {
+        crate::testing::assert_schema::<Manifest>("raptor-manifest");
+        crate::testing::assert_schema::<Catalogue>("raptor-dataset");
+    }
+
+    #[test]
+    fn every_writers_manifest_is_read() {
+        for (key, output) in [("created_at", r#"{"sha256":"ab","size":1}"#), ("created_at_iso", r#""ab""#)] {
+            let text = format!(r#"{{"schema_version":2,"{key}":"then","outputs":{{"routes.bin":{output}}}}}"#);
+            let manifest: Manifest = parse(text.as_bytes()).unwrap();
+            assert_eq!(manifest.origin.created_at.as_deref(), Some("then"));
+            assert_eq!(manifest.outputs["routes.bin"].sha256(), "ab");
+        }
+    }
+
+    #[test]
+    fn bad_json_gets_its_offset() {
+        assert_eq!(parse::<Manifest>(b"{\n  ?").unwrap_err().offset, 4);
+    }
+}
