@@ -19,7 +19,7 @@ pub(crate) const NAME_BYTES: usize = u16::MAX as usize;
 pub(crate) const HOURS: u32 = 9_999;
 
 /// Rows of calendar.txt for one service. The specification allows one, and some feeds have a row for each season.
-pub(crate) const WEEKS_PER_SERVICE: usize = 100;
+pub(crate) const SEASONS_PER_SERVICE: usize = 100;
 
 /// Dates in calendar_dates.txt times rows of calendar.txt and services, which is the cost of finding holidays.
 pub(crate) const CALENDAR_STEPS: u64 = 2_000_000_000;

@@ -60,7 +60,10 @@ impl StagedFolder {
         let mut parents = last.ancestors().skip(1).take_while(|parent| *parent != self.destination);
         let obstacle = parents.find(|parent| is_folder(parent) == Some(false));
         if let Some(obstacle) = obstacle.or((is_folder(&last) == Some(true)).then_some(&last)) {
-            return Err(Error::settings(format!("{} is in the way. Move it, or choose another output", obstacle.display())));
+            return Err(Error::settings(format!(
+                "{} is in the way. Move it, or choose another output",
+                obstacle.display()
+            )));
         }
         create_parent(&path).and_then(|()| fs::write(&path, bytes)).map_err(Error::io("write", &last))?;
         self.written.push(relative.to_owned());
@@ -72,7 +75,11 @@ impl StagedFolder {
         self.publish_by(superseded, exchange).map_err(Error::io("replace", &self.destination))
     }
 
-    fn publish_by(&self, superseded: &BTreeSet<PathBuf>, exchange: fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
+    fn publish_by(
+        &self,
+        superseded: &BTreeSet<PathBuf>,
+        exchange: fn(&Path, &Path) -> io::Result<()>,
+    ) -> io::Result<()> {
         for file in &self.written {
             File::options().write(true).open(self.new.join(file))?.sync_all()?;
         }

@@ -75,7 +75,8 @@ fn files_of_dataset(root: &Path) -> BTreeSet<String> {
     // A listed path chooses what is removed, so it must be one that a dataset can have.
     let of_dataset = |path: &str| names::confined(path).filter(|path| names::role(path).is_some());
     let mut files: BTreeSet<_> = files.iter().filter_map(|path| of_dataset(path)).collect();
-    let folders: BTreeSet<_> = files.iter().map(|path| names::split(path).0.to_owned()).chain([String::new()]).collect();
+    let folders: BTreeSet<_> =
+        files.iter().map(|path| names::split(path).0.to_owned()).chain([String::new()]).collect();
     for folder in folders {
         if let Some(manifest) = read_json::<Manifest>(&root.join(&folder).join(MANIFEST)) {
             let listed = manifest.outputs.into_keys().chain([MANIFEST.into()]);

@@ -11,7 +11,10 @@ pub(crate) const GTFS_IDS: &str = "gtfs_ids.json";
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role<'a> {
     /// `suffix` is `_PERIOD` in the flat layout, and otherwise empty.
-    Binary { kind: Kind, suffix: &'a str },
+    Binary {
+        kind: Kind,
+        suffix: &'a str,
+    },
     Manifest,
     Catalogue,
     /// JSON that no router reads: the debug files and the GTFS ids.

@@ -96,7 +96,9 @@ impl<'a> Dataset<'a> {
         for path in paths.iter().filter(|path| names::role(path) == Some(Role::Manifest)) {
             // One in a subfolder that has no file of the dataset is somebody else's.
             let folder = names::split(path).0;
-            if dataset.binaries.keys().chain(&dataset.documents).any(|file| file.starts_with(folder)) || folder.is_empty() {
+            if dataset.binaries.keys().chain(&dataset.documents).any(|file| file.starts_with(folder))
+                || folder.is_empty()
+            {
                 dataset.add_manifest(path)?;
             }
         }
@@ -106,7 +108,8 @@ impl<'a> Dataset<'a> {
 
     /// Merges it into the timetable that has its files, if there is one.
     fn add_timetable(&mut self, new: Timetable) -> Result<()> {
-        let has_files = |known: &&mut Timetable| new.files.iter().all(|(kind, path)| known.files.get(kind) == Some(path));
+        let has_files =
+            |known: &&mut Timetable| new.files.iter().all(|(kind, path)| known.files.get(kind) == Some(path));
         if let Some(known) = self.timetables.iter_mut().find(has_files) {
             known.stats.extend(new.stats);
             if !new.name.is_empty() {

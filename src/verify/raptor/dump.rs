@@ -7,7 +7,9 @@ use serde_json::json;
 
 use super::dataset::Dataset;
 use crate::error::{Error, Place, Result};
-use crate::format::raptor::{File, Index, Kind, Line, Lines, REMEDY, Route, Routes, RoutesFormat, Stop, Stops, StopsFormat};
+use crate::format::raptor::{
+    File, Index, Kind, Line, Lines, REMEDY, Route, Routes, RoutesFormat, Stop, Stops, StopsFormat,
+};
 use crate::verify::{DumpWriter, Format};
 
 /// A line of a dump after the first. A `route`, `stop` or `line` belongs to the file that was opened last.
@@ -18,13 +20,22 @@ pub(super) enum Record {
     /// In the dump of a folder, the path of the file that comes next.
     Path(String),
     /// Opens a routes file.
-    Routes { magic: RoutesFormat, version: u16 },
+    Routes {
+        magic: RoutesFormat,
+        version: u16,
+    },
     Route(Route),
     /// Opens a stops file.
-    Stops { magic: StopsFormat, version: u16 },
+    Stops {
+        magic: StopsFormat,
+        version: u16,
+    },
     Stop(Stop),
     /// Opens a lines file.
-    Lines { version: u16, scale: u32 },
+    Lines {
+        version: u16,
+        scale: u32,
+    },
     Line(Line),
     /// A whole index file.
     Index(Index),
@@ -103,7 +114,8 @@ pub(super) fn geojson(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Result
 
 fn stop_features(file: &Stops, period: Option<&str>, out: &mut DumpWriter<'_>) -> Result<()> {
     file.stops.iter().try_for_each(|Stop { id, name, lat, lon, zone, routes, .. }| {
-        let properties = json!({"kind": "stop", "period": period, "id": id, "name": name, "zone": zone, "routes": routes});
+        let properties =
+            json!({"kind": "stop", "period": period, "id": id, "name": name, "zone": zone, "routes": routes});
         out.feature(&json!({"type": "Point", "coordinates": [lon, lat]}), &properties)
     })
 }

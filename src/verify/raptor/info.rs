@@ -76,9 +76,11 @@ fn file_facts<'a>(dataset: &Dataset<'_>, path: &'a str) -> Result<FileFacts<'a>>
             metadata::stats(Some(routes), None)
         }
         File::Stops(stops) => {
-            let points: Vec<_> = stops.stops.iter().filter_map(|stop| Point::from_degrees(stop.lat, stop.lon)).collect();
+            let points: Vec<_> =
+                stops.stops.iter().filter_map(|stop| Point::from_degrees(stop.lat, stop.lon)).collect();
             let BoundingBox { min, max } = BoundingBox::around(&points);
-            bbox = (!points.is_empty()).then(|| [min.lat_degrees(), min.lon_degrees(), max.lat_degrees(), max.lon_degrees()]);
+            bbox = (!points.is_empty())
+                .then(|| [min.lat_degrees(), min.lon_degrees(), max.lat_degrees(), max.lon_degrees()]);
             metadata::stats(None, Some(stops))
         }
         File::Index(index) => named([("routes", index.route_offsets.len()), ("stops", index.stop_offsets.len())]),

@@ -85,7 +85,9 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Contents> {
                 path = next;
                 continue;
             }
-            Record::Routes { magic, version } => binary(File::Routes(Routes { format: magic, version, routes: vec![] })),
+            Record::Routes { magic, version } => {
+                binary(File::Routes(Routes { format: magic, version, routes: vec![] }))
+            }
             Record::Stops { magic, version } => binary(File::Stops(Stops { format: magic, version, stops: vec![] })),
             Record::Lines { version, scale } => binary(File::Lines(Lines { version, scale, lines: vec![] })),
             Record::Index(index) => binary(File::Index(index)),
@@ -185,7 +187,9 @@ impl Refresher<'_> {
             update(output, "size", *size);
         }
         if let (Some((routes, stops)), Some(listed)) = (timetable, period.get_mut("stats")) {
-            metadata::stats(Some(routes), Some(stops)).into_iter().for_each(|(name, count)| update(listed, &name, count));
+            metadata::stats(Some(routes), Some(stops))
+                .into_iter()
+                .for_each(|(name, count)| update(listed, &name, count));
         }
     }
 }

@@ -56,7 +56,9 @@ impl<'a> Validator<'a> {
         let mut out = self.about(path);
         for (lister, output) in claims {
             if let Some(listed) = output.size().filter(|&listed| listed != size) {
-                out.report(SIZE, 0, || format!("it has {} bytes, but {lister} lists {}", grouped(size), grouped(listed)));
+                out.report(SIZE, 0, || {
+                    format!("it has {} bytes, but {lister} lists {}", grouped(size), grouped(listed))
+                });
             }
             if !output.sha256().eq_ignore_ascii_case(&sha256) {
                 let start = |digest: &str| digest.chars().take(16).collect::<String>();

@@ -1,0 +1,192 @@
+//! Finds the tables of a feed in a zip file or a folder, in any letter case and inside a wrapping folder.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+use zip::ZipArchive;
+use zip::result::ZipError;
+
+use super::STOP_TIMES;
+use crate::error::{Error, Place, Result};
+use crate::limits::gtfs::{TABLE_BYTES, ZIP_RATIO, ZIP_RATIO_FREE_BYTES};
+use crate::store::source::Source;
+use crate::text::{byte_size, quoted};
+
+pub(super) struct Archive {
+    path: PathBuf,
+    zip: Option<ZipArchive<BufReader<File>>>,
+    tables: BTreeMap<&'static str, Entry>,
+}
+
+struct Entry {
+    /// From the root of the zip file or folder, with `/` between its parts.
+    name: String,
+    /// Its number in the zip file.
+    index: usize,
+    bytes: u64,
+    packed_bytes: u64,
+    modified: Option<Timestamp>,
+}
+
+impl Entry {
+    /// Its folder, and its name in lower case.
+    fn parts(&self) -> (&str, String) {
+        let (folder, name) = self.name.rsplit_once('/').unwrap_or(("", &self.name));
+        (folder, name.to_ascii_lowercase())
+    }
+}
+
+impl Archive {
+    pub fn open(path: &Path, wanted: &[&'static str]) -> Result<Self> {
+        let (zip, entries) = if path.is_dir() {
+            (None, folder_entries(path)?)
+        } else {
+            let zip = open_zip(path)?;
+            let entries = zip_entries(&zip).map_err(|error| zip_failed(path, error))?;
+            (Some(zip), entries)
+        };
+        let home = home_of_feed(path, &entries)?;
+        let mut tables = BTreeMap::new();
+        for entry in entries {
+            let (folder, name) = entry.parts();
+            let Some(&table) = wanted.iter().find(|&&table| table == name && folder == home) else { continue };
+            check_size(path, &entry)?;
+            if tables.insert(table, entry).is_some() {
+                return Err(Error::invalid(path, Place::Whole, format!("the feed has {table} twice"), "Remove one"));
+            }
+        }
+        Ok(Archive { path: path.to_owned(), zip, tables })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Of all wanted tables, unpacked.
+    pub fn bytes(&self) -> u64 {
+        self.tables.values().map(|entry| entry.bytes).sum()
+    }
+
+    pub fn modified(&self) -> Option<Timestamp> {
+        self.tables.values().filter_map(|entry| entry.modified).max()
+    }
+
+    /// The bytes of a table, and its path for messages.
+    pub fn table(&mut self, table: &str) -> Result<Option<(Box<dyn Read + '_>, PathBuf)>> {
+        let Some(entry) = self.tables.get(table) else { return Ok(None) };
+        let path = self.path.join(entry.name.trim_start_matches('/'));
+        let bytes: Box<dyn Read> = match &mut self.zip {
+            // It fails if the entry outgrows the size that it declares, or its CRC is wrong.
+            Some(zip) => Box::new(zip.by_index(entry.index).map_err(|error| zip_failed(&path, error))?),
+            None => Box::new(File::open(&path).map_err(Error::io("open", &path))?.take(TABLE_BYTES)),
+        };
+        Ok(Some((bytes, path)))
+    }
+}
+
+/// An error that does not come from the system comes from unpacking.
+pub(super) fn read_failed(path: &Path, cause: io::Error) -> Error {
+    if cause.raw_os_error().is_some() {
+        return Error::io("read", path)(cause);
+    }
+    Error::invalid(path, Place::Whole, format!("the zip file is damaged: {cause}"), "Download the feed again")
+}
+
+fn zip_failed(path: &Path, error: ZipError) -> Error {
+    match error {
+        ZipError::Io(cause) => read_failed(path, cause),
+        ZipError::InvalidArchive(_) => read_failed(path, io::Error::other(error)),
+        _ => Error::invalid(path, Place::Whole, error.to_string(), "Unpack it with another tool, and name the folder"),
+    }
+}
+
+fn open_zip(path: &Path) -> Result<ZipArchive<BufReader<File>>> {
+    let head = Source::open(path)?.read(0, 2)?;
+    let file = File::open(path).map_err(Error::io("open", path))?;
+    ZipArchive::new(BufReader::with_capacity(1 << 16, file)).map_err(|error| match &*head {
+        b"PK" => zip_failed(path, error),
+        _ => Error::invalid(path, Place::Whole, "this is not a zip file", "Name a zipped GTFS feed, or its folder"),
+    })
+}
+
+fn zip_entries(zip: &ZipArchive<BufReader<File>>) -> Result<Vec<Entry>, ZipError> {
+    let entry = |(index, name): (usize, &[u8])| {
+        let data = zip.by_index_data(index)?;
+        // A zip file does not say its time zone.
+        let modified = data.last_modified().and_then(|at| {
+            let [month, day, hour, minute, second] =
+                [at.month(), at.day(), at.hour(), at.minute(), at.second()].map(u8::cast_signed);
+            let civil = DateTime::new(at.year().cast_signed(), month, day, hour, minute, second, 0).ok()?;
+            TimeZone::UTC.to_timestamp(civil).ok()
+        });
+        let name = String::from_utf8_lossy(name).replace('\\', "/");
+        let packed_bytes = data.compressed_size().min(zip.central_directory_start());
+        Ok(Entry { name, index, bytes: data.size(), packed_bytes, modified })
+    };
+    zip.file_names_raw().enumerate().map(entry).collect()
+}
+
+/// The files of a folder and, unless the feed is among them, of the folders in it.
+fn folder_entries(root: &Path) -> Result<Vec<Entry>> {
+    let names_in = |folder: &Path| -> io::Result<Vec<String>> {
+        let mut names: Vec<_> =
+            fs::read_dir(folder)?.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+        names.sort();
+        Ok(names)
+    };
+    let mut names = names_in(root).map_err(Error::io("read", root))?;
+    if !names.iter().any(|name| name.eq_ignore_ascii_case(STOP_TIMES)) {
+        for folder in names.clone() {
+            names.extend(names_in(&root.join(&folder)).into_iter().flatten().map(|name| format!("{folder}/{name}")));
+        }
+    }
+    let entry = |name: String| {
+        let file = fs::metadata(root.join(&name)).ok().filter(fs::Metadata::is_file)?;
+        let modified = file.modified().ok().and_then(|time| Timestamp::try_from(time).ok());
+        Some(Entry { name, index: 0, bytes: file.len(), packed_bytes: file.len(), modified })
+    };
+    Ok(names.into_iter().filter_map(entry).collect())
+}
+
+/// The outermost folder that has a stop_times.txt.
+fn home_of_feed(path: &Path, entries: &[Entry]) -> Result<String> {
+    let depth = |folder: &str| folder.split('/').filter(|part| !part.is_empty()).count();
+    let parts = || entries.iter().map(Entry::parts).filter(|(folder, _)| !folder.contains("__MACOSX"));
+    let mut homes: Vec<_> =
+        parts().filter(|(_, name)| name == STOP_TIMES).map(|(home, _)| (depth(home), home)).collect();
+    homes.sort_unstable();
+    homes.dedup();
+    let (cause, remedy) = match homes[..] {
+        [(depth, first), (same, second), ..] if depth == same => (
+            format!("it holds several feeds, in {} and {}", quoted(first), quoted(second)),
+            "Convert them one at a time",
+        ),
+        [(_, home), ..] => return Ok(home.to_owned()),
+        [] => match entries.iter().find(|entry| entry.parts().1.ends_with(".zip")) {
+            Some(inner) => {
+                let cause = format!("there is no {STOP_TIMES}, but a zip file {}", quoted(&inner.name));
+                (cause, "Name the zip file of one feed")
+            }
+            None => (format!("there is no {STOP_TIMES}"), "Name a zipped GTFS feed, or its folder"),
+        },
+    };
+    Err(Error::invalid(path, Place::Whole, cause, remedy))
+}
+
+fn check_size(path: &Path, entry: &Entry) -> Result<()> {
+    let (name, size) = (quoted(&entry.name), byte_size(entry.bytes));
+    let (cause, remedy) = if entry.bytes > ZIP_RATIO_FREE_BYTES && entry.bytes / ZIP_RATIO > entry.packed_bytes {
+        let cause = format!("{name} unpacks to {size}, over the limit of {ZIP_RATIO} times its packed size");
+        (cause, "If this is not a zip bomb, unpack it and name the folder")
+    } else if entry.bytes > TABLE_BYTES {
+        (format!("{name} has {size}, over the limit of {}", byte_size(TABLE_BYTES)), "Split the feed")
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid(path, Place::Whole, cause, remedy))
+}

@@ -1,0 +1,168 @@
+//! calendar.txt and calendar_dates.txt: the days on which each service runs. Either table may be missing.
+
+use std::collections::BTreeMap;
+
+use jiff::civil::Date;
+
+use super::table::{Ids, Table, Tables};
+use super::value::{self, DATE, FLAG, Syntax};
+use super::{CALENDAR, CALENDAR_DATES};
+use crate::error::Result;
+use crate::limits::gtfs::SEASONS_PER_SERVICE;
+
+pub(crate) const DAY_NAMES: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// A value for each day of the week, from Monday.
+pub(crate) type Week<T> = [T; 7];
+
+/// The position of a date's day in a [`Week`].
+pub(crate) fn day_of_week(date: Date) -> usize {
+    date.weekday().to_monday_zero_offset() as usize
+}
+
+/// The services that trips use.
+pub(crate) struct Calendar {
+    pub services: Vec<Service>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Service {
+    pub id: String,
+    pub seasons: Vec<Season>,
+    /// Whether it runs on these dates, whatever its seasons say.
+    pub exceptions: BTreeMap<Date, bool>,
+}
+
+/// A row of calendar.txt.
+#[derive(Debug, Clone)]
+pub(crate) struct Season {
+    pub first: Date,
+    pub last: Date,
+    pub days: Week<bool>,
+}
+
+impl Service {
+    pub fn runs_on(&self, date: Date) -> bool {
+        self.exceptions.get(&date).copied().unwrap_or_else(|| self.seasons_on(date) > 0)
+    }
+
+    fn seasons_on(&self, date: Date) -> usize {
+        let day = day_of_week(date);
+        self.seasons.iter().filter(|season| season.days[day] && (season.first..=season.last).contains(&date)).count()
+    }
+
+    /// On how many Mondays, Tuesdays and so on it runs, leaving out the dates in `except`.
+    /// It takes no longer for a season that ends in the year 9999. A date in two seasons counts twice.
+    pub fn days_by_weekday(&self, except: &BTreeMap<Date, usize>) -> Week<i64> {
+        let mut counts = [0; 7];
+        for Season { first, last, days } in &self.seasons {
+            let length = last.duration_since(*first).as_hours() / 24 + 1;
+            for day in (0..7).filter(|&day| days[day] && length > 0) {
+                let wait = (day + 7 - day_of_week(*first)) % 7;
+                counts[day] += (length - wait as i64 + 6) / 7;
+            }
+        }
+        for (&date, &runs) in self.exceptions.iter().filter(|(date, _)| !except.contains_key(date)) {
+            counts[day_of_week(date)] += i64::from(runs) - self.seasons_on(date) as i64;
+        }
+        for &date in except.keys() {
+            counts[day_of_week(date)] -= self.seasons_on(date) as i64;
+        }
+        counts
+    }
+}
+
+impl Calendar {
+    /// Services that run on no day yet.
+    pub(super) fn of_services(ids: &Ids<u32>) -> Self {
+        let mut services = vec![Service::default(); ids.len()];
+        for (id, &index) in ids {
+            services[index as usize].id = String::from_utf8_lossy(id).into_owned();
+        }
+        Calendar { services }
+    }
+
+    pub(super) fn read(&mut self, tables: &mut Tables<'_>, ids: &Ids<u32>) -> Result<()> {
+        if let Some(table) = tables.optional(CALENDAR)? {
+            self.read_seasons(table, ids)?;
+        }
+        tables.optional(CALENDAR_DATES)?.map_or(Ok(()), |table| self.read_exceptions(table, ids))
+    }
+
+    fn read_seasons(&mut self, mut table: Table<'_>, ids: &Ids<u32>) -> Result<()> {
+        let id = table.required_column("service_id")?;
+        let (first, last) = (table.required_column("start_date")?, table.required_column("end_date")?);
+        let columns = DAY_NAMES.iter().map(|name| table.required_column(name)).collect::<Result<Vec<_>>>()?;
+        while table.advance()? {
+            let Some(&index) = table.find(id, ids) else { continue };
+            let mut days = [false; 7];
+            for (day, &column) in days.iter_mut().zip(&columns) {
+                *day = table.optional(column, FLAG)? == Some(true);
+            }
+            let seasons = &mut self.services[index as usize].seasons;
+            if seasons.len() == SEASONS_PER_SERVICE {
+                let cause = format!("the service has more than {SEASONS_PER_SERVICE} rows");
+                return Err(table.error(cause, "Give each service one row"));
+            }
+            if days.contains(&true) {
+                seasons.push(Season { first: table.value(first, DATE)?, last: table.value(last, DATE)?, days });
+            }
+        }
+        Ok(())
+    }
+
+    fn read_exceptions(&mut self, mut table: Table<'_>, ids: &Ids<u32>) -> Result<()> {
+        const IS_ADDED: Syntax<bool> = Syntax {
+            parse: |text| value::count(text).filter(|code| (1..=2).contains(code)).map(|code| code == 1),
+            expected: "1 to add the date or 2 to remove it",
+        };
+        let (id, date) = (table.required_column("service_id")?, table.required_column("date")?);
+        let kind = table.required_column("exception_type")?;
+        while table.advance()? {
+            if let Some(&index) = table.find(id, ids) {
+                self.services[index as usize].exceptions.insert(table.value(date, DATE)?, table.value(kind, IS_ADDED)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// The first and the last date that any service has.
+    pub fn span(&self) -> Option<(Date, Date)> {
+        let dates = self.services.iter().flat_map(|service| {
+            let added = service.exceptions.iter().filter(|(_, runs)| **runs).map(|(date, _)| *date);
+            service.seasons.iter().flat_map(|season| [season.first, season.last]).chain(added)
+        });
+        dates.clone().min().zip(dates.max())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::ToSpan;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn counting_by_arithmetic_agrees_with_walking_the_dates(
+            (first, last, days) in (0..40, 0..40, any::<Week<bool>>()),
+            exceptions in prop::collection::btree_map(0..40, any::<bool>(), 0..9),
+            except in prop::collection::vec(0..40, 0..5),
+        ) {
+            let date = |number: i32| jiff::civil::date(2028, 2, 10) + number.days();
+            let seasons = vec![Season { first: date(first), last: date(last), days }];
+            let exceptions = exceptions.into_iter().map(|(number, runs)| (date(number), runs)).collect();
+            let service = Service { seasons, exceptions, ..Service::default() };
+            let except: BTreeMap<_, _> = except.into_iter().map(|number| (date(number), 0)).collect();
+            let mut walked = [0; 7];
+            for date in (0..40).map(date).filter(|&date| service.runs_on(date) && !except.contains_key(&date)) {
+                walked[day_of_week(date)] += 1;
+            }
+            prop_assert_eq!(service.days_by_weekday(&except), walked);
+        }
+    }
+}

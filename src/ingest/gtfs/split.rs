@@ -1,0 +1,188 @@
+//! Splits CSV into rows and fields.
+//!
+//! The csv crate is not used because it cannot recover from what feeds contain: after a quote that is never closed
+//! it takes the following rows for one value, in silence, and after `, "` it splits inside the quotes.
+
+use std::ops::Range;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Field {
+    /// Without the quotes around it.
+    pub bytes: Range<usize>,
+    /// Its quotes are doubled.
+    pub is_escaped: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Row {
+    pub fields: Vec<Field>,
+    /// With its line end.
+    pub len: usize,
+    /// More than one if a value has a line break.
+    pub lines: u64,
+    pub has_stray_quote: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Dialect {
+    pub separator: u8,
+    /// The number of fields in the header, or 0 while that is being read.
+    pub width: usize,
+}
+
+impl Dialect {
+    /// The separator is the commonest candidate in the first line.
+    pub fn of(text: &[u8]) -> Self {
+        let header = text.trim_ascii_start().split(|&byte| is_line_end(byte)).next().unwrap_or_default();
+        let count = |separator: &u8| header.iter().filter(|&byte| byte == separator).count();
+        Dialect { separator: b"|\t;,".iter().copied().max_by_key(count).unwrap_or(b','), width: 0 }
+    }
+
+    /// Reads the row at the start of `text`.
+    pub fn split(self, text: &[u8], row: &mut Row) {
+        row.fields.clear();
+        (row.lines, row.has_stray_quote) = (1, false);
+        let mut start = 0;
+        loop {
+            let padding = text[start..].iter().take_while(|&&byte| byte == b' ').count();
+            let end = if text.get(start + padding) == Some(&b'"') {
+                self.quoted(text, start + padding, row)
+            } else {
+                let end = self.bare_end(text, start);
+                row.fields.push(Field { bytes: start..end, is_escaped: false });
+                end
+            };
+            match text[end..] {
+                [byte, ..] if byte == self.separator => start = end + 1,
+                [b'\r', b'\n', ..] => return row.len = end + 2,
+                [_, ..] => return row.len = end + 1,
+                [] => return row.len = end,
+            }
+        }
+    }
+
+    fn ends_field(self, byte: u8) -> bool {
+        byte == self.separator || is_line_end(byte)
+    }
+
+    fn bare_end(self, text: &[u8], start: usize) -> usize {
+        text[start..].iter().position(|&byte| self.ends_field(byte)).map_or(text.len(), |len| start + len)
+    }
+
+    /// Adds the field whose quote is at `open`, and returns where it ends.
+    fn quoted(self, text: &[u8], open: usize, row: &mut Row) -> usize {
+        if let Some((field, end)) = self.well_quoted(text, open) {
+            let value = &text[field.bytes.clone()];
+            let breaks = line_breaks(value);
+            if breaks == 0 || !self.swallows_rows(value, breaks, row.fields.len()) {
+                row.lines += breaks as u64;
+                row.fields.push(field);
+                return end;
+            }
+        }
+        row.has_stray_quote = true;
+        let end = self.balanced_end(text, open).unwrap_or_else(|| self.bare_end(text, open));
+        let value = text[open + 1..end].trim_ascii_end();
+        let bytes = match value {
+            [inner @ .., b'"'] => open + 1..open + 1 + inner.len(),
+            _ if value.contains(&b'"') => open..end,
+            _ => open + 1..end,
+        };
+        row.fields.push(Field { bytes, is_escaped: false });
+        end
+    }
+
+    fn well_quoted(self, text: &[u8], open: usize) -> Option<(Field, usize)> {
+        let (mut next, mut is_escaped) = (open + 1, false);
+        loop {
+            let close = next + text[next..].iter().position(|&byte| byte == b'"')?;
+            if text.get(close + 1) == Some(&b'"') {
+                (next, is_escaped) = (close + 2, true);
+                continue;
+            }
+            let end = close + 1 + text[close + 1..].iter().take_while(|&&byte| byte == b' ').count();
+            let is_closed = text.get(end).is_none_or(|&byte| self.ends_field(byte));
+            return is_closed.then_some((Field { bytes: open + 1..close, is_escaped }, end));
+        }
+    }
+
+    /// Whether a value of several lines is really the rest of its row and whole rows after it, between two stray
+    /// quotes.
+    fn swallows_rows(self, value: &[u8], breaks: usize, column: usize) -> bool {
+        let separators = |text: &[u8]| text.iter().filter(|&&byte| byte == self.separator).count();
+        let first_line = value.split(|&byte| is_line_end(byte)).next().unwrap_or_default();
+        column + 1 + separators(first_line) == self.width && separators(value) >= (breaks * (self.width - 1)).max(1)
+    }
+
+    /// The first end of a field on this line that an even number of quotes comes before.
+    fn balanced_end(self, text: &[u8], open: usize) -> Option<usize> {
+        let mut inside = false;
+        let len = text[open..].iter().position(|&byte| {
+            inside ^= byte == b'"';
+            is_line_end(byte) || (byte == self.separator && !inside)
+        });
+        (!inside).then(|| len.map_or(text.len(), |len| open + len))
+    }
+}
+
+fn is_line_end(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
+}
+
+fn line_breaks(text: &[u8]) -> usize {
+    let is_break = |(at, &byte): (usize, &u8)| byte == b'\n' || (byte == b'\r' && text.get(at + 1) != Some(&b'\n'));
+    text.iter().enumerate().filter(|&pair| is_break(pair)).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn rows(mut text: &str, width: usize) -> Vec<Vec<String>> {
+        let (mut row, mut all) = (Row::default(), Vec::new());
+        while !text.is_empty() {
+            Dialect { separator: b',', width }.split(text.as_bytes(), &mut row);
+            let value = |field: &Field| match &text[field.bytes.clone()] {
+                value if field.is_escaped => value.replace("\"\"", "\""),
+                value => value.to_owned(),
+            };
+            all.push(row.fields.iter().map(value).collect());
+            text = &text[row.len..];
+        }
+        all
+    }
+
+    #[test]
+    fn a_stray_quote_stays_in_its_field() {
+        for (field, expected) in [
+            (r#""Quay"#, "Quay"),
+            (r#"5" Quay"#, r#"5" Quay"#),
+            (r#""Old" Quay"#, r#""Old" Quay"#),
+            (r#""Quay "A" west, far""#, r#"Quay "A" west, far"#),
+            (r#""5" Quay""#, r#"5" Quay"#),
+            (r#" "Quay, west" "#, "Quay, west"),
+        ] {
+            assert_eq!(rows(&format!("1,{field},2\n3,\"b\",4"), 3), [["1", expected, "2"], ["3", "b", "4"]]);
+        }
+    }
+
+    #[test]
+    fn two_stray_quotes_do_not_swallow_the_rows_between_them() {
+        assert_eq!(rows("1,\"a,x\r\n2,b,y\r3,c\",z\n", 3), [["1", "a", "x"], ["2", "b", "y"], ["3", "c\"", "z"]]);
+        assert_eq!(rows("1,\"a,\nb\",x", 3), [["1", "a,\nb", "x"]]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn what_the_csv_crate_writes_is_read(table in prop::collection::vec(prop::collection::vec("[a ,\"\r\n]{0,5}", 6), 1..5)) {
+            let mut writer = csv::Writer::from_writer(Vec::new());
+            table.iter().for_each(|row| writer.write_record(row).unwrap());
+            prop_assert_eq!(rows(str::from_utf8(&writer.into_inner().unwrap()).unwrap(), 6), table);
+        }
+    }
+}
