@@ -9,7 +9,7 @@ use super::{Console, Status};
 use crate::error::Result;
 use crate::limits::gtfs::EXPANDED_STOP_TIMES;
 use crate::text::{byte_size, grouped};
-use crate::transit::{self, Date, Days, OutputFormat, Settings, StopsVersion, Summary};
+use crate::transit::{self, Date, Days, OutputFormat, PeriodSummary, Settings, StopsVersion, Summary};
 
 /// Build a RAPTOR dataset from a GTFS feed
 #[derive(clap::Args)]
@@ -139,15 +139,15 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
 
 /// `output` is `None` after a dry run.
 fn describe(summary: &Summary, output: Option<&Path>) -> Vec<String> {
-    let [trips, stops, transfers] = [summary.trips, summary.stops, summary.transfers].map(grouped);
+    let totals = counts([(summary.trips, "trip"), (summary.stops, "stop"), (summary.transfers, "transfer")]);
     let done =
         output.map_or("Would write".into(), |path| format!("Wrote {} ({})", path.display(), byte_size(summary.bytes)));
-    let mut lines = vec![format!("{done}: {trips} trips, {stops} stops, {transfers} transfers")];
+    let mut lines = vec![format!("{done}: {totals}")];
     for period in &summary.periods {
         let name = if let Days::Date(date) = summary.days { date.to_string() } else { period.name.clone() };
-        let [services, routes, trips, times] =
-            [period.services, period.routes, period.trips, period.stop_times].map(grouped);
-        let mut line = format!("  {name}: {services} services, {routes} routes, {trips} trips, {times} stop times");
+        let PeriodSummary { services, routes, trips, stop_times, .. } = *period;
+        let sizes = counts([(services, "service"), (routes, "route"), (trips, "trip"), (stop_times, "stop time")]);
+        let mut line = format!("  {name}: {sizes}");
         match &period.extra_dates[..] {
             [] => {}
             [date] => line += &format!("; also used on {date}"),
@@ -163,4 +163,8 @@ fn describe(summary: &Summary, output: Option<&Path>) -> Vec<String> {
         );
     }
     lines
+}
+
+fn counts<const N: usize>(counts: [(u64, &str); N]) -> String {
+    counts.map(|(count, noun)| format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })).join(", ")
 }

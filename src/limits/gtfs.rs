@@ -27,6 +27,9 @@ pub(crate) const CALENDAR_STEPS: u64 = 2_000_000_000;
 /// Stop times that frequencies.txt may expand to, by default. Mexico City needs 6 million.
 pub(crate) const EXPANDED_STOP_TIMES: u64 = 50_000_000;
 
+/// What a departure with fewer stops counts as under that limit, as it takes up memory besides its times.
+pub(crate) const LEAST_STOP_TIMES_PER_DEPARTURE: u64 = 10;
+
 /// Pairs of stops considered for transfers, which grow with the square of a station's platforms or of the cutoff.
 pub(crate) const TRANSFERS: usize = 20_000_000;
 

@@ -322,7 +322,8 @@ mod tests {
 
     #[test]
     fn each_way_of_publishing_keeps_the_users_files_and_leaves_nothing_behind() {
-        let ways: [fn(&StagedFolder, &BTreeSet<PathBuf>) -> io::Result<()>; 3] = [
+        type Publish = fn(&StagedFolder, &BTreeSet<PathBuf>) -> io::Result<()>;
+        let ways: [Publish; 3] = [
             |staged, old| staged.publish_by(old, exchange),
             |staged, old| staged.publish_by(old, |_, _| Err(ErrorKind::Unsupported.into())),
             StagedFolder::move_files,

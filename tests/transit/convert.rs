@@ -105,7 +105,8 @@ fn periods_hold_every_service_of_their_days_and_a_holiday_counts_as_a_sunday() {
 fn without_a_calendar_no_trip_is_lost() {
     let case = Case::new();
     std::fs::remove_file(case.feed.join("calendar.txt")).unwrap();
-    assert_eq!(case.convert(&["--split-by-periods"])["trips"], 29);
+    let summary = case.convert(&["--split-by-periods"]);
+    assert_eq!((&summary["trips"], noted(&summary, "gtfs.calendar.no-days")), (&json!(29), 3));
     assert!(case.trips("other/routes.bin").contains(&"2-loop".into()));
     case.edit("calendar_dates.txt", |text| text.replace("20270619", "19.6.27"));
     assert_eq!(noted(&case.convert(&[]), "gtfs.calendar.unreadable"), 1);

@@ -52,6 +52,16 @@ fn somebody_elses_manifest_is_not_overwritten() {
 }
 
 #[test]
+fn a_damaged_dataset_is_replaced() {
+    let case = Case::new();
+    case.convert(&[]);
+    for name in ["dataset.json", "routes.bin", "index.bin"] {
+        fs::write(case.output.join(name), "").unwrap();
+    }
+    assert_eq!(case.convert(&[])["trips"], 29);
+}
+
+#[test]
 fn the_working_directory_can_be_the_output() {
     let case = Case::new();
     common::mapwright().current_dir(&case.feed).args(["transit", ".", "-o", "."]).assert().success();

@@ -11,7 +11,7 @@ use crate::error::{Error, Place, Result};
 use crate::format::raptor::{RouteId, Seconds, TripId};
 use crate::ingest::gtfs::notes::{self, Notes};
 use crate::ingest::gtfs::{FREQUENCIES, Feed, LineIndex, STOP_TIMES, ServiceIndex, StopIndex, TRIPS, Trip};
-use crate::limits::gtfs::OPEN_ROUTES;
+use crate::limits::gtfs::{LEAST_STOP_TIMES_PER_DEPARTURE, OPEN_ROUTES};
 use crate::text::{grouped, quoted};
 
 /// One run of a vehicle. It costs 24 bytes, however many stops it has.
@@ -109,7 +109,11 @@ fn departure_count(trip: &Trip) -> u64 {
 fn check_expansion(feed: &Feed, path: &Path, wanted: &[bool], limit: u64) -> Result<()> {
     let mut stop_times = 0u64;
     for trip in feed.trips.iter().filter(|trip| wanted[trip.service.get()]) {
-        let calls = trip.schedule.as_ref().map_or(0, |schedule| schedule.calls.len() as u64);
+        let calls = trip
+            .schedule
+            .as_ref()
+            .map_or(0, |schedule| schedule.calls.len() as u64)
+            .max(LEAST_STOP_TIMES_PER_DEPARTURE);
         for frequency in &trip.frequencies {
             stop_times = stop_times.saturating_add(calls.saturating_mul(frequency.departures().len() as u64));
             if stop_times > limit {

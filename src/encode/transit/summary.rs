@@ -104,7 +104,7 @@ impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}: {}", printable(&self.file), self.message, grouped(self.count))?;
         if let Some(line) = self.line {
-            write!(f, ", {} line {line}", if self.count == 1 { "at" } else { "as at" })?;
+            write!(f, ", {} line {line}", if self.count == 1 { "at" } else { "for example at" })?;
         }
         if !self.example.is_empty() {
             write!(f, " ({})", printable(&self.example))?;

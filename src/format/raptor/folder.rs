@@ -13,6 +13,8 @@ use crate::limits::raptor::METADATA_BYTES;
 use crate::store::folder::StagedFolder;
 use crate::store::source::Source;
 
+const GTFS_IDS_START: &[u8] = b"{\n  \"stops\": {\n    \"0\": ";
+
 /// A dataset that replaces the one in its destination only on [`publish`](Self::publish).
 #[derive(Debug)]
 pub(crate) struct StagedDataset {
@@ -37,9 +39,11 @@ impl StagedDataset {
         let existing = self.folder.destination().join(path);
         let is_free = match names::role(path) {
             None => return Err(Error::settings(format!("no file of a dataset can be named {path}"))),
-            // Even a damaged one: these names are the dataset's own.
-            Some(Role::Binary { .. }) => true,
-            Some(_) => self.previous.contains(path) || !existing.exists() || self.is_damaged_json(&existing),
+            _ if self.previous.contains(path) || !existing.exists() => true,
+            // These two are replaced however damaged they are. Other programs write an index.bin too.
+            Some(Role::Binary { kind, .. }) => matches!(kind, Kind::Routes | Kind::Stops) || has_magic(&existing),
+            Some(Role::Manifest) if read_json::<Manifest>(&existing).is_some() => true,
+            Some(_) => self.is_damaged_json(&existing),
         };
         if !is_free {
             let existing = existing.display();
@@ -60,9 +64,10 @@ impl StagedDataset {
 
 /// The files that the dataset in `root` lists, and those that are RAPTOR files under the standard names.
 fn files_of_dataset(root: &Path) -> BTreeSet<String> {
-    let has_magic = |name: &String| head(&root.join(name), 4).is_some_and(|head| read::has_magic(&head));
-    let mut files: Vec<_> = Kind::ALL.iter().map(|kind| format!("{}.bin", kind.stem())).filter(has_magic).collect();
-    if !files.is_empty() {
+    let standard = Kind::ALL.iter().map(|kind| format!("{}.bin", kind.stem()));
+    let mut files: Vec<_> = standard.filter(|name| has_magic(&root.join(name))).collect();
+    // No manifest lists it, and dataset.json may be damaged.
+    if head(&root.join(names::GTFS_IDS), GTFS_IDS_START.len() as u64).is_some_and(|head| head == GTFS_IDS_START) {
         files.push(names::GTFS_IDS.into());
     }
     if let Some(catalogue) = read_json::<Catalogue>(&root.join(CATALOGUE)) {
@@ -84,6 +89,10 @@ fn files_of_dataset(root: &Path) -> BTreeSet<String> {
         }
     }
     files
+}
+
+fn has_magic(path: &Path) -> bool {
+    head(path, 4).is_some_and(|head| read::has_magic(&head))
 }
 
 fn head(path: &Path, len: u64) -> Option<Vec<u8>> {

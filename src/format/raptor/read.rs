@@ -148,7 +148,7 @@ fn deltas<T>(input: &[u8], count: usize, wrap: impl Fn(i32) -> T) -> Parsed<'_, 
 
 fn string(input: &[u8]) -> Parsed<'_, String> {
     let (input, length) = le_u16(input)?;
-    let (input, bytes) = take(length)(input)?;
+    let (input, bytes) = take(bounded(input, length.into(), 1, COUNT, "bytes of a string")?)(input)?;
     match str::from_utf8(bytes) {
         Ok(text) => Ok((input, text.to_owned())),
         Err(error) => fail(&bytes[error.valid_up_to()..], TEXT, "a string is not UTF-8"),

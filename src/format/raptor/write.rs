@@ -11,6 +11,7 @@ use crate::text::quoted;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Times {
     Deltas,
+    #[cfg(feature = "transit")]
     Absolute,
 }
 
@@ -42,6 +43,7 @@ fn route(out: &mut Out, route: &Route, format: RoutesFormat, times: Times) -> Re
         let row = trip.times.iter().map(|time| time.0);
         match times {
             Times::Deltas => out.deltas(row),
+            #[cfg(feature = "transit")]
             Times::Absolute => row.for_each(|time| out.i32(time)),
         }
     }

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 
+use super::notes::{NO_DAYS, Notes};
 use super::table::{Ids, Table, Tables};
 use super::value::{self, DATE, FLAG, Syntax};
-use super::{CALENDAR, CALENDAR_DATES};
+use super::{CALENDAR, CALENDAR_DATES, TRIPS, Trip};
 use crate::error::Result;
 use crate::limits::gtfs::SEASONS_PER_SERVICE;
+use crate::text::quoted;
 
 pub(crate) const DAY_NAMES: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
@@ -124,6 +126,15 @@ impl Calendar {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn note_trips_without_days(&self, trips: &[Trip], notes: &Notes) {
+        for trip in trips {
+            let Service { id, seasons, exceptions } = &self.services[trip.service.get()];
+            if seasons.is_empty() && exceptions.is_empty() {
+                notes.add(NO_DAYS, TRIPS, Some(trip.row), 1, || format!("service_id {}", quoted(id)));
+            }
+        }
     }
 
     /// The first and the last date that any service has.

@@ -232,6 +232,7 @@ pub(crate) fn read(path: &Path, options: Options, notes: &Notes, progress: &dyn 
             notes.add_fault(notes::BAD_CALENDAR, &fault);
             calendar = Calendar::of_services(&services);
         }
+        Ok(()) if options.needs_calendar => calendar.note_trips_without_days(&trips, notes),
         outcome => outcome?,
     }
     let transfers = tables.optional(TRANSFERS)?.map(|table| extras::transfers(table, &stop_ids)).transpose()?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::notes::{BLANK_ID, REPEATED_ID, UNKNOWN_LINE, UNPLACED_STOP};
+use super::notes::{BLANK_ID, REPEATED_ID, UNKNOWN_LINE, UNNAMED_STOP, UNPLACED_STOP};
 use super::table::{Column, Ids, Table};
 use super::value::{self, LATITUDE, LONGITUDE};
 use super::{Line, LineIndex, ServiceIndex, ShapeIndex, Stop, StopIndex, StopKind, Trip};
@@ -50,6 +50,9 @@ pub(super) fn stops(mut table: Table<'_>) -> Result<(Vec<Stop>, Ids<StopRef>)> {
             Some(1) => StopKind::Station,
             Some(_) => StopKind::Other,
         };
+        if kind == StopKind::Platform && row.is_blank(name) {
+            row.note_value(UNNAMED_STOP, id);
+        }
         let (name, zone, parent) = (row.name(name)?, row.name(zone)?, row.text(parent).into_owned());
         let position = row.value(lat, LATITUDE).and_then(|lat| Ok((lat, row.value(lon, LONGITUDE)?)));
         let stop = position.map(|(lat, lon)| Stop { id: String::new(), name, lat, lon, zone, kind, parent });

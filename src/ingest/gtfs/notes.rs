@@ -35,6 +35,7 @@ topics! {
     UNKNOWN_TRIP: Warning "gtfs.row.unknown-trip" "rows for a trip that trips.txt lacks, skipped";
     BAD_ROW: Warning "gtfs.row.unreadable" "unreadable rows that no trip needs, skipped";
     UNPLACED_STOP: Remark "gtfs.stop.no-position" "stops without a position, left out";
+    UNNAMED_STOP: Warning "gtfs.stop.no-name" "stops without a name, which routers may take for one place, kept";
     UNKNOWN_LINE: Warning "gtfs.trip.unknown-route" "trips of a route that routes.txt lacks, kept under its id";
     SHORT_TRIP: Warning "gtfs.trip.too-short" "trips with fewer than two timed stops, left out";
     PAST_MIDNIGHT: Warning "gtfs.trip.past-midnight" "trips whose times start again at midnight, continued past 24:00";
@@ -49,6 +50,7 @@ topics! {
     EXPANDED: Remark "gtfs.frequency.expanded" "departures made from frequencies";
     EMPTY_FREQUENCY: Warning "gtfs.frequency.empty" "frequencies with no headway or no time between start and end, skipped";
     BAD_CALENDAR: Warning "gtfs.calendar.unreadable" "unreadable calendars, not needed while all days are merged";
+    NO_DAYS: Warning "gtfs.calendar.no-days" "trips whose service has no day in either calendar, so that they are on no date";
     UNMATCHED_SERVICE: Warning "gtfs.calendar.unmatched" "trips whose service is in no period of the profile, left out";
     EMPTY_PERIOD: Warning "gtfs.calendar.empty-period" "periods of the profile without a trip, written empty";
     TRANSFER_STOP: Warning "gtfs.transfer.unknown-stop" "transfers at a stop that stops.txt lacks or gives no position, skipped";

@@ -65,7 +65,21 @@ impl Dialect {
         byte == self.separator || is_line_end(byte)
     }
 
-    fn bare_end(self, text: &[u8], start: usize) -> usize {
+    /// Looks at eight bytes at a time, as this is the hottest loop of a conversion.
+    #[inline]
+    fn bare_end(self, text: &[u8], mut start: usize) -> usize {
+        const ONES: u64 = u64::from_le_bytes([1; 8]);
+        while let Some(chunk) = text[start..].first_chunk() {
+            // The lowest bit that is set belongs to the first byte that equals `byte`.
+            let find = |byte: u8| {
+                let differences = u64::from_le_bytes(*chunk) ^ (ONES * u64::from(byte));
+                differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+            };
+            match find(self.separator) | find(b'\n') | find(b'\r') {
+                0 => start += chunk.len(),
+                found => return start + found.trailing_zeros() as usize / 8,
+            }
+        }
         text[start..].iter().position(|&byte| self.ends_field(byte)).map_or(text.len(), |len| start + len)
     }
 

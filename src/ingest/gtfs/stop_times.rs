@@ -97,12 +97,12 @@ impl Columns {
         if self.boarding_rules.iter().any(|&rule| value::count(row.bytes(rule)).is_some_and(|code| code != 0)) {
             row.note(BOARDING_RULE);
         }
-        let travelled = Some(row.bytes(self.travelled)).filter(|text| !text.is_empty()).and_then(value::decimal);
+
         Ok(Some(Call {
             sequence: row.value(self.sequence, COUNT)?,
             stop,
             times: times.map(|(arrival, departure)| CallTimes { arrival, departure }),
-            travelled: Travelled::new(travelled),
+            travelled: Travelled::new(value::decimal(row.bytes(self.travelled))),
         }))
     }
 }

@@ -29,9 +29,10 @@ fn digits(text: &[u8]) -> Option<u32> {
     text.iter().try_fold(0, next).filter(|_| !text.is_empty())
 }
 
-/// Data frames export a column of whole numbers as `3.0` once one of them is blank.
+/// Data frames and spreadsheets export whole numbers as `3.0` and `3E+00`.
 pub(super) fn count(text: &[u8]) -> Option<u32> {
-    digits(text.strip_suffix(b".0").unwrap_or(text))
+    digits(text)
+        .or_else(|| decimal(text).filter(|&number| number == f64::from(number as u32)).map(|whole| whole as u32))
 }
 
 fn duration(text: &[u8]) -> Option<Seconds> {
@@ -61,7 +62,7 @@ fn date(text: &[u8]) -> Option<Date> {
 }
 
 pub(super) fn decimal(text: &[u8]) -> Option<f64> {
-    str::from_utf8(text).ok()?.parse().ok()
+    str::from_utf8(Some(text).filter(|text| !text.is_empty())?).ok()?.parse().ok()
 }
 
 fn degrees(text: &[u8], most: f64) -> Option<f64> {
@@ -80,6 +81,12 @@ mod tests {
         for text in ["8", "8:05:00 PM", "-1:00:00", "8:61:00", "8::00", "1:2:3:4", "99999999999:00:00", "0.3368"] {
             assert_eq!(time(text.as_bytes()), None, "{text}");
         }
+    }
+
+    #[test]
+    fn a_count_is_whole_in_any_notation() {
+        assert_eq!(["30", "30.0", "3E+01"].map(|text| count(text.as_bytes())), [Some(30); 3]);
+        assert_eq!(["", "1.5", "-1", "NaN", "5e9"].map(|text| count(text.as_bytes())), [None; 5]);
     }
 
     #[test]
