@@ -1,9 +1,11 @@
 //! Real feeds and the datasets that apps ship, judged by tools/check-raptor.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use mapwright::verify::{self, Input};
 use mapwright::{Error, Place};
+use rayon::prelude::*;
 
 use crate::common::{files_in, testdata, tool};
 use crate::support::*;
@@ -17,7 +19,7 @@ fn check(feed: &Path, date: Option<&str>) {
 #[test]
 #[ignore = "needs MAPWRIGHT_TESTDATA"]
 fn no_feed_loses_a_trip() {
-    files_in(&testdata("gtfs"), ".zip").iter().for_each(|feed| check(feed, None));
+    files_in(&testdata("gtfs"), ".zip").par_iter().for_each(|feed| check(feed, None));
 }
 
 #[test]
@@ -52,13 +54,18 @@ fn generated_walks_are_those_of_the_reference_converter() {
     let ours = Case { feed: testdata("gtfs/au-cairns.zip"), ..Case::new() };
     ours.convert(&["--gen-transfers"]);
     let reference = Case { output: testdata("raptor/ref-cairns-walk"), ..Case::new() };
-    let walks = |case: &Case| case.stops("stops.bin").into_iter().flat_map(|stop| stop.transfers).collect::<Vec<_>>();
-    let (ours, reference) = (walks(&ours), walks(&reference));
-    assert_eq!(ours.len(), reference.len());
-    // The reference works in 32-bit floats.
-    assert!(
-        ours.iter().zip(reference).all(|(a, b)| a.target == b.target && a.walk_time.0.abs_diff(b.walk_time.0) <= 2)
-    );
+    let [ours, reference] = [ours, reference].map(|case| {
+        let stops = case.stops("stops.bin");
+        let walks = stops.iter().flat_map(|stop| stop.transfers.iter().map(move |walk| (stop.id, walk)));
+        walks.map(|(from, walk)| ((from, walk.target), walk.walk_time.0)).collect::<BTreeMap<_, _>>()
+    });
+    // The reference works in 32-bit floats, so it can put a walk of about 500 m on the other side of the cutoff.
+    const AT_CUTOFF: i32 = 375;
+    assert!(reference.len() > 1_000);
+    for pair in ours.keys().chain(reference.keys()) {
+        let [ours, reference] = [&ours, &reference].map(|walks| walks.get(pair).copied().unwrap_or(AT_CUTOFF));
+        assert!(ours.abs_diff(reference) <= 2, "{pair:?}: {ours} s against {reference} s");
+    }
 }
 
 #[test]
