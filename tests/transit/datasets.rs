@@ -68,6 +68,16 @@ fn a_dump_that_is_invalid_or_leaves_its_folder_is_refused() {
 }
 
 #[test]
+fn nothing_is_dumped_of_a_dataset_with_a_corrupt_file() {
+    let case = Case::new();
+    case.convert(&["--split-by-periods"]);
+    fs::write(case.output.join("weekday/stops.bin"), "RST2").unwrap();
+    let outcome = run([&"dump", &case.output]);
+    outcome.assert(1, "stops.bin: at byte offset 4");
+    assert_eq!(outcome.stdout, "");
+}
+
+#[test]
 fn info_and_geojson_show_the_content() {
     let case = Case::new();
     case.convert(&["--traces"]);

@@ -47,6 +47,8 @@ pub(super) enum Record {
 
 pub(super) fn lossless(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Result<()> {
     dataset.require_sound_layout()?;
+    // A dump that broke off between two files would pack into a valid part of the dataset.
+    dataset.binaries.keys().try_for_each(|path| dataset.load(path).map(drop))?;
     out.preamble(Format::Raptor)?;
     for path in dataset.binaries.keys() {
         let bytes = dataset.read(path)?;
