@@ -75,7 +75,6 @@ fn entries(folder: &str) -> Vec<PathBuf> {
 }
 
 /// Settings for a property test that takes the same cases on every run.
-#[cfg(feature = "map")]
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }

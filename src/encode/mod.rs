@@ -5,10 +5,12 @@ pub mod map;
 #[cfg(feature = "transit")]
 pub mod transit;
 
-/// The date that a reproducible build asks for, in seconds since 1970.
+/// The time that a reproducible build asks for.
 #[cfg(any(feature = "map", feature = "transit"))]
-fn source_date_epoch() -> crate::Result<Option<i64>> {
-    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else { return Ok(None) };
-    let seconds = text.to_str().and_then(|text| text.trim().parse().ok());
-    seconds.map(Some).ok_or_else(|| crate::Error::settings("SOURCE_DATE_EPOCH must be a number of seconds since 1970"))
+pub(crate) fn source_date_epoch() -> crate::Result<Option<jiff::Timestamp>> {
+    let Some(value) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|value| !value.is_empty()) else { return Ok(None) };
+    let value = value.to_string_lossy();
+    let time = value.parse().ok().and_then(|seconds| jiff::Timestamp::from_second(seconds).ok());
+    let message = || format!("SOURCE_DATE_EPOCH is {}. Give seconds since 1970", crate::text::quoted(&value));
+    time.map(Some).ok_or_else(|| crate::Error::settings(message()))
 }

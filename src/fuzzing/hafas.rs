@@ -187,7 +187,6 @@ fn event(u: &mut Unstructured<'_>, day: Date) -> Result<Event> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
     use crate::testing::{project_path, replay};
@@ -199,12 +198,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 128,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::testing::seeded(128))]
 
         #[test]
         fn any_model_reads_back(data in prop::collection::vec(any::<u8>(), 0..3000)) {

@@ -106,7 +106,6 @@ pub fn gtfs_feed(data: &[u8]) {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
     use crate::testing::{project_path, replay};
@@ -119,7 +118,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn arbitrary_models_come_back(data in prop::collection::vec(prop_oneof![any::<u8>(), Just(1)], 0..600)) {

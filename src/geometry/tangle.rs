@@ -38,6 +38,9 @@ pub(crate) fn contacts(
     shape: &Shape,
     visit: impl FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>,
 ) -> ControlFlow<Unfinished> {
+    if shape.paths().len() == 1 && is_convex(shape.points()) {
+        return ControlFlow::Continue(());
+    }
     let mut search = Search { shape, visit, leaves: Vec::new(), boxes: Vec::new(), effort: 0 };
     if shape.paths().len() == 1 && shape.points().len() <= 3 * LEAF_SEGMENTS {
         let end = shape.points().len() as u32 - 1;
@@ -58,6 +61,28 @@ pub(crate) fn contacts(
         search.within_leaf(search.leaves[leaf])?;
     }
     (1..width).try_for_each(|node| search.between(2 * node, 2 * node + 1))
+}
+
+/// Whether a ring always turns the same way, and goes round once. Most buildings do.
+fn is_convex(ring: &[Point]) -> bool {
+    let [first, second, .., before, _] = *ring else { return false };
+    let turn = side(before, first, second).signum();
+    let ascends = |pair: &[Point]| pair[0] < pair[1];
+    turn != 0
+        && ring.windows(3).all(|run| side(run[0], run[1], run[2]).signum() == turn)
+        && ring.windows(3).filter(|run| ascends(run) != ascends(&run[1..])).count() <= 2
+}
+
+/// Whether a run never turns back along one of the axes, and so cannot meet itself.
+fn is_monotone(run: &[Point]) -> bool {
+    let directions = |pair: &[Point]| {
+        let (a, b) = (pair[0], pair[1]);
+        u8::from(a.lat < b.lat)
+            | u8::from(a.lat > b.lat) << 1
+            | u8::from(a.lon < b.lon) << 2
+            | u8::from(a.lon > b.lon) << 3
+    };
+    run.windows(2).fold(0xf, |common, pair| common & directions(pair)) != 0
 }
 
 fn z_order(point: Point) -> u64 {
@@ -89,8 +114,13 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
             return self.between(2 * upper + 1, lower);
         }
         let (first, second) = (self.leaves[upper - width], self.leaves[lower - width]);
-        let others = second.points(self.shape);
-        for (pair, point) in first.points(self.shape).windows(2).zip(first.start..) {
+        let (own, others) = (first.points(self.shape), second.points(self.shape));
+        // Leaves that follow one another always share a point, and mostly nothing else.
+        let is_chain = first.path == second.path && first.end == second.start;
+        if is_chain && is_monotone(&self.shape.path(first.path as usize)[first.start as usize..=second.end as usize]) {
+            return ControlFlow::Continue(());
+        }
+        for (pair, point) in own.windows(2).zip(first.start..) {
             let bounds = segment_bounds(pair[0], pair[1]);
             if bounds.intersects(shared) {
                 self.against(Segment { path: first.path, point }, bounds, second.path, second.start, others)?;
@@ -101,6 +131,9 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
 
     fn within_leaf(&mut self, leaf: Chain) -> ControlFlow<Unfinished> {
         let points = leaf.points(self.shape);
+        if is_monotone(points) {
+            return ControlFlow::Continue(());
+        }
         for (index, pair) in points.windows(2).enumerate() {
             let segment = Segment { path: leaf.path, point: leaf.start + index as u32 };
             self.against(
@@ -142,7 +175,7 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
 }
 
 /// For segments whose boxes meet.
-#[inline]
+#[inline(always)]
 fn contact(a: Point, b: Point, c: Point, d: Point) -> Option<Contact> {
     let (side_c, side_d) = (side(a, b, c).signum(), side(a, b, d).signum());
     if side_c == 0 && side_d == 0 {

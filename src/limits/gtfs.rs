@@ -36,8 +36,5 @@ pub(crate) const TRANSFERS: usize = 20_000_000;
 /// Route records of one pattern that a trip is tried against before it gets a new one. Keeps splitting linear.
 pub(crate) const OPEN_ROUTES: usize = 64;
 
-/// Bytes in a profile's `service_id_matches`. Matching costs its length times the id's.
-pub(crate) const PATTERN_BYTES: usize = 4_000;
-
-/// Depth of groups in a profile's `service_id_matches`, which is parsed by recursion.
-pub(crate) const PATTERN_DEPTH: usize = 16;
+/// Bytes in a profile's `service_id_matches`, once compiled.
+pub(crate) const PATTERN_BYTES: usize = 1 << 20;

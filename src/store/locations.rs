@@ -12,6 +12,7 @@ use crate::geometry::{BoundingBox, Point};
 const PAGE_NODES: usize = 64;
 const PAGE_HEAD: usize = 12;
 const MERGED_CHUNK_NODES: usize = 8192;
+const RECENT_PAGES: usize = 1024;
 
 /// Entries are read and written as 16 bytes, so a chunk ends in this much padding.
 const WORD: usize = 16;
@@ -60,38 +61,35 @@ fn write_page(out: &mut Vec<u8>, nodes: &[(i64, Point)]) -> usize {
 #[derive(Clone, Copy, Default)]
 struct Page<'s> {
     first: i64,
-    /// How far its last id is from its first, plus one if that fits. Zero for no page.
+    /// How many ids from the first belong to no other page. Zero for no page.
     span: u64,
     len: usize,
     corner: Point,
     gap_bits: u32,
     lat_bits: u32,
-    gap_mask: u64,
-    position_mask: u64,
+    position_bits: u32,
     stride: usize,
     entries: &'s [u8],
 }
 
 impl<'s> Page<'s> {
     #[inline]
-    fn read(contents: &Contents<'s>, index: usize) -> Self {
+    fn read(chunk: &Chunk, contents: &Contents<'s>, index: usize) -> Self {
         let (head, entries) = contents.data_from(index).split_first_chunk::<PAGE_HEAD>().expect("a page has a head");
         let [a, b, c, d, e, f, g, h, len, gap_bits, lat_bits, stride] = *head;
-        let mask = |bits: u8| ((1u128 << bits) - 1) as u64;
-        let mut page = Page {
-            first: contents.id(index),
-            span: 0,
+        let first = contents.id(index);
+        let last = if index + 1 < chunk.len { contents.id(index + 1) - 1 } else { chunk.last };
+        Page {
+            first,
+            span: last.abs_diff(first).saturating_add(1),
             len: len.into(),
             corner: Point::new(i32::from_le_bytes([a, b, c, d]), i32::from_le_bytes([e, f, g, h])),
             gap_bits: gap_bits.into(),
             lat_bits: lat_bits.into(),
-            gap_mask: mask(gap_bits),
-            position_mask: mask(8 * stride - gap_bits),
+            position_bits: u32::from(8 * stride - gap_bits),
             stride: stride.into(),
             entries,
-        };
-        page.span = page.distance(page.len - 1).saturating_add(1);
-        page
+        }
     }
 
     #[inline]
@@ -102,14 +100,16 @@ impl<'s> Page<'s> {
     /// Of an entry's id from the page's first.
     #[inline]
     fn distance(&self, index: usize) -> u64 {
-        (self.entry(index) as u64 & self.gap_mask) + index as u64
+        low_bits(self.entry(index) as u64, self.gap_bits) + index as u64
     }
 
     #[inline]
     fn position(&self, index: usize) -> Point {
-        let bits = (self.entry(index) >> self.gap_bits) as u64 & self.position_mask;
-        let (lat, lon) = (bits & ((1 << self.lat_bits) - 1), bits >> self.lat_bits);
-        Point::new(self.corner.lat + lat as i32, self.corner.lon + lon as i32)
+        let bits = low_bits((self.entry(index) >> self.gap_bits) as u64, self.position_bits);
+        Point::new(
+            self.corner.lat + low_bits(bits, self.lat_bits) as i32,
+            self.corner.lon + (bits >> self.lat_bits) as i32,
+        )
     }
 
     /// The index of the last entry that is at most `distance` from the first.
@@ -123,6 +123,11 @@ impl<'s> Page<'s> {
         }
         low
     }
+}
+
+#[inline]
+fn low_bits(value: u64, bits: u32) -> u64 {
+    value & !u64::MAX.unbounded_shl(bits)
 }
 
 #[derive(Default)]
@@ -145,35 +150,67 @@ impl Locations {
         Directory::new(chunks, merge).map(Locations)
     }
 
+    /// For one look-up. A cursor is quicker for many.
+    pub fn get(&self, id: i64) -> Option<Point> {
+        let page = self.page(id)?;
+        let index = page.search(id.abs_diff(page.first));
+        (page.distance(index) == id.abs_diff(page.first)).then(|| page.position(index))
+    }
+
+    #[inline]
+    fn page(&self, id: i64) -> Option<Page<'_>> {
+        let chunk = self.0.find(id)?;
+        let contents = Contents::read(&chunk.bytes, chunk.len);
+        Some(Page::read(chunk, &contents, contents.partition_point(|first| first <= id) - 1))
+    }
+
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor { locations: self, page: Page::default(), index: 0, distance: 0 }
+        Cursor {
+            locations: self,
+            page: Page::default(),
+            recent: vec![Page::default(); RECENT_PAGES],
+            index: 0,
+            distance: 0,
+        }
     }
 }
 
 fn nodes_of(chunk: &Chunk) -> impl Iterator<Item = (i64, Point)> {
     let contents = Contents::read(&chunk.bytes, chunk.len);
-    (0..chunk.len).map(move |index| Page::read(&contents, index)).flat_map(|page| {
+    (0..chunk.len).map(move |index| Page::read(chunk, &contents, index)).flat_map(|page| {
         (0..page.len).map(move |index| (page.first.wrapping_add_unsigned(page.distance(index)), page.position(index)))
     })
 }
 
-/// Remembers where it found the last node, because the next node of a way is mostly its neighbour.
+/// Remembers where it found the last node, because the next node of a way is mostly its neighbour, and the pages
+/// that it has been to lately, because neighbouring ways share nodes.
 pub(crate) struct Cursor<'s> {
     locations: &'s Locations,
     page: Page<'s>,
+    recent: Vec<Page<'s>>,
     index: usize,
     distance: u64,
 }
 
 impl Cursor<'_> {
+    fn turn_to(&mut self, id: i64) -> Option<()> {
+        let recent =
+            &mut self.recent[((id as u64 >> 5).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize % RECENT_PAGES];
+        if id.wrapping_sub(recent.first) as u64 >= recent.span {
+            *recent = self.locations.page(id)?;
+        }
+        (self.page, self.index, self.distance) = (*recent, 0, 0);
+        Some(())
+    }
+
     #[inline]
     pub fn get(&mut self, id: i64) -> Option<Point> {
-        let mut distance = id.wrapping_sub(self.page.first) as u64;
-        if distance >= self.page.span {
-            let chunk = self.locations.0.find(id)?;
-            let contents = Contents::read(&chunk.bytes, chunk.len);
-            self.page = Page::read(&contents, contents.partition_point(|first| first <= id) - 1);
-            (self.index, self.distance, distance) = (0, 0, id.abs_diff(self.page.first));
+        if id.wrapping_sub(self.page.first) as u64 >= self.page.span {
+            self.turn_to(id)?;
+        }
+        let distance = id.wrapping_sub(self.page.first) as u64;
+        if self.page.gap_bits == 0 {
+            return (distance < self.page.len as u64).then(|| self.page.position(distance as usize));
         }
         // Where the node is if no id between it and the last one is missing.
         let guess = self.index.wrapping_add(distance.wrapping_sub(self.distance) as usize);
@@ -212,7 +249,7 @@ mod tests {
             let locations = Locations::new(chunks, &spool).unwrap();
             let mut cursor = locations.cursor();
             for id in expected.keys().copied().chain(-310..310).chain([i64::MAX, i64::MIN]) {
-                prop_assert_eq!(cursor.get(id), expected.get(&id).copied());
+                prop_assert_eq!([cursor.get(id), locations.get(id)], [expected.get(&id).copied(); 2]);
             }
         }
     }

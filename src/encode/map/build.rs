@@ -36,6 +36,10 @@ pub fn build(settings: &Settings, progress: &dyn Progress) -> Result<Summary> {
 /// Builds a map, and leaves it to the caller to put it in place.
 pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<(StagedFile, Summary)> {
     settings.check()?;
+    // A caller that runs several builds in a pool of its own wants them to share it.
+    if settings.threads.is_none() && rayon::current_thread_index().is_some() {
+        return Build::new(settings, progress)?.run();
+    }
     let threads = settings.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool =
@@ -245,7 +249,7 @@ impl<'a> Build<'a> {
         let millis = |time: SystemTime| time.duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64);
         let of_inputs =
             data.inputs.iter().filter_map(|(facts, _)| facts.timestamp).max().filter(|&seconds| seconds > 0);
-        let seconds = crate::encode::source_date_epoch()?.or(of_inputs);
+        let seconds = crate::encode::source_date_epoch()?.map(|time| time.as_second()).or(of_inputs);
         let created = settings.created.map(millis).or(seconds.map(|seconds| seconds.saturating_mul(1000)));
         Ok(Header {
             version: if self.tag_values {

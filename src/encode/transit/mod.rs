@@ -18,7 +18,7 @@
 //! ```
 
 mod distance;
-mod id_pattern;
+
 mod json;
 mod output;
 mod periods;

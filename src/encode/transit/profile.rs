@@ -5,11 +5,11 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::id_pattern::IdPattern;
 use crate::error::{Error, Place, Result};
 use crate::format::raptor::names::is_period_name;
 use crate::ingest::gtfs::calendar::{DAY_NAMES, Week};
 use crate::ingest::yaml;
+use crate::limits::gtfs::PATTERN_BYTES;
 use crate::limits::raptor::{PERIOD_NAME_BYTES, TIMETABLES};
 use crate::text::quoted;
 
@@ -24,7 +24,7 @@ pub(super) struct Rule {
     pub name: String,
     pub description: String,
     pub days: Option<Week<bool>>,
-    pub service_ids: Option<IdPattern>,
+    pub service_ids: Option<regex::Regex>,
 }
 
 impl Rule {
@@ -110,9 +110,16 @@ impl Profile {
                 let so_far: Week<bool> = wanted.unwrap_or_default();
                 wanted = Some(std::array::from_fn(|day| so_far[day] || more[day]));
             }
-            let pattern = rule.service_id_matches.as_deref().map(IdPattern::new).transpose();
-            let service_ids =
-                pattern.map_err(|cause| refuse(&format!("service_id_matches {cause}"), IdPattern::SYNTAX))?;
+            let compile = |text| regex::RegexBuilder::new(text).size_limit(PATTERN_BYTES).build();
+            let pattern = rule.service_id_matches.as_deref().map(compile).transpose();
+            let service_ids = pattern.map_err(|error| {
+                let error = error.to_string();
+                let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
+                refuse(
+                    &format!("service_id_matches cannot be used: {cause}"),
+                    "Give a regular expression without look-around",
+                )
+            })?;
             Ok(Rule { description: rule.description.unwrap_or_default(), days: wanted, service_ids, name })
         };
         Ok(Profile { rules: file.periods.into_iter().map(rule).collect::<Result<_>>()?, unmatched: file.unmatched })

@@ -162,12 +162,11 @@ fn queues(departures: &[Departure], services: &[bool]) -> Vec<Vec<u32>> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn every_departure_is_queued_once_and_every_column_ascends(runs in prop::collection::vec([0..50, 0..50, 0..50], 0..150)) {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use encoding_rs::Encoding;
-use jiff::Timestamp;
+
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
@@ -151,15 +151,6 @@ impl Settings {
         };
         self.encoding.as_ref().map(known).transpose()
     }
-}
-
-/// The time that reproducible builds ask for.
-pub(super) fn source_date_epoch() -> Result<Option<Timestamp>> {
-    let Some(value) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|value| !value.is_empty()) else { return Ok(None) };
-    let value = value.to_string_lossy();
-    let time = value.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok());
-    time.map(Some)
-        .ok_or_else(|| Error::settings(format!("SOURCE_DATE_EPOCH is {}. Give seconds since 1970", quoted(&value))))
 }
 
 /// A day of the calendar. It parses from and displays as `2027-03-01`.

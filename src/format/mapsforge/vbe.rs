@@ -62,14 +62,21 @@ pub(crate) fn put_unsigned(out: &mut Vec<u8>, mut value: u64) {
     out.push(value as u8);
 }
 
+/// The bytes of a VBE-S, lowest first, and how many there are. Without a branch, as lengths cannot be predicted.
 #[inline]
-pub(crate) fn put_signed(out: &mut Vec<u8>, value: i64) {
-    let mut magnitude = value.unsigned_abs();
-    while magnitude >= u64::from(NEGATIVE) {
-        out.push(magnitude as u8 | CONTINUES);
-        magnitude >>= 7;
-    }
-    out.push(magnitude as u8 | if value < 0 { NEGATIVE } else { 0 });
+fn signed_bytes(value: i32) -> (u64, usize) {
+    let (magnitude, len) = (u64::from(value.unsigned_abs()), signed_len(value) as usize);
+    let groups = (0..LONGEST).fold(0, |groups, group| groups | (magnitude & 0x7f << (7 * group)) << group);
+    let last = 8 * (len - 1);
+    (groups | 0x80_8080_8080 & ((1 << last) - 1) | (u64::from(value < 0) * u64::from(NEGATIVE)) << last, len)
+}
+
+#[inline]
+pub(crate) fn put_signed(out: &mut Vec<u8>, value: i32) {
+    let (bytes, len) = signed_bytes(value);
+    let end = out.len() + len;
+    out.extend_from_slice(&bytes.to_le_bytes());
+    out.truncate(end);
 }
 
 pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
@@ -78,9 +85,8 @@ pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
 }
 
 #[inline]
-pub(crate) fn signed_len(value: i64) -> usize {
-    let bits = u64::BITS - value.unsigned_abs().leading_zeros();
-    bits as usize / 7 + 1
+pub(crate) fn signed_len(value: i32) -> u32 {
+    [6, 13, 20, 27].into_iter().fold(1, |len, bits| len + u32::from(value.unsigned_abs() >= 1 << bits))
 }
 
 #[cfg(test)]
@@ -91,8 +97,8 @@ mod tests {
     fn numbers_round_trip_at_every_length() {
         for value in (0..31).flat_map(|bit| [(1 << bit) - 1, 1 << bit]).chain([i32::MAX]) {
             let mut bytes = Vec::new();
-            put_signed(&mut bytes, -i64::from(value));
-            assert_eq!(bytes.len(), signed_len(value.into()));
+            put_signed(&mut bytes, -value);
+            assert_eq!(bytes.len(), signed_len(value) as usize);
             assert_eq!(signed(&bytes).unwrap(), (&[][..], -value));
             bytes.clear();
             put_unsigned(&mut bytes, value as u64);

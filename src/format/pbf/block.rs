@@ -43,26 +43,31 @@ struct Screen {
     facts: BlockFacts,
 }
 
-/// A delta-coded array, summed up.
+/// A delta-coded array.
 #[derive(Default, Clone, Copy)]
 struct Deltas {
     len: u64,
-    sum: i64,
-    /// No sum so far has a bit in its magnitude that this lacks.
+    /// No running sum is further from zero.
     magnitude: u64,
-    overflowed: bool,
 }
 
 impl Deltas {
-    fn add(&mut self, field: &Field<'_>) -> Checked {
-        let mut deltas = *self;
-        field.numbers(|delta| {
-            let (sum, overflowed) = deltas.sum.overflowing_add(zigzag(delta));
-            let magnitude = deltas.magnitude | sum.unsigned_abs();
-            deltas = Deltas { len: deltas.len + 1, sum, magnitude, overflowed: deltas.overflowed | overflowed };
-        })?;
-        *self = deltas;
-        if self.overflowed { fail(field.raw, rules::OVERFLOW, "deltas add up to more than 64 bits") } else { Ok(()) }
+    /// With `is_rough`, an array of short numbers is not decoded, and its magnitude is put at up to 2⁵².
+    fn add(&mut self, field: &Field<'_>, is_rough: bool) -> Checked {
+        let (mut len, mut sum, mut magnitude) = (0, 0i128, 0);
+        match is_rough.then(|| field.count_short_numbers()).flatten().filter(|&count| count <= 1 << 18 && self.len == 0)
+        {
+            Some(count) => (len, magnitude) = (count, u128::from(count) << 34),
+            None => field.numbers(|delta| {
+                sum += i128::from(zigzag(delta));
+                (len, magnitude) = (len + 1, magnitude.max(sum.unsigned_abs()));
+            })?,
+        }
+        match i64::try_from(magnitude + u128::from(self.magnitude)) {
+            Ok(magnitude) => *self = Deltas { len: self.len + len, magnitude: magnitude as u64 },
+            Err(_) => return fail(field.raw, rules::OVERFLOW, "deltas add up to more than 64 bits"),
+        }
+        Ok(())
     }
 }
 
@@ -142,9 +147,9 @@ impl Screen {
         let (mut lists, mut tags, mut highest, mut wants_value, mut list_open) = (0, 0, 0, false, false);
         proto::fields(message, |field| {
             match field.number {
-                1 => ids.add(&field)?,
-                8 => lats.add(&field)?,
-                9 => lons.add(&field)?,
+                1 => ids.add(&field, true)?,
+                8 => lats.add(&field, self.is_usual_scale())?,
+                9 => lons.add(&field, self.is_usual_scale())?,
                 10 => field.numbers(|index| {
                     highest = highest.max(index);
                     list_open = wants_value || index != 0;
@@ -186,7 +191,9 @@ impl Screen {
 
     fn way(&mut self, message: &[u8], out: &mut Vec<u8>) -> Checked {
         let mut arrays = [Deltas::default(); 3];
-        self.object(message, out, |_, field| arrays[field.number as usize - 8].add(field))?;
+        self.object(message, out, |screen, field| {
+            arrays[field.number as usize - 8].add(field, screen.is_usual_scale())
+        })?;
         let [nodes, lats, lons] = arrays;
         if lats.len + lons.len > 0 {
             same_length(message, ("nodes", nodes.len), ("latitudes", lats.len))?;
@@ -202,7 +209,7 @@ impl Screen {
         let (mut roles, mut members, mut types, mut highest_type) = (0, Deltas::default(), 0, 0);
         self.object(message, out, |screen, field| match field.number {
             8 => screen.string_indexes(field, &mut roles),
-            9 => members.add(field),
+            9 => members.add(field, true),
             _ => field.numbers(|kind| (types, highest_type) = (types + 1, highest_type.max(kind))),
         })?;
         if highest_type > 2 {
@@ -254,6 +261,11 @@ impl Screen {
             );
         }
         Ok(())
+    }
+
+    /// Whether a rough magnitude still fits 64 bits as nanodegrees.
+    fn is_usual_scale(&self) -> bool {
+        self.granularity <= 1000 && self.offsets.iter().all(|offset| offset.unsigned_abs() < 1 << 60)
     }
 
     /// Makes sure that scaling to nanodegrees cannot overflow.

@@ -20,8 +20,16 @@ enum Value<'a> {
     Fixed,
 }
 
-#[inline]
+#[inline(always)]
 fn varint(input: &[u8]) -> Parsed<'_, u64> {
+    match input {
+        [low @ ..0x80, rest @ ..] => Ok((rest, u64::from(*low))),
+        [low, high @ ..0x80, rest @ ..] => Ok((rest, u64::from(low & 0x7f) | u64::from(*high) << 7)),
+        _ => long_varint(input),
+    }
+}
+
+fn long_varint(input: &[u8]) -> Parsed<'_, u64> {
     const LONGEST: usize = 10;
     let mut value = 0;
     for (index, &byte) in input.iter().take(LONGEST).enumerate() {
@@ -38,7 +46,7 @@ pub(super) fn zigzag(value: u64) -> i64 {
     (value >> 1) as i64 ^ -((value & 1) as i64)
 }
 
-#[inline]
+#[inline(always)]
 fn field(at: &[u8]) -> Parsed<'_, Field<'_>> {
     let (input, key) = varint(at)?;
     let (input, len) = match key & 7 {
@@ -102,6 +110,14 @@ impl<'a> Field<'a> {
             packed = rest;
         }
         Ok(())
+    }
+
+    /// How many numbers a packed field has, if it is sound and none has over five bytes. This vectorises.
+    #[inline]
+    pub fn count_short_numbers(&self) -> Option<u64> {
+        let Value::Bytes(bytes @ [.., ..0x80]) = self.value else { return None };
+        let long = bytes.windows(5).fold(0, |long, run| long | run[0] & run[1] & run[2] & run[3] & run[4]);
+        (long < 0x80).then(|| bytes.iter().map(|&byte| u32::from(byte < 0x80)).sum::<u32>().into())
     }
 
     fn wrong_type<T>(&self) -> Checked<T> {

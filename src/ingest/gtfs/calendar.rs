@@ -151,12 +151,11 @@ impl Calendar {
 mod tests {
     use jiff::ToSpan;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn counting_by_arithmetic_agrees_with_walking_the_dates(

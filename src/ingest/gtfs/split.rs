@@ -151,7 +151,6 @@ fn line_breaks(text: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -190,7 +189,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn what_the_csv_crate_writes_is_read(table in prop::collection::vec(prop::collection::vec("[a ,\"\r\n]{0,5}", 6), 1..5)) {

@@ -23,9 +23,10 @@ pub(super) fn of_ways(records: &mut Vec<&[u8]>, locations: &[Locations]) {
     let nodes = |record| WayRecord::read(record).nodes();
     let share_nodes = |a, b| {
         let of_a: HashSet<_> = nodes(a).collect();
-        let [mut in_a, mut in_b] = [a, b].map(|record| locations[usize::from(WayRecord::read(record).input.0)].cursor());
+        let [in_a, in_b] = [a, b].map(|record| &locations[usize::from(WayRecord::read(record).input.0)]);
         let mut shared = nodes(b).filter(|node| of_a.contains(node)).peekable();
-        shared.peek().is_some() && shared.all(|node| in_a.get(node.0).zip(in_b.get(node.0)).is_none_or(|(a, b)| is_near(a, b)))
+        shared.peek().is_some()
+            && shared.all(|node| in_a.get(node.0).zip(in_b.get(node.0)).is_none_or(|(a, b)| is_near(a, b)))
     };
     // Overpass repeats ways without their tags, and some tools cut ways at the edge of an extract.
     let is_lesser = |later, earlier| {

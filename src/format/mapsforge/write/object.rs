@@ -19,7 +19,7 @@ pub(crate) fn poi(out: &mut Vec<u8>, poi: &Poi<'_>, origin: Point) {
     );
     [&poi.name, &poi.house_number].into_iter().flatten().for_each(|text| vbe::put_string(out, text));
     if let Some(elevation) = poi.elevation {
-        vbe::put_signed(out, elevation.into());
+        vbe::put_signed(out, elevation);
     }
 }
 
@@ -96,43 +96,37 @@ fn coordinate_block(out: &mut Vec<u8>, path: &[Point], origin: Point, encoding: 
     if let Some(&first) = path.first() {
         put_offset(out, offset(origin, first));
     }
-    match encoding {
-        Encoding::SingleDelta => steps(path).for_each(|(step, _)| put_offset(out, step)),
-        Encoding::DoubleDelta => steps(path).for_each(|(_, change)| put_offset(out, change)),
-    }
-}
-
-/// For each point after the first: the step to it, and how that differs from the step before.
-fn steps(path: &[Point]) -> impl Iterator<Item = ([i64; 2], [i64; 2])> {
-    let mut previous = [0; 2];
-    path.windows(2).map(move |pair| {
+    let mut before = Point::default();
+    for pair in path.windows(2) {
         let step = offset(pair[0], pair[1]);
-        let before = std::mem::replace(&mut previous, step);
-        (step, [step[0] - before[0], step[1] - before[1]])
-    })
-}
-
-/// Single delta on a tie.
-pub(crate) fn shorter_encoding(shape: &Shape) -> Encoding {
-    let len = |[lat, lon]: [i64; 2]| vbe::signed_len(lat) + vbe::signed_len(lon);
-    let (mut single, mut double) = (0, 0);
-    for path in shape.paths() {
-        for (step, change) in steps(path) {
-            single += len(step);
-            double += len(change);
+        put_offset(out, offset(before, step));
+        if encoding == Encoding::DoubleDelta {
+            before = step;
         }
     }
-    if double < single { Encoding::DoubleDelta } else { Encoding::SingleDelta }
 }
 
-fn offset(from: Point, to: Point) -> [i64; 2] {
-    [i64::from(to.lat) - i64::from(from.lat), i64::from(to.lon) - i64::from(from.lon)]
+/// Single delta on a tie. The first step of a path costs the same either way.
+pub(crate) fn shorter_encoding(shape: &Shape) -> Encoding {
+    let len = |step: Point| vbe::signed_len(step.lat).cast_signed() + vbe::signed_len(step.lon).cast_signed();
+    let saving = |run: &[Point]| {
+        let step = offset(run[1], run[2]);
+        len(step) - len(offset(offset(run[0], run[1]), step))
+    };
+    let saved: i64 = shape.paths().map(|path| i64::from(path.windows(3).map(saving).sum::<i32>())).sum();
+    if saved > 0 { Encoding::DoubleDelta } else { Encoding::SingleDelta }
+}
+
+/// Nothing wraps for points on the globe.
+#[inline]
+fn offset(from: Point, to: Point) -> Point {
+    Point::new(to.lat.wrapping_sub(from.lat), to.lon.wrapping_sub(from.lon))
 }
 
 #[inline]
-fn put_offset(out: &mut Vec<u8>, [lat, lon]: [i64; 2]) {
-    vbe::put_signed(out, lat);
-    vbe::put_signed(out, lon);
+fn put_offset(out: &mut Vec<u8>, offset: Point) {
+    vbe::put_signed(out, offset.lat);
+    vbe::put_signed(out, offset.lon);
 }
 
 /// Copies a record that [`poi`] wrote, giving each tag the id `new_ids[id]`. A builder learns which tags are
