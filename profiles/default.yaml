@@ -100,7 +100,7 @@ ways:
   - { key: admin_level, values: ["7", "8"], zoom: 11, force-polygon-line: true }
   - { key: admin_level, values: ["9", "10", "11"], zoom: 13, force-polygon-line: true }
   - { key: boundary, value: administrative, zoom: 13, force-polygon-line: true }
-  - { key: boundary, value: maritime, zoom: 5 }
+  - { key: boundary, value: maritime, zoom: 5, force-polygon-line: true }
 
   # Protected land
   - { key: boundary, value: national_park, zoom: 8 }

@@ -5,6 +5,7 @@
 //! | [`map`] | Builds a Mapsforge map from OpenStreetMap data. |
 //! | [`transit`] | Builds a RAPTOR dataset from a GTFS feed. |
 //! | [`verify`] | Recognises, validates, describes, dumps and round-trips a file of any format. |
+//! | [`pipeline`] | Runs a YAML spec of builds and checks. |
 //! | [`mapsforge`], [`raptor`], [`hafas`] | The model, reader and writer of one format. |
 
 #[cfg(feature = "cli")]
@@ -14,12 +15,14 @@ mod encode;
 mod error;
 mod finding;
 mod format;
-#[cfg(any(all(test, feature = "map", feature = "transit"), feature = "fuzzing"))]
+#[cfg(any(all(test, feature = "pipeline"), feature = "fuzzing"))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod geometry;
 mod ingest;
 mod limits;
+#[cfg(feature = "pipeline")]
+pub mod pipeline;
 #[cfg(feature = "cli")]
 mod preview;
 mod progress;

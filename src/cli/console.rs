@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::Mutex;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -13,16 +14,19 @@ use crate::text::printable;
 pub(super) struct Console {
     quiet: bool,
     /// Only on a terminal.
-    bar: Option<ProgressBar>,
+    bars: Option<MultiProgress>,
+    /// The bar of a command that has one job.
+    bar: Mutex<Option<ProgressBar>>,
 }
 
 impl Console {
     pub fn new(quiet: bool) -> Self {
-        let bar = (!quiet && io::stderr().is_terminal()).then(|| {
-            let style = ProgressStyle::with_template("{msg:24} [{bar:32}] {percent:>3}% {elapsed}");
-            ProgressBar::hidden().with_style(style.expect("the template is constant").progress_chars("=> "))
-        });
-        Console { quiet, bar }
+        Console { quiet, bars: (!quiet && io::stderr().is_terminal()).then(MultiProgress::new), bar: Mutex::new(None) }
+    }
+
+    /// The progress of one of several jobs.
+    pub fn job(&self, name: &str) -> JobProgress<'_> {
+        JobProgress { console: self, prefix: format!("{}: ", printable(name)), bar: Mutex::new(None) }
     }
 
     pub fn is_quiet(&self) -> bool {
@@ -62,11 +66,22 @@ impl Console {
     }
 
     fn diagnostic(&self, line: impl Display) {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-        }
+        self.bar.lock().unwrap().take();
         // With standard error gone there is nobody left to tell.
-        let _ = writeln!(io::stderr().lock(), "{}", printable(&line.to_string()));
+        let print = || _ = writeln!(io::stderr().lock(), "{}", printable(&line.to_string()));
+        self.bars.as_ref().map_or_else(print, |bars| bars.suspend(print));
+    }
+
+    /// A bar on a terminal, which goes when it is dropped, or else a line.
+    fn begin(&self, label: String, steps: u64) -> Option<ProgressBar> {
+        let Some(bars) = &self.bars else {
+            self.note(format_args!("{label}..."));
+            return None;
+        };
+        let style = ProgressStyle::with_template("{msg:40!} [{bar:24}] {percent:>3}% {elapsed}")
+            .expect("the template is constant");
+        let bar = ProgressBar::new(steps).with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear);
+        Some(bars.add(bar.with_message(label)))
     }
 }
 
@@ -76,18 +91,27 @@ fn stdout_failed(cause: io::Error) -> Error {
 
 impl Progress for Console {
     fn stage(&self, name: &str, steps: u64) {
-        let Some(bar) = &self.bar else { return self.note(format_args!("{name}...")) };
-        if bar.is_hidden() {
-            bar.set_draw_target(ProgressDrawTarget::stderr());
-        }
-        bar.reset();
-        bar.set_length(steps);
-        bar.set_message(name.to_owned());
+        let bar = self.begin(name.to_owned(), steps);
+        *self.bar.lock().unwrap() = bar;
     }
 
     fn advance(&self, steps: u64) {
-        if let Some(bar) = &self.bar {
-            bar.inc(steps);
-        }
+        self.bar.lock().unwrap().iter().for_each(|bar| bar.inc(steps));
+    }
+}
+
+pub(super) struct JobProgress<'a> {
+    console: &'a Console,
+    prefix: String,
+    bar: Mutex<Option<ProgressBar>>,
+}
+
+impl Progress for JobProgress<'_> {
+    fn stage(&self, name: &str, steps: u64) {
+        *self.bar.lock().unwrap() = self.console.begin(format!("{}{name}", self.prefix), steps);
+    }
+
+    fn advance(&self, steps: u64) {
+        self.bar.lock().unwrap().iter().for_each(|bar| bar.inc(steps));
     }
 }

@@ -6,9 +6,11 @@ mod info;
 mod map;
 mod osmosis;
 mod pack;
+mod plan;
 mod preview;
 mod profile;
 mod roundtrip;
+mod run;
 mod transit;
 mod validate;
 
@@ -45,6 +47,8 @@ enum Command {
     Dump(dump::Args),
     Pack(pack::Args),
     Roundtrip(roundtrip::Args),
+    Run(run::Args),
+    Plan(plan::Args),
     Preview(preview::Args),
     Profile(profile::Args),
     Osmosis(osmosis::Args),
@@ -82,6 +86,8 @@ pub fn main() -> ExitCode {
         Command::Info(args) => info::run(args, &console),
         Command::Dump(args) => dump::run(args),
         Command::Pack(args) => pack::run(args, &console),
+        Command::Run(args) => run::run(args, &console),
+        Command::Plan(args) => plan::run(args, &console),
         Command::Preview(args) => preview::run(args, &console),
         Command::Profile(args) => profile::run(args, &console),
         Command::Osmosis(args) => osmosis::run(&args, &console),

@@ -14,3 +14,13 @@ pub(crate) fn source_date_epoch() -> crate::Result<Option<jiff::Timestamp>> {
     let message = || format!("SOURCE_DATE_EPOCH is {}. Give seconds since 1970", crate::text::quoted(&value));
     time.map(Some).ok_or_else(|| crate::Error::settings(message()))
 }
+
+/// Without a number, one thread for each core.
+#[cfg(feature = "map")]
+pub(crate) fn thread_pool(threads: Option<std::num::NonZeroUsize>) -> crate::Result<rayon::ThreadPool> {
+    const MOST_THREADS: usize = 1024;
+    let threads =
+        threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST_THREADS);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| crate::Error::settings(format!("cannot start {threads} threads: {error}. Lower --threads")))
+}

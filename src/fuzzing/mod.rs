@@ -3,4 +3,5 @@
 pub mod hafas;
 pub mod map;
 pub mod mapsforge;
+pub mod pipeline;
 pub mod raptor;

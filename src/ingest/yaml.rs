@@ -6,7 +6,9 @@ use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
 
-use serde::de::{self, DeserializeOwned, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
+use serde::de::{
+    self, DeserializeOwned, DeserializeSeed, EnumAccess, IgnoredAny, MapAccess, SeqAccess, VariantAccess, Visitor,
+};
 
 use super::text_file;
 use crate::error::{Error, Place, Result};
@@ -26,7 +28,10 @@ pub(crate) fn parse<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T>
         let place = error.location().map_or(Place::Whole, |at| Place::LineColumn(at.line() as u64, at.column() as u64));
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        Error::invalid(path, place, cause, suggestion(cause).unwrap_or_else(|| "Correct the file there".into()))
+        match suggestion(cause) {
+            Some(remedy) => Error::invalid(path, place, cause.split(", expected").next().unwrap_or(cause), remedy),
+            None => Error::invalid(path, place, cause, "Correct the file there"),
+        }
     };
     let budget = Cell::new(YAML_EXPANDED_BYTES);
     Audit { budget: &budget }.deserialize(serde_yaml::Deserializer::from_str(&text)).map_err(explain)?;
@@ -58,10 +63,69 @@ fn too_deep(text: &str) -> Option<usize> {
 fn suggestion(cause: &str) -> Option<String> {
     let (_, words) = cause.split_once("unknown field").or_else(|| cause.split_once("unknown variant"))?;
     let mut words = words.split('`').skip(1).step_by(2);
-    let typed = words.next()?.to_lowercase();
-    let (likeness, closest) =
-        words.map(|word| (strsim::jaro(&typed, word), word)).max_by(|a, b| a.0.total_cmp(&b.0))?;
-    (likeness > 0.7).then(|| format!("Did you mean `{closest}`?"))
+    closest(words.next()?, words).map(|word| format!("Did you mean `{word}`?"))
+}
+
+/// The word that was probably meant.
+pub(crate) fn closest<'w>(typed: &str, words: impl Iterator<Item = &'w str>) -> Option<&'w str> {
+    const LONGEST: usize = 200;
+    let typed = Some(typed.to_lowercase()).filter(|typed| typed.len() <= LONGEST)?;
+    let likeness = words.filter(|word| word.len() <= LONGEST).map(|word| (strsim::jaro(&typed, word), word));
+    likeness.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1))).filter(|best| best.0 > 0.7).map(|best| best.1)
+}
+
+/// One step on the way from the root of a document to a value.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Step {
+    Key(String),
+    Index(usize),
+}
+
+/// Where a value stands in a document that [`parse`] has accepted, or else the nearest value around it.
+pub(crate) fn locate(bytes: &[u8], steps: &[Step]) -> Option<Place> {
+    let text = text_file::decode(Path::new(""), bytes).ok()?;
+    // serde_yaml tells a position only for an error, so the walk fails on purpose when it has arrived.
+    let at = Locator(steps).deserialize(serde_yaml::Deserializer::from_str(&text)).err()?.location()?;
+    Some(Place::LineColumn(at.line() as u64, at.column() as u64))
+}
+
+struct Locator<'a>(&'a [Step]);
+
+impl<'de> DeserializeSeed<'de> for Locator<'_> {
+    type Value = ();
+
+    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Locator<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("nothing")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
+        if let [Step::Index(index), rest @ ..] = self.0 {
+            (0..*index).try_for_each(|_| items.next_element::<IgnoredAny>().map(drop))?;
+            items.next_element_seed(Locator(rest))?;
+        }
+        Err(de::Error::custom("here"))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
+        while let [Step::Key(wanted), rest @ ..] = self.0
+            && let Some(key) = entries.next_key::<String>()?
+        {
+            if key == *wanted {
+                entries.next_value_seed(Locator(rest))?
+            } else {
+                entries.next_value::<IgnoredAny>().map(drop)?
+            }
+        }
+        Err(de::Error::custom("here"))
+    }
 }
 
 /// Walks a document with its aliases expanded, keeping nothing but the keys of the open mappings.

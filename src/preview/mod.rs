@@ -96,7 +96,9 @@ impl Painter<'_> {
             let Some(path) = self.path(&way.shape) else { continue };
             match style.ink {
                 Ink::Fill(rgb) if way.shape.paths().all(is_closed) => {
-                    sheet.fill_path(&path, &paint(colour(rgb, 255)), FillRule::EvenOdd, shift, None);
+                    // A margin of under a pixel would leave soft seams in sea and land, which lie below the ground.
+                    let paint = Paint { anti_alias: way.layer.get() >= 0, ..paint(colour(rgb, 255)) };
+                    sheet.fill_path(&path, &paint, FillRule::EvenOdd, shift, None);
                 }
                 Ink::Fill(_) => {}
                 Ink::Line(rgb, width) => {

@@ -67,7 +67,7 @@ pub(super) fn merged<K: Ord + Copy, V>(
 pub(super) struct Contents<'c> {
     ids: &'c [[u8; 8]],
     offsets: &'c [[u8; 4]],
-    data: &'c [u8],
+    pub data: &'c [u8],
 }
 
 impl<'c> Contents<'c> {

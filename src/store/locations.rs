@@ -25,16 +25,22 @@ pub(crate) fn chunk(nodes: &mut Vec<(i64, Point)>, sequence: u64, spool: &Spool)
         nodes.dedup_by_key(|node| node.0);
     }
     let (Some(&(first, _)), Some(&(last, _))) = (nodes.first(), nodes.last()) else { return Ok(None) };
+    // The heads stand together at the front, where they stay in cache, so a look-up waits for memory only once.
     let mut data = Vec::with_capacity(8 * nodes.len());
-    let pages: Vec<_> = nodes.chunks(PAGE_NODES).map(|page| (page[0].0, write_page(&mut data, page))).collect();
+    data.resize(nodes.len().div_ceil(PAGE_NODES) * PAGE_HEAD, 0);
+    let pages: Vec<_> = nodes
+        .chunks(PAGE_NODES)
+        .enumerate()
+        .map(|(index, page)| (page[0].0, write_page(&mut data, index, page)))
+        .collect();
     data.extend([0; WORD]);
     let contents = Contents::write(pages.iter().copied());
     let bytes = spool.keep_parts(contents.len() + data.len(), [&contents[..], &data].into_iter())?;
     Ok(Some(Chunk { first, last, len: pages.len(), has_repeats: false, sequence, bytes }))
 }
 
-/// Returns the offset of the page.
-fn write_page(out: &mut Vec<u8>, nodes: &[(i64, Point)]) -> usize {
+/// Returns the offset of the page's entries.
+fn write_page(out: &mut Vec<u8>, page: usize, nodes: &[(i64, Point)]) -> usize {
     let bounds = nodes.iter().fold(BoundingBox::EMPTY, |all, &(_, at)| all.union(BoundingBox { min: at, max: at }));
     // How many ids were passed over before this node: none at all in a run of consecutive ids.
     let gap = |index: usize| nodes[index].0.abs_diff(nodes[0].0) - index as u64;
@@ -43,16 +49,16 @@ fn write_page(out: &mut Vec<u8>, nodes: &[(i64, Point)]) -> usize {
     let lat_bits = bits(bounds.max.lat.abs_diff(bounds.min.lat).into());
     let stride = (gap_bits + lat_bits + bits(bounds.max.lon.abs_diff(bounds.min.lon).into())).div_ceil(8);
     let start = out.len();
-    out.extend(bounds.min.lat.to_le_bytes());
-    out.extend(bounds.min.lon.to_le_bytes());
-    out.extend([nodes.len() as u8, gap_bits, lat_bits, stride]);
+    let head =
+        [bounds.min.lat.to_le_bytes(), bounds.min.lon.to_le_bytes(), [nodes.len() as u8, gap_bits, lat_bits, stride]];
+    out[page * PAGE_HEAD..][..PAGE_HEAD].copy_from_slice(head.as_flattened());
     let end = out.len() + nodes.len() * usize::from(stride);
     out.resize(end + WORD, 0);
     for (index, &(_, at)) in nodes.iter().enumerate() {
         let position =
             u64::from(at.lon.abs_diff(bounds.min.lon)) << lat_bits | u64::from(at.lat.abs_diff(bounds.min.lat));
         let entry = u128::from(position) << gap_bits | u128::from(gap(index));
-        out[start + PAGE_HEAD + index * usize::from(stride)..][..WORD].copy_from_slice(&entry.to_le_bytes());
+        out[start + index * usize::from(stride)..][..WORD].copy_from_slice(&entry.to_le_bytes());
     }
     out.truncate(end);
     start
@@ -75,7 +81,7 @@ struct Page<'s> {
 impl<'s> Page<'s> {
     #[inline]
     fn read(chunk: &Chunk, contents: &Contents<'s>, index: usize) -> Self {
-        let (head, entries) = contents.data_from(index).split_first_chunk::<PAGE_HEAD>().expect("a page has a head");
+        let (head, entries) = (&contents.data.as_chunks::<PAGE_HEAD>().0[index], contents.data_from(index));
         let [a, b, c, d, e, f, g, h, len, gap_bits, lat_bits, stride] = *head;
         let first = contents.id(index);
         let last = if index + 1 < chunk.len { contents.id(index + 1) - 1 } else { chunk.last };

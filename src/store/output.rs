@@ -41,6 +41,12 @@ impl StagedFile {
         Source::from_file(self.file().try_clone().map_err(Error::io("read", &self.path))?, &self.path)
     }
 
+    /// Writes the whole content, and publishes it.
+    pub fn finish(self, bytes: &[u8]) -> Result<()> {
+        self.file().write_all(bytes).map_err(Error::io("write", &self.path))?;
+        self.publish()
+    }
+
     pub fn publish(self) -> Result<()> {
         self.file.commit().map_err(Error::io("write", &self.path))
     }
@@ -48,9 +54,22 @@ impl StagedFile {
 
 /// Replaces the file at `path` with `bytes`, or leaves it as it was.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    let staged = StagedFile::create(path)?;
-    staged.file().write_all(bytes).map_err(Error::io("write", path))?;
-    staged.publish()
+    StagedFile::create(path)?.finish(bytes)
+}
+
+/// Removes what a process that was killed while it staged `path` has left beside it. On Linux that takes a kill in
+/// the instant between naming the file and renaming it. The caller must be the only one to write `path`.
+#[cfg(feature = "pipeline")]
+pub(crate) fn remove_leftovers(path: &Path) {
+    let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return };
+    let prefix = [b".", name.as_encoded_bytes(), b"."].concat();
+    for entry in fs::read_dir(folder.join(".")).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let suffix = name.as_encoded_bytes().strip_prefix(&prefix[..]);
+        if suffix.is_some_and(|suffix| suffix.len() == 6 && suffix.iter().all(u8::is_ascii_alphanumeric)) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 /// Refuses an output that would replace one of the job's own inputs.

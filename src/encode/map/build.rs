@@ -40,11 +40,7 @@ pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<(Sta
     if settings.threads.is_none() && rayon::current_thread_index().is_some() {
         return Build::new(settings, progress)?.run();
     }
-    let threads = settings.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool =
-        pool.map_err(|error| Error::settings(format!("cannot start {threads} threads: {error}. Lower --threads")))?;
-    pool.install(|| Build::new(settings, progress)?.run())
+    crate::encode::thread_pool(settings.threads)?.install(|| Build::new(settings, progress)?.run())
 }
 
 /// How the memory budget is shared out.

@@ -28,5 +28,5 @@ pub use build::build;
 pub(crate) use build::stage;
 pub use options::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
 pub use settings::Settings;
-pub(crate) use settings::{Excerpt, Input, Step};
+pub(crate) use settings::{Excerpt, Input, LEAST_MEMORY, Step};
 pub use summary::{Notice, NoticeKind, Summary};

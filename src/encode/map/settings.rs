@@ -12,8 +12,8 @@ use crate::ingest::osm::transform::Transform;
 use crate::limits::mapsforge::ZOOM;
 use crate::store::output::refuse_overwriting;
 
-const LEAST_MEMORY: ByteSize = ByteSize(32 << 20);
-const MOST_THREADS: usize = 1024;
+pub(crate) const LEAST_MEMORY: ByteSize = ByteSize(32 << 20);
+
 const WIDEST_ENLARGEMENT: u32 = 100_000;
 
 /// The settings of a map build. Methods carry the names and defaults of the official writer's options.
@@ -216,7 +216,7 @@ impl Settings {
         require(self.map_start_zoom.is_none_or(|zoom| zoom <= ZOOM), "--map-start-zoom must be 0 to 22")?;
         require(self.bbox_enlargement <= WIDEST_ENLARGEMENT, "--bbox-enlargement must be at most 100000 metres")?;
         require(self.memory >= LEAST_MEMORY, "--memory must be at least 32M")?;
-        require(self.threads.is_none_or(|threads| threads.get() <= MOST_THREADS), "--threads must be at most 1024")?;
+
         require(self.inputs.len() <= usize::from(u16::MAX), "at most 65535 inputs can be merged")?;
         let is_box = |bbox: BoundingBox| !bbox.is_empty() && bbox.min.is_on_globe() && bbox.max.is_on_globe();
         require(self.bbox.is_none_or(is_box), "--bbox is upside down or off the globe")?;

@@ -129,7 +129,12 @@ impl Settings {
         self.split_by_periods || self.profile.is_some()
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn files_read(&self) -> impl Iterator<Item = &std::path::Path> {
+        [&self.feed].into_iter().chain(&self.profile).map(PathBuf::as_path)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
         if self.date.is_some() && self.is_split() {
             return Err(Error::settings("--date gives one day, so it cannot go with --split-by-periods or --profile"));
         }

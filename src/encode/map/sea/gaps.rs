@@ -7,7 +7,7 @@ use crate::geometry::index::ShapeIndex;
 use crate::geometry::ring::{is_closed, segment_bounds, side};
 use crate::geometry::{BoundingBox, Point, Shape};
 
-/// Gaps that are always closed, in microdegrees of latitude: about 200 m.
+/// Gaps that are closed whatever lies between their ends, in microdegrees of latitude: about 200 m.
 const SMALL_GAP: f64 = 2_000.0;
 
 /// Two starts or two ends this close belong to a reversed way: about 20 m.
@@ -20,7 +20,7 @@ const NEIGHBOURS: usize = 6;
 pub(super) enum Reach {
     /// Only small gaps.
     Near,
-    /// Also gaps that are much shorter than the way from their ends to the edge of the map.
+    /// Any gap that is shorter than the way from its ends to the edge of the map.
     Far,
 }
 
@@ -109,20 +109,23 @@ fn pair_up(ends: &[Point], lines: &Shape, bounds: BoundingBox, reach: Reach) -> 
     }
     let plane = |at: Point| [i64::from(at.lon), i64::from(at.lat)];
     let tree = RTree::bulk_load(ends.iter().enumerate().map(|(end, &at)| GeomWithData::new(plane(at), end)).collect());
-    let to_edge = |at: Point| match reach {
-        Reach::Far if bounds.contains(at) => {
-            exits(at, bounds).map(|exit| distance(at, exit)).into_iter().fold(f64::MAX, f64::min)
-        }
-        _ => 0.0,
+    let to_edge = |at: Point| {
+        let distances = exits(at, bounds).map(|exit| distance(at, exit));
+        if bounds.contains(at) { distances.into_iter().fold(f64::MAX, f64::min) } else { 0.0 }
     };
+    let widest = if reach == Reach::Near { SMALL_GAP } else { f64::MAX };
     let mut candidates = Vec::new();
     for (end, &at) in ends.iter().enumerate() {
         for other in
             tree.nearest_neighbor_iter(plane(at)).map(|found| found.data).filter(|&other| other != end).take(NEIGHBOURS)
         {
             let is_reversal = end % 2 == other % 2;
-            let allowed =
-                if is_reversal { SAME_PLACE } else { SMALL_GAP.max(to_edge(at).midpoint(to_edge(ends[other]))) };
+            // Two ends near the edge are more likely the two banks of a strait that leaves the map.
+            let allowed = if is_reversal {
+                SAME_PLACE
+            } else {
+                to_edge(at).midpoint(to_edge(ends[other])).clamp(SAME_PLACE, widest)
+            };
             let gap = distance(at, ends[other]);
             // Two ends beyond the map are no gap in it, and a line between them could cut its corner.
             let matters = gap == 0.0 || bounds.contains(at) || bounds.contains(ends[other]);

@@ -1,0 +1,133 @@
+//! `mapwright run`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use super::{Console, Status};
+use crate::encode::map::ByteSize;
+use crate::error::{Error, Result};
+use crate::pipeline::{self, JobReport, Observer, Report, Settings};
+use crate::progress::Progress;
+use crate::store::output::{StagedFile, refuse_overwriting};
+use crate::text::{byte_size, grouped};
+
+/// Run the jobs of a pipeline spec
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  mapwright run regions.yaml --set out=/srv/maps --report report.json")]
+pub(super) struct Args {
+    #[command(flatten)]
+    selection: Selection,
+    /// Start no more jobs once one has failed
+    #[arg(long)]
+    fail_fast: bool,
+    /// Write timings, counts, findings and SHA-256 sums to this file as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+}
+
+/// What `run` and `plan` share.
+#[derive(clap::Args)]
+pub(super) struct Selection {
+    /// The spec
+    #[arg(value_name = "SPEC.yaml")]
+    spec: PathBuf,
+    /// Only this job, without those that it needs: maps, or maps/andorra for one part of its matrix
+    #[arg(long, value_name = "NAME")]
+    job: Vec<String>,
+    /// Give a variable a value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// Run jobs even if nothing has changed
+    #[arg(long)]
+    force: bool,
+    /// The threads that all jobs share [default: one for each core]
+    #[arg(long)]
+    threads: Option<NonZeroUsize>,
+    /// The memory budget that all map builds share [default: 2G]
+    #[arg(long, value_name = "SIZE")]
+    pub memory: Option<ByteSize>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("write it as name=value")
+}
+
+impl Selection {
+    pub fn settings(&self) -> Settings {
+        let settings = Settings {
+            variables: self.set.clone(),
+            jobs: self.job.clone(),
+            threads: self.threads,
+            ..Settings::new(&self.spec)
+        };
+        self.memory.into_iter().fold(settings, Settings::memory).force(self.force)
+    }
+}
+
+/// A faulty spec means that nothing could run, which a caller must be able to tell from a job that failed.
+pub(super) fn could_not_run(error: Error) -> Error {
+    if let Error::Invalid(fault) = error { Error::settings(fault.to_string()) } else { error }
+}
+
+impl Observer for Console {
+    fn job_started(&self, name: &str) -> Box<dyn Progress + '_> {
+        Box::new(self.job(name))
+    }
+
+    fn job_ended(&self, job: &JobReport) {
+        for product in &job.outputs {
+            product.notes.iter().for_each(|note| self.note(format_args!("warning: {}: {note}", job.name)));
+            product
+                .failures
+                .iter()
+                .for_each(|failure| self.error(format_args!("{}: {}: {failure}", job.name, product.path)));
+        }
+        if let Some(error) =
+            job.error.as_ref().filter(|_| job.outputs.iter().all(|product| product.failures.is_empty()))
+        {
+            self.error(format_args!("{}: {error}", job.name));
+        }
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
+    // Opened first, so that a wrong path does not cost the report of a long run.
+    let open = |path: &PathBuf| refuse_overwriting(path, &args.selection.spec).and_then(|()| StagedFile::create(path));
+    let report_file = args.report.as_ref().map(open).transpose()?;
+    let report = pipeline::run(&args.selection.settings().fail_fast(args.fail_fast), console).map_err(could_not_run)?;
+    if let Some(file) = report_file {
+        file.finish((serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n").as_bytes())?;
+    }
+    print_table(&report, console);
+    let has = |status| report.jobs.iter().any(|job| job.status == status);
+    Ok(match (has(pipeline::Status::Failed), report.ok) {
+        (true, _) => Status::Invalid,
+        (false, true) => Status::Done,
+        (false, false) => Status::CouldNotRun,
+    })
+}
+
+fn print_table(report: &Report, console: &Console) {
+    let width = report.jobs.iter().map(|job| job.name.chars().count()).max().unwrap_or(0).clamp(3, 60);
+    console.note(format_args!("{:width$}  {:9}  {:>8}  {:>9}  Detail", "Job", "Result", "Time", "Size"));
+    for job in &report.jobs {
+        let bytes: u64 = job.outputs.iter().map(|product| product.bytes).sum();
+        let size = if bytes > 0 { byte_size(bytes) } else { String::new() };
+        let count = |(key, noun): (&str, &str)| {
+            let total = job.outputs.iter().filter_map(|product| product.counts.get(key).copied()).reduce(|a, b| a + b);
+            total.map(|total| format!("{} {noun}", grouped(total)))
+        };
+        let detail = match job.status {
+            pipeline::Status::Built => [("pois", "POIs"), ("ways", "ways"), ("trips", "trips")]
+                .into_iter()
+                .filter_map(count)
+                .collect::<Vec<_>>()
+                .join(", "),
+            pipeline::Status::Verified => format!("{} checked", grouped(job.outputs.len() as u64)),
+            _ => job.error.clone().unwrap_or_else(|| job.reason.clone()),
+        };
+        console.note(format_args!("{:width$}  {:9}  {:6.1} s  {size:>9}  {detail}", job.name, job.status, job.seconds));
+    }
+    let succeeded = report.jobs.iter().filter(|job| job.status.is_success()).count();
+    console.note(format_args!("{succeeded} of {} jobs succeeded in {:.1} s", report.jobs.len(), report.seconds));
+}

@@ -1,0 +1,155 @@
+//! What a verify stage demands of a file.
+
+use super::Product;
+use super::options::{Refusal, parse, switch};
+use crate::encode::map::ByteSize;
+use crate::error::Result;
+use crate::finding::Severity;
+use crate::format::mapsforge::MapFile;
+use crate::text::grouped;
+use crate::verify::{self, Format, Input, Mismatch};
+
+/// The names of the counts of a [`Product`].
+pub(super) const POIS: &str = "pois";
+pub(super) const WAYS: &str = "ways";
+pub(super) const TRIPS: &str = "trips";
+pub(super) const LARGEST_TILE: &str = "largest_tile";
+pub(super) const SKIPPED: &str = "skipped";
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Expectations {
+    strict: bool,
+    roundtrip: bool,
+    min_pois: Option<u64>,
+    min_ways: Option<u64>,
+    min_trips: Option<u64>,
+    max_tile_size: Option<u64>,
+    max_skipped: Option<u64>,
+    min_size_ratio: Option<f64>,
+}
+
+impl Expectations {
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), Refusal> {
+        match name {
+            "strict" => self.strict = switch(text)?,
+            "roundtrip" => self.roundtrip = switch(text)?,
+            "min-pois" => self.min_pois = Some(parse(text)?),
+            "min-ways" => self.min_ways = Some(parse(text)?),
+            "min-trips" => self.min_trips = Some(parse(text)?),
+            "max-tile-size" => self.max_tile_size = Some(parse::<ByteSize>(text)?.0),
+            "max-skipped" => self.max_skipped = Some(parse(text)?),
+            "min-size-ratio" => match parse(text)? {
+                ratio @ 0.0..=10.0 => self.min_size_ratio = Some(ratio),
+                _ => return Err(Refusal::BadValue("it is a share of the old size, such as 0.7".into())),
+            },
+            _ => return Err(Refusal::Unknown),
+        }
+        Ok(())
+    }
+
+    /// Whether the expectation of this name can be held against an output of this format, or with `None` against files.
+    pub fn applies(name: &str, format: Option<Format>) -> bool {
+        match name {
+            "max-skipped" => format == Some(Format::Mapsforge),
+            "min-size-ratio" => format.is_some(),
+            "min-pois" | "min-ways" | "max-tile-size" => format != Some(Format::Raptor),
+            "min-trips" => format != Some(Format::Mapsforge),
+            _ => true,
+        }
+    }
+
+    /// Each with the count that it is about, and whether it is a least value.
+    fn limits(&self) -> impl Iterator<Item = (&'static str, &'static str, bool, u64)> {
+        let all = [
+            ("min-pois", POIS, true, self.min_pois),
+            ("min-ways", WAYS, true, self.min_ways),
+            ("min-trips", TRIPS, true, self.min_trips),
+            ("max-tile-size", LARGEST_TILE, false, self.max_tile_size),
+            ("max-skipped", SKIPPED, false, self.max_skipped),
+        ];
+        all.into_iter().filter_map(|(name, count, is_least, limit)| Some((name, count, is_least, limit?)))
+    }
+}
+
+/// Validates once, and adds to the product's failures whatever falls short of any of the stages.
+pub(super) fn check(
+    input: &Input<'_>,
+    stages: &[Expectations],
+    replaced_bytes: Option<u64>,
+    product: &mut Product,
+) -> Result<()> {
+    let report = verify::validate(input)?;
+    let is_strict = stages.iter().any(|stage| stage.strict);
+    let worst = report.findings.first().filter(|finding| is_strict || finding.severity == Severity::Error);
+    product.failures.extend(worst.map(ToString::to_string));
+    product.format = report.format;
+    let is_valid = report.is_valid();
+    product.findings = report.findings;
+    if !is_valid {
+        return Ok(());
+    }
+    // OSM PBF is only ever read.
+    if stages.iter().any(|stage| stage.roundtrip)
+        && product.format != Some(Format::OsmPbf)
+        && let Some(Mismatch { offset, field }) = verify::round_trip(input)?.mismatch
+    {
+        product.failures.push(format!("the round trip differs at byte offset {offset}, in {field}"));
+    }
+    if product.counts.is_empty() && stages.iter().any(|stage| stage.limits().next().is_some()) {
+        measure(input, product)?;
+    }
+    for stage in stages {
+        for (name, count, is_least, limit) in stage.limits() {
+            if let Some(&found) =
+                product.counts.get(count).filter(|&&found| if is_least { found < limit } else { found > limit })
+            {
+                product.failures.push(format!("{name} is {}, but it has {}", grouped(limit), grouped(found)));
+            }
+        }
+        if let Some((ratio, old)) =
+            stage.min_size_ratio.zip(replaced_bytes).filter(|&(ratio, old)| (product.bytes as f64) < ratio * old as f64)
+        {
+            product.failures.push(format!(
+                "min-size-ratio is {ratio}, but it has {} bytes against {}",
+                grouped(product.bytes),
+                grouped(old)
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Counts what a file that we did not build holds: of its sub-files or timetables, the fullest.
+fn measure(input: &Input<'_>, product: &mut Product) -> Result<()> {
+    let mut raise = |name: &str, count: u64| {
+        let most = product.counts.entry(name.to_owned()).or_default();
+        *most = count.max(*most);
+    };
+    match product.format {
+        Some(Format::Mapsforge) => {
+            let map = MapFile::open(input.path())?;
+            for sub_file in &map.header().sub_files {
+                let (mut pois, mut ways, mut largest) = (0, 0, 0);
+                for data in map.tiles(sub_file) {
+                    let data = data?;
+                    let tile = data.parse()?;
+                    (pois, ways, largest) = (pois + tile.pois.len(), ways + tile.ways.len(), largest.max(data.size()));
+                }
+                [(POIS, pois), (WAYS, ways), (LARGEST_TILE, largest)]
+                    .into_iter()
+                    .for_each(|(name, count)| raise(name, count as u64));
+            }
+        }
+        Some(Format::Raptor) => {
+            let info = serde_json::to_value(verify::info(input)?).unwrap_or_default();
+            info["files"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .filter_map(|file| file[TRIPS].as_u64())
+                .for_each(|trips| raise(TRIPS, trips));
+        }
+        _ => {}
+    }
+    Ok(())
+}
