@@ -22,6 +22,9 @@ pub(crate) const ZOOM: u8 = 22;
 /// Bytes in one tile. Readers skip a larger one.
 pub(crate) const TILE_BYTES: u64 = 10_000_000;
 
+/// Bytes in a tile that every release of the official reader takes. A larger one is a warning.
+pub(crate) const PORTABLE_TILE_BYTES: u64 = 2_500_000;
+
 /// Tags on one object: the count has four bits.
 pub(crate) const TAGS_PER_OBJECT: usize = 15;
 

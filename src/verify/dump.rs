@@ -84,13 +84,14 @@ impl<'a> DumpWriter<'a> {
     }
 
     pub fn line(&mut self, value: &impl Serialize) -> Result<()> {
-        serde_json::to_writer(&mut self.out, value).map_err(|error| write_failed(error.into()))?;
+        self.compact(value)?;
         self.text("\n")
     }
 
     /// Writes one indented JSON document.
     pub fn document(&mut self, value: &impl Serialize) -> Result<()> {
-        serde_json::to_writer_pretty(&mut self.out, value).map_err(|error| write_failed(error.into()))?;
+        let text = serde_json::to_string_pretty(value).map_err(|error| write_failed(error.into()))?;
+        write_escaped(&mut self.out, &text).map_err(write_failed)?;
         self.text("\n")
     }
 
@@ -110,8 +111,12 @@ impl<'a> DumpWriter<'a> {
         }
         self.text(if self.features == 0 { "\n" } else { ",\n" })?;
         self.features += 1;
-        serde_json::to_writer(&mut self.out, &Feature { geometry, properties })
-            .map_err(|error| write_failed(error.into()))
+        self.compact(&Feature { geometry, properties })
+    }
+
+    fn compact(&mut self, value: &impl Serialize) -> Result<()> {
+        let mut serializer = serde_json::Serializer::with_formatter(&mut self.out, Escaping);
+        value.serialize(&mut serializer).map_err(|error| write_failed(error.into()))
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
@@ -121,6 +126,26 @@ impl<'a> DumpWriter<'a> {
     pub fn finish(mut self) -> Result<()> {
         self.out.flush().map_err(write_failed)
     }
+}
+
+/// Compact JSON that is safe to show in a terminal.
+struct Escaping;
+
+impl serde_json::ser::Formatter for Escaping {
+    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
+        write_escaped(out, fragment)
+    }
+}
+
+/// Escapes the controls that JSON lets through. They can only occur inside a string.
+fn write_escaped<W: Write + ?Sized>(out: &mut W, json: &str) -> io::Result<()> {
+    let is_control = |c: char| matches!(c, '\u{7f}'..='\u{9f}' | '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut written = 0;
+    for (at, control) in json.char_indices().filter(|&(_, c)| is_control(c)) {
+        write!(out, "{}\\u{:04x}", &json[written..at], u32::from(control))?;
+        written = at + control.len_utf8();
+    }
+    out.write_all(&json.as_bytes()[written..])
 }
 
 fn write_failed(cause: io::Error) -> Error {
@@ -193,4 +218,14 @@ impl<'a> DumpReader<'a> {
             Err(Error::invalid(self.name, Place::Whole, cause, "Correct the dump"))
         })
     }
+}
+
+#[test]
+fn controls_are_escaped_and_read_back() {
+    let (text, mut bytes) = ("é\u{1b}\u{9b}2J\u{202e}x\u{2066}", Vec::new());
+    let mut writer = DumpWriter::new(&mut bytes);
+    writer.line(&text).and_then(|()| writer.document(&text)).and_then(|()| writer.finish()).unwrap();
+    let escaped = r#""é\u001b\u009b2J\u202ex\u2066""#;
+    assert_eq!(String::from_utf8(bytes).unwrap(), format!("{escaped}\n{escaped}\n"));
+    assert_eq!(serde_json::from_str::<String>(escaped).unwrap(), text);
 }

@@ -1,16 +1,16 @@
 //! A map on disk or in memory, read one tile at a time.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::path::Path;
 
-use super::grid::TileGrid;
-use super::read::{self, PRELUDE_BYTES, TagTypes, TileContext};
-use super::{Header, INDEX_SIGNATURE, IndexEntry, SubFile, Tile, TileId, rules};
+use super::index::{Index, Slot};
+use super::read::{self, Failure, PRELUDE_BYTES, Sections, TagTypes, TileContext};
+use super::{Header, Poi, SubFile, Tile, TileId, Way, rules};
 use crate::error::{Error, Result};
-use crate::finding::Finding;
+use crate::finding::{Finding, Rule};
 use crate::format::wire::{Region, refusal};
 use crate::geometry::Point;
-use crate::limits::mapsforge::TILE_BYTES;
 use crate::store::source::Source;
 
 const REMEDY: &str = "The map is damaged: download or build it again";
@@ -19,18 +19,39 @@ const REMEDY: &str = "The map is damaged: download or build it again";
 #[derive(Debug)]
 pub struct MapFile<'a> {
     source: Source<'a>,
-    header: Header,
-    types: TagTypes,
+    head: Head,
+}
+
+/// The header, and what follows from it.
+#[derive(Debug)]
+pub(crate) struct Head {
+    pub header: Header,
+    pub types: TagTypes,
+    /// The bytes that the header's size covers but no field uses. Their end is the end of the header.
+    pub slack: Range<u64>,
+}
+
+/// A header together with the bytes behind it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct MapView<'m> {
+    pub source: &'m Source<'m>,
+    pub head: &'m Head,
 }
 
 /// The bytes of one tile, from which its objects borrow their text.
 #[derive(Debug)]
 pub struct TileData<'m> {
     path: &'m Path,
-    context: TileContext<'m>,
+    pub(crate) context: TileContext<'m>,
     water: bool,
     offset: u64,
     bytes: Cow<'m, [u8]>,
+}
+
+/// What a tile holds.
+pub(crate) enum Object<'a> {
+    Poi(Poi<'a>),
+    Way(Way<'a>),
 }
 
 impl<'a> MapFile<'a> {
@@ -45,74 +66,118 @@ impl<'a> MapFile<'a> {
     }
 
     fn from_source(source: Source<'a>) -> Result<Self> {
-        let refuse = |bytes: &[u8], offset, error| {
-            refusal(source.path(), Region { bytes, offset }.finding(error, rules::HEADER_TRUNCATED), REMEDY)
-        };
-        let prelude = source.read(0, PRELUDE_BYTES)?;
-        let (_, size) = read::header_size(&prelude).map_err(|error| refuse(&prelude, 0, error))?;
-        let bytes = source.read(PRELUDE_BYTES, size.into())?;
-        let (_, header) = read::header(&bytes).map_err(|error| refuse(&bytes, PRELUDE_BYTES, error))?;
-        Ok(MapFile { types: TagTypes::of(&header), header, source })
+        Ok(MapFile { head: Head::require(&source)?, source })
+    }
+
+    fn view(&self) -> MapView<'_> {
+        MapView { source: &self.source, head: &self.head }
     }
 
     /// The file's header.
     pub fn header(&self) -> &Header {
-        &self.header
+        &self.head.header
     }
 
     /// Reads the stored tile that serves this position at this zoom level, if the map covers both.
     pub fn tile_at(&self, position: Point, zoom: u8) -> Result<Option<TileData<'_>>> {
-        let serves = |sub_file: &&SubFile| (sub_file.interval.min..=sub_file.interval.max).contains(&zoom);
-        let Some(sub_file) = self.header.sub_files.iter().find(serves) else { return Ok(None) };
-        let grid = TileGrid::covering(self.header.bounds, sub_file.interval.base);
-        let position = grid.position(TileId::containing(position, sub_file.interval.base));
-        position.map(|position| self.read_tile(sub_file, grid, position)).transpose()
+        let Some(number) = self.header().sub_file_serving(zoom) else { return Ok(None) };
+        let (map, index) = (self.view(), self.view().sound_index(number)?);
+        let position = index.grid.position(TileId::containing(position, index.sub_file.interval.base));
+        position.map(|position| map.read_tile(&index, &index.slot(position)?)).transpose()
     }
 
-    /// Reads the tiles of a sub-file, row by row from the north-west.
+    /// Reads the tiles of a sub-file, empty ones too, row by row from the north-west.
     pub fn tiles(&self, sub_file: &SubFile) -> impl Iterator<Item = Result<TileData<'_>>> + use<'_, 'a> {
-        let (sub_file, grid) = (*sub_file, TileGrid::covering(self.header.bounds, sub_file.interval.base));
+        let (map, index) = (self.view(), Index::new(&self.source, self.header(), *sub_file));
         // An index that does not fit is one error, not one for each of up to 2^40 tiles.
-        let count = if self.index_bytes(&sub_file, grid).is_ok() { grid.len() } else { 1 };
-        (0..count).map(move |position| self.read_tile(&sub_file, grid, position))
+        (0..index.as_ref().map_or(1, |index| index.grid.len())).map(move |position| {
+            let index = index.as_ref().map_err(|finding| map.refuse(finding.clone()))?;
+            map.read_tile(index, &index.slot(position)?)
+        })
+    }
+}
+
+impl Head {
+    /// The outer error is a failure to read; the inner one is a header that cannot be parsed.
+    pub fn read(source: &Source<'_>) -> Result<Result<Self, Finding>> {
+        let finding = |bytes: &[u8], offset, error| Region { bytes, offset }.finding(error, rules::HEADER_TRUNCATED);
+        let prelude = source.read(0, PRELUDE_BYTES)?;
+        let size = match read::header_size(&prelude) {
+            Ok((_, size)) => u64::from(size),
+            Err(error) => return Ok(Err(finding(&prelude, 0, error))),
+        };
+        let (bytes, end) = (source.read(PRELUDE_BYTES, size)?, PRELUDE_BYTES + size);
+        if end > source.len() {
+            let message = format!("the file ends after {} bytes, inside a header of {end}", source.len());
+            return Ok(Err(Finding::new(rules::HEADER_TRUNCATED, source.len(), message)));
+        }
+        Ok(match read::header(&bytes) {
+            Ok((rest, header)) => {
+                Ok(Head { types: TagTypes::of(&header), header, slack: end - rest.len() as u64..end })
+            }
+            Err(error) => Err(finding(&bytes, PRELUDE_BYTES, error)),
+        })
     }
 
-    fn index_bytes(&self, sub_file: &SubFile, grid: TileGrid) -> Result<u64> {
-        let bytes = grid.len() * IndexEntry::BYTES + if self.header.debug { INDEX_SIGNATURE.len() as u64 } else { 0 };
-        if sub_file.start.checked_add(sub_file.size).is_none_or(|end| end > self.source.len()) {
-            return Err(self.refuse(Finding::new(rules::SUB_FILE_RANGE, sub_file.start, "the sub-file is cut off")));
-        }
-        if bytes > sub_file.size {
-            return Err(self.refuse(Finding::new(rules::INDEX_SIZE, sub_file.start, "the index does not fit")));
-        }
-        Ok(bytes)
+    pub fn require(source: &Source<'_>) -> Result<Self> {
+        Self::read(source)?.map_err(|finding| refusal(source.path(), finding, REMEDY))
+    }
+}
+
+impl<'m> MapView<'m> {
+    pub fn header(self) -> &'m Header {
+        &self.head.header
     }
 
-    fn read_tile(&self, sub_file: &SubFile, grid: TileGrid, position: u64) -> Result<TileData<'_>> {
-        let id = grid.tile(position);
-        let index_bytes = self.index_bytes(sub_file, grid)?;
-        let entries_left = grid.len() - position;
-        let at = sub_file.start + index_bytes - entries_left * IndexEntry::BYTES;
-        let entries = self.source.read(at, entries_left.min(2) * IndexEntry::BYTES)?;
-        let refuse = |rule, message: &str| self.refuse(Finding::new(rule, at, message).at(format!("tile {id}")));
-        let (next, entry) =
-            read::index_entry(&entries).map_err(|_| refuse(rules::INDEX_SIZE, "the index is cut off"))?;
-        let end = read::index_entry(next).map_or(sub_file.size, |(_, next)| next.offset);
-        if entry.offset < index_bytes || end > sub_file.size {
-            return Err(refuse(rules::OFFSET_RANGE, "the tile lies outside its sub-file's data"));
-        }
-        let len =
-            end.checked_sub(entry.offset).ok_or_else(|| refuse(rules::OFFSET_DECREASES, "the offsets decrease"))?;
-        if len > TILE_BYTES {
-            return Err(refuse(rules::TILE_SIZE, "the tile has more than 10,000,000 bytes"));
-        }
-        let (offset, interval) = (sub_file.start + entry.offset, sub_file.interval);
-        let context = TileContext { id, origin: id.origin(), interval, debug: self.header.debug, types: &self.types };
-        let bytes = self.source.read(offset, len)?;
-        Ok(TileData { path: self.source.path(), context, water: entry.water, offset, bytes })
+    /// The index of a sub-file that has its bytes to itself.
+    pub fn index(self, number: usize) -> Result<Index<'m>, Finding> {
+        let (sub_file, earlier) = (self.header().sub_files[number], &self.header().sub_files[..number]);
+        let at = sub_file.start.min(self.source.len());
+        let overlaps = |other: &SubFile| other.start < sub_file.end() && sub_file.start < other.end();
+        let index = if sub_file.start < self.head.slack.end {
+            Err(Finding::new(rules::SUB_FILE_RANGE, at, "the sub-file starts inside the header"))
+        } else if let Some(other) = earlier.iter().position(overlaps) {
+            Err(Finding::new(rules::SUB_FILE_OVERLAP, at, format!("the sub-file shares bytes with sub-file {other}")))
+        } else {
+            Index::new(self.source, self.header(), sub_file)
+        };
+        index.map_err(|finding| finding.at(format!("sub-file {number}")))
     }
 
-    fn refuse(&self, finding: Finding) -> Error {
+    /// Also refuses an index that belongs to another grid, which would put every tile in the wrong place.
+    pub fn sound_index(self, number: usize) -> Result<Index<'m>> {
+        let index = self.index(number).map_err(|finding| self.refuse(finding))?;
+        self.misfit(&index)?.map_or(Ok(index), |finding| Err(self.refuse(finding.at(format!("sub-file {number}")))))
+    }
+
+    /// The finding for an index that does not end where the first tile starts.
+    pub fn misfit(self, index: &Index<'_>) -> Result<Option<Finding>> {
+        let first = index.slot(0)?.start;
+        Ok((first != index.bytes).then(|| {
+            let message = format!("the box needs an index of {} bytes, but the first tile is at {first}", index.bytes);
+            Finding::new(rules::FIRST_OFFSET, index.entry_offset(0), message)
+        }))
+    }
+
+    pub fn read_tile(self, index: &Index<'_>, slot: &Slot) -> Result<TileData<'m>> {
+        self.require_sound(index, slot)?;
+        Ok(self.tile(index, slot, self.source.read(index.sub_file.start + slot.start, slot.len())?))
+    }
+
+    pub fn require_sound(self, index: &Index<'_>, slot: &Slot) -> Result<()> {
+        let place = || format!("tile {}", index.grid.tile(slot.position));
+        slot.fault.map_or(Ok(()), |fault| Err(self.refuse(index.finding(slot, fault).at(place()))))
+    }
+
+    /// The tile whose bytes have been read already.
+    pub fn tile(self, index: &Index<'_>, slot: &Slot, bytes: Cow<'m, [u8]>) -> TileData<'m> {
+        let (id, SubFile { interval, start, .. }) = (index.grid.tile(slot.position), index.sub_file);
+        let (debug, types) = (self.header().debug, &self.head.types);
+        let context = TileContext { id, origin: id.origin(), interval, debug, types };
+        TileData { path: self.source.path(), context, water: slot.water, offset: start + slot.start, bytes }
+    }
+
+    pub fn refuse(self, finding: Finding) -> Error {
         refusal(self.source.path(), finding, REMEDY)
     }
 }
@@ -135,12 +200,44 @@ impl TileData<'_> {
 
     /// Parses the tile's objects, for all zoom levels of its interval.
     pub fn parse(&self) -> Result<Tile<'_>> {
-        if self.bytes.is_empty() {
-            return Ok(Tile::default());
+        let mut tile = Tile::default();
+        self.visit(|_, object| {
+            match object {
+                Object::Poi(poi) => tile.pois.push(poi),
+                Object::Way(way) => tile.ways.push(way),
+            }
+            Ok(())
+        })?;
+        Ok(tile)
+    }
+
+    /// Parses one object at a time, and hands it over with its bytes.
+    pub(crate) fn visit<'t>(&'t self, mut visit: impl FnMut(&'t [u8], Object<'t>) -> Result<()>) -> Result<()> {
+        let Some(sections) = self.sections()? else { return Ok(()) };
+        for poi in sections.pois(&self.context) {
+            let (bytes, poi) = poi.map_err(|failure| self.refuse(failure, rules::FIRST_WAY_OFFSET))?;
+            visit(bytes, Object::Poi(poi))?;
         }
-        read::tile(&self.bytes, &self.context).map_err(|error| {
-            let finding = Region { bytes: &self.bytes, offset: self.offset }.finding(error, rules::TILE_TRUNCATED);
-            refusal(self.path, finding.at(format!("tile {}", self.id())), REMEDY)
-        })
+        let mut path = Vec::new();
+        for way in sections.ways(&self.context) {
+            let whole = way.and_then(|(bytes, way)| Ok((bytes, way.with_shape(&mut path)?)));
+            let (bytes, way) = whole.map_err(|failure| self.refuse(failure, rules::WAY_SIZE))?;
+            visit(bytes, Object::Way(way))?;
+        }
+        Ok(())
+    }
+
+    /// `None` for a tile without bytes.
+    pub(crate) fn sections(&self) -> Result<Option<Sections<'_>>> {
+        let sections = (!self.bytes.is_empty()).then(|| read::sections(&self.bytes, &self.context));
+        sections.transpose().map_err(|failure| self.refuse(failure, rules::TILE_TRUNCATED))
+    }
+
+    pub(crate) fn region(&self) -> Region<'_> {
+        Region { bytes: &self.bytes, offset: self.offset }
+    }
+
+    pub(crate) fn refuse(&self, failure: Failure, truncated: &Rule) -> Error {
+        refusal(self.path, self.region().finding(failure, truncated).at(format!("tile {}", self.id())), REMEDY)
     }
 }

@@ -40,6 +40,13 @@ pub struct Header {
     pub(crate) reserved_flags: u8,
 }
 
+impl Header {
+    /// The number of the sub-file for a zoom level. Where intervals overlap, readers take the later.
+    pub(crate) fn sub_file_serving(&self, zoom: u8) -> Option<usize> {
+        self.sub_files.iter().rposition(|sub_file| sub_file.interval.serves(zoom))
+    }
+}
+
 /// Zoom levels that are served from the tiles of one level.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,6 +60,10 @@ pub struct ZoomInterval {
 }
 
 impl ZoomInterval {
+    pub(crate) fn serves(self, zoom: u8) -> bool {
+        (self.min..=self.max).contains(&zoom)
+    }
+
     /// The number of rows in each tile's zoom table.
     pub(crate) fn levels(self) -> usize {
         usize::from(self.max.saturating_sub(self.min)) + 1
@@ -75,6 +86,12 @@ pub struct SubFile {
     pub start: u64,
     /// Its length in bytes.
     pub size: u64,
+}
+
+impl SubFile {
+    pub(crate) fn end(&self) -> u64 {
+        self.start.saturating_add(self.size)
+    }
 }
 
 /// One entry of a sub-file's index.
@@ -198,6 +215,24 @@ pub struct Tag<'a> {
     pub value: Option<TagValue<'a>>,
 }
 
+impl Tag<'_> {
+    /// The key and the value as text, given the header's table for this kind of object. A `%i` value whose key
+    /// contains `colour` reads as `#aarrggbb`. `None` if the table has no such entry, or the entry has no `=`.
+    pub fn resolve<'t>(&'t self, table: &'t [String]) -> Option<(&'t str, Cow<'t, str>)> {
+        let (key, fixed) = table.get(usize::from(self.id))?.split_once('=')?;
+        let value = match &self.value {
+            None => fixed.into(),
+            Some(TagValue::Text(text)) => Cow::Borrowed(&**text),
+            Some(TagValue::Int(colour)) if key.contains("colour") => format!("#{colour:08x}").into(),
+            Some(TagValue::Int(number)) => number.to_string().into(),
+            Some(TagValue::Short(number)) => number.to_string().into(),
+            Some(TagValue::Byte(number)) => number.to_string().into(),
+            Some(TagValue::Float(number)) => number.to_string().into(),
+        };
+        Some((key, value))
+    }
+}
+
 /// The value of a wildcard tag.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -252,6 +287,9 @@ impl TagValue<'_> {
         }
     }
 }
+
+/// In a multilingual name, what stands before a translation's language and what stands after it.
+pub(crate) const NAME_SEPARATORS: [char; 2] = ['\r', '\u{8}'];
 
 /// The bits of the three flag bytes.
 pub(crate) mod flags {

@@ -8,11 +8,13 @@ mod frame;
 mod header;
 mod proto;
 pub(crate) mod rules;
+mod survey;
 
 pub(crate) use blob::{Compression, inflate};
 pub(crate) use block::{BlockFacts, screen};
 pub(crate) use frame::{Frame, FrameKind, frames, looks_like_pbf};
 pub(crate) use header::{FileHeader, file_header};
+pub(crate) use survey::survey;
 
 use crate::error::Error;
 use crate::finding::Finding;

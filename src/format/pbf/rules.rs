@@ -17,4 +17,8 @@ rules! {
     LENGTHS: Error "pbf.object.array-lengths" "Arrays that belong together differ in length.";
     OVERFLOW: Error "pbf.object.overflow" "The deltas of ids or coordinates add up to more than 64 bits.";
     MEMBER_TYPE: Error "pbf.object.member-type" "A relation's member is neither node, way nor relation.";
+    COORDINATE: Warning "pbf.object.coordinate" "A node is off the globe, so readers leave it out or refuse it.";
+    UTF8: Warning "pbf.block.utf8" "A string is not valid UTF-8. Some readers drop the tags from there on.";
+    FOREIGN_BLOB: Warning "pbf.blob.unknown-type" "A blob is neither header nor data. The format allows it, but some readers stop there.";
+    SECOND_HEADER: Warning "pbf.header.repeated" "There is a second file header, as in files joined with `cat`. Some readers stop there.";
 }

@@ -1,36 +1,68 @@
 //! The checks and views of Mapsforge files.
 
+mod batches;
+mod check;
+mod dump;
+mod geojson;
+mod info;
+mod recognise;
+mod round_trip;
+#[cfg(test)]
+mod tests;
+
 use std::path::Path;
 
 use super::handler::Handler;
-use super::{DumpOptions, DumpReader, DumpWriter, Format, Info, Input, RoundTrip};
+use super::{DumpFormat, DumpOptions, DumpReader, DumpWriter, Format, Info, Input, RoundTrip};
 use crate::error::Result;
 use crate::finding::Findings;
+use crate::format::mapsforge::{Head, MapView};
+use crate::format::wire::refusal;
+use crate::store::output::StagedFile;
 
 pub(super) struct Mapsforge;
 
 impl Handler for Mapsforge {
-    fn recognises(&self, _: &Input<'_>, _: &[u8]) -> bool {
-        false
+    fn recognises(&self, input: &Input<'_>, head: &[u8]) -> bool {
+        recognise::starts_like_a_map(head)
+            || input.source().and_then(recognise::aborted_run).is_ok_and(|finding| finding.is_some())
     }
 
-    fn validate(&self, _: &Input<'_>, _: &mut Findings) -> Result<()> {
-        Err(Format::Mapsforge.lacks("validate"))
+    fn validate(&self, input: &Input<'_>, findings: &mut Findings) -> Result<()> {
+        check::file(input.source()?, findings)
     }
 
-    fn info(&self, _: &Input<'_>) -> Result<Info> {
-        Err(Format::Mapsforge.lacks("info"))
+    fn info(&self, input: &Input<'_>) -> Result<Info> {
+        with_map(input, info::describe)
     }
 
-    fn dump(&self, _: &Input<'_>, _: &DumpOptions, _: &mut DumpWriter<'_>) -> Result<()> {
-        Err(Format::Mapsforge.lacks("dump"))
+    fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()> {
+        match options.format {
+            DumpFormat::Journeys => Err(Format::Mapsforge.lacks("a dump of journeys")),
+            DumpFormat::Json if options.is_filtered() => Err(Format::Mapsforge.lacks("filtering a lossless dump")),
+            DumpFormat::Json => with_map(input, |map| dump::write(map, out)),
+            DumpFormat::GeoJson => with_map(input, |map| geojson::write(map, options, out)),
+        }
     }
 
-    fn pack(&self, _: &mut DumpReader<'_>, _: &Path) -> Result<()> {
-        Err(Format::Mapsforge.lacks("pack"))
+    fn pack(&self, reader: &mut DumpReader<'_>, output: &Path) -> Result<()> {
+        let (staged, mut findings) = (StagedFile::create(output)?, Findings::default());
+        dump::pack(reader, staged.file(), output)?;
+        check::file(&staged.source()?, &mut findings)?;
+        reader.require_valid(&findings)?;
+        staged.publish()
     }
 
-    fn round_trip(&self, _: &Input<'_>) -> Result<RoundTrip> {
-        Err(Format::Mapsforge.lacks("roundtrip"))
+    fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip> {
+        let (mismatch, bytes) = (with_map(input, round_trip::first_mismatch)?, input.source()?.len());
+        Ok(RoundTrip { format: Format::Mapsforge, compared: "the whole file".into(), bytes, mismatch })
     }
+}
+
+fn with_map<T>(input: &Input<'_>, task: impl FnOnce(MapView<'_>) -> Result<T>) -> Result<T> {
+    let source = input.source()?;
+    if let Some(finding) = recognise::aborted_run(source)? {
+        return Err(refusal(source.path(), finding, "Build the map again"));
+    }
+    task(MapView { source, head: &Head::require(source)? })
 }

@@ -1,4 +1,9 @@
-//! The checks and views of OsmPbf files.
+//! The checks and views of OSM PBF files.
+
+mod info;
+mod scan;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
@@ -6,20 +11,27 @@ use super::handler::Handler;
 use super::{DumpOptions, DumpReader, DumpWriter, Format, Info, Input, RoundTrip};
 use crate::error::Result;
 use crate::finding::Findings;
+use crate::format::pbf::looks_like_pbf;
+use crate::format::wire::refusal;
 
 pub(super) struct OsmPbf;
 
 impl Handler for OsmPbf {
-    fn recognises(&self, _: &Input<'_>, _: &[u8]) -> bool {
-        false
+    fn recognises(&self, _: &Input<'_>, head: &[u8]) -> bool {
+        looks_like_pbf(head)
     }
 
-    fn validate(&self, _: &Input<'_>, _: &mut Findings) -> Result<()> {
-        Err(Format::OsmPbf.lacks("validate"))
+    fn validate(&self, input: &Input<'_>, findings: &mut Findings) -> Result<()> {
+        scan::file(input.source()?, findings).map(drop)
     }
 
-    fn info(&self, _: &Input<'_>) -> Result<Info> {
-        Err(Format::OsmPbf.lacks("info"))
+    fn info(&self, input: &Input<'_>) -> Result<Info> {
+        let (source, mut findings) = (input.source()?, Findings::default());
+        let (header, contents) = scan::file(source, &mut findings)?;
+        match findings.first_error() {
+            Some(error) => Err(refusal(source.path(), error.clone(), "Download or export the file again")),
+            None => Ok(info::describe(source.len(), &header, &contents)),
+        }
     }
 
     fn dump(&self, _: &Input<'_>, _: &DumpOptions, _: &mut DumpWriter<'_>) -> Result<()> {

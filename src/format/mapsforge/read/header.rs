@@ -1,11 +1,10 @@
 //! The file header and the index.
 
-use nom::bytes::complete::take;
 use nom::number::complete::{be_i32, be_i64, be_u8, be_u16, be_u32, be_u64};
 
 use super::flagged;
 use crate::format::mapsforge::{Header, IndexEntry, MAGIC, PROJECTION, SubFile, ZoomInterval, flags, rules, vbe};
-use crate::format::wire::{Parsed, bounded, fail, repeated};
+use crate::format::wire::{Parsed, bounded, ends_early, fail, repeated};
 use crate::geometry::{BoundingBox, Point};
 use crate::limits::mapsforge as limits;
 use crate::text::quoted;
@@ -15,6 +14,9 @@ pub(crate) const PRELUDE_BYTES: u64 = 24;
 
 pub(crate) fn header_size(input: &[u8]) -> Parsed<'_, u32> {
     let Some(at) = input.strip_prefix(MAGIC) else {
+        if MAGIC.starts_with(input) {
+            return ends_early(input);
+        }
         return fail(input, rules::MAGIC, "the file does not start with \"mapsforge binary OSM\"");
     };
     let (input, size) = be_u32(at)?;
@@ -125,8 +127,8 @@ fn sub_file(at: &[u8]) -> Parsed<'_, SubFile> {
     Ok((input, SubFile { interval: ZoomInterval { base, min, max }, start, size }))
 }
 
-pub(crate) fn index_entry(input: &[u8]) -> Parsed<'_, IndexEntry> {
-    let (input, bytes) = take(IndexEntry::BYTES)(input)?;
-    let bits = bytes.iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
-    Ok((input, IndexEntry { offset: bits & limits::TILE_OFFSET, water: bits & IndexEntry::WATER_BIT != 0 }))
+#[inline]
+pub(crate) fn index_entry([high, low @ ..]: [u8; 5]) -> IndexEntry {
+    let bits = u64::from(high) << 32 | u64::from(u32::from_be_bytes(low));
+    IndexEntry { offset: bits & limits::TILE_OFFSET, water: bits & IndexEntry::WATER_BIT != 0 }
 }

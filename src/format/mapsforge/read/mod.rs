@@ -1,14 +1,20 @@
 //! nom parsers from bytes to the model. They refuse only what the model cannot hold or a reader cannot get past.
 
 mod header;
+mod object;
 mod tile;
 
 pub(crate) use header::{PRELUDE_BYTES, header, header_size, index_entry};
-pub(crate) use tile::{TagTypes, TileContext, tile};
+pub(crate) use object::LazyWay;
+pub(crate) use tile::{Sections, TagTypes, TileContext, sections};
 
-use crate::format::wire::Parsed;
+use crate::format::wire::{ParseError, Parsed};
+
+/// Why parsing stopped.
+pub(crate) type Failure = nom::Err<ParseError>;
 
 /// Parses a field that is there only if its bit is set.
+#[inline]
 fn flagged<'a, T>(
     input: &'a [u8],
     flags: u8,

@@ -1,0 +1,55 @@
+//! Checks every rule: the header first, then each sub-file's index and tiles.
+
+mod cells;
+mod header;
+mod index;
+mod tile;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::recognise;
+use crate::error::Result;
+use crate::finding::Findings;
+use crate::format::mapsforge::layout::Table;
+use crate::format::mapsforge::{Head, Header, MapView};
+use crate::store::source::Source;
+
+pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<()> {
+    let head = match recognise::aborted_run(source)? {
+        Some(finding) => Err(finding),
+        None => Head::read(source)?,
+    };
+    let Ok(head) = head.map_err(|finding| findings.push(finding)) else { return Ok(()) };
+    let (map, used) = (MapView { source, head: &head }, UsedTags::new(&head.header));
+    header::check(map, findings);
+    for number in 0..head.header.sub_files.len() {
+        index::check(map, number, &used, findings)?;
+    }
+    // The objects that use an entry may be among those that could not be read.
+    if findings.first_error().is_none() {
+        header::unused_tags(&head.header, &used, findings);
+    }
+    Ok(())
+}
+
+/// For each entry of the two tag tables, whether any thread has met it.
+struct UsedTags([Vec<AtomicBool>; 2]);
+
+impl UsedTags {
+    fn new(header: &Header) -> Self {
+        UsedTags(Table::BOTH.map(|table| table.of(header).iter().map(|_| AtomicBool::new(false)).collect()))
+    }
+
+    #[inline]
+    fn mark(&self, table: Table, id: usize) {
+        // Reading first keeps the cache line shared between the cores.
+        if !self.has(table, id) {
+            self.0[table as usize][id].store(true, Ordering::Relaxed);
+        }
+    }
+
+    #[inline]
+    fn has(&self, table: Table, id: usize) -> bool {
+        self.0[table as usize][id].load(Ordering::Relaxed)
+    }
+}

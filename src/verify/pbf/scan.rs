@@ -1,0 +1,109 @@
+//! Sends every blob through the gate, on all cores, and goes on after a damaged one.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::finding::{Finding, Findings};
+use crate::format::pbf::{self, BlockFacts, Compression, FileHeader, Frame, FrameKind, Stop, rules};
+use crate::geometry::BoundingBox;
+use crate::store::source::Source;
+
+/// Blobs that are found before any is read. It bounds the results that wait to be merged.
+const ROUND_BLOBS: usize = 256;
+
+/// What a run of blobs holds.
+pub(super) struct Contents {
+    pub blocks: u64,
+    pub objects: BlockFacts,
+    pub compressions: BTreeSet<Compression>,
+    /// Around the nodes.
+    pub extent: BoundingBox,
+}
+
+impl Contents {
+    const NONE: Self = Contents {
+        blocks: 0,
+        objects: BlockFacts { nodes: 0, ways: 0, relations: 0, tags: 0, node_references: 0 },
+        compressions: BTreeSet::new(),
+        extent: BoundingBox::EMPTY,
+    };
+
+    fn absorb(&mut self, other: Contents) {
+        self.blocks += other.blocks;
+        self.objects.nodes += other.objects.nodes;
+        self.objects.ways += other.objects.ways;
+        self.objects.relations += other.objects.relations;
+        self.objects.tags += other.objects.tags;
+        self.compressions.extend(other.compressions);
+        self.extent = self.extent.union(other.extent);
+    }
+}
+
+#[derive(Default)]
+struct Buffers {
+    inflated: Vec<u8>,
+    screened: Vec<u8>,
+}
+
+pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<(FileHeader, Contents)> {
+    let (mut frames, mut contents) = (pbf::frames(source), Contents::NONE);
+    let first = frames.next().map(|frame| header(source, &frame?, &mut Vec::new()));
+    let header = noted(first.transpose(), findings)?.flatten().unwrap_or_default();
+    loop {
+        let round: Vec<_> = frames.by_ref().take(ROUND_BLOBS).collect();
+        if round.is_empty() {
+            return Ok((header, contents));
+        }
+        let check = |buffers: &mut Buffers, frame: Result<Frame, Stop>| {
+            let mut warnings = Findings::default();
+            (frame.and_then(|frame| blob(source, &frame, &header, buffers, &mut warnings)), warnings)
+        };
+        for (outcome, warnings) in round.into_par_iter().map_init(Buffers::default, check).collect::<Vec<_>>() {
+            findings.append(warnings);
+            contents.absorb(noted(outcome, findings)?.unwrap_or(Contents::NONE));
+        }
+    }
+}
+
+/// Turns a broken rule into a finding, and passes on a failure to read.
+fn noted<T>(outcome: Result<T, Stop>, findings: &mut Findings) -> Result<Option<T>> {
+    match outcome {
+        Ok(value) => return Ok(Some(value)),
+        Err(Stop::Failed(error)) => return Err(error),
+        Err(Stop::Broken(finding)) => findings.push(finding),
+    }
+    Ok(None)
+}
+
+fn header(source: &Source<'_>, frame: &Frame, inflated: &mut Vec<u8>) -> Result<FileHeader, Stop> {
+    pbf::inflate(source, frame, inflated)?;
+    Ok(pbf::file_header(inflated, frame)?)
+}
+
+fn blob(
+    source: &Source<'_>,
+    frame: &Frame,
+    file_header: &FileHeader,
+    Buffers { inflated, screened }: &mut Buffers,
+    warnings: &mut Findings,
+) -> Result<Contents, Stop> {
+    match frame.kind {
+        FrameKind::Data => {
+            let compressions = [pbf::inflate(source, frame, inflated)?].into();
+            let objects = pbf::screen(inflated, frame, screened)?;
+            let extent = pbf::survey(inflated, frame, file_header.is_history(), warnings);
+            return Ok(Contents { blocks: 1, objects, compressions, extent });
+        }
+        FrameKind::Header => {
+            let message = "a second file header starts here; join files with `osmium merge`, not with `cat`";
+            warnings.push(Finding::new(rules::SECOND_HEADER, frame.offset, message));
+            header(source, frame, inflated)?;
+        }
+        FrameKind::Foreign => {
+            warnings.push(Finding::new(rules::FOREIGN_BLOB, frame.offset, "a blob is neither OSMHeader nor OSMData"));
+        }
+    }
+    Ok(Contents::NONE)
+}
