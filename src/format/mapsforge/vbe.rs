@@ -65,7 +65,7 @@ pub(crate) fn put_unsigned(out: &mut Vec<u8>, mut value: u64) {
 /// The bytes of a VBE-S, lowest first, and how many there are. Without a branch, as lengths cannot be predicted.
 #[inline]
 fn signed_bytes(value: i32) -> (u64, usize) {
-    let (magnitude, len) = (u64::from(value.unsigned_abs()), signed_len(value) as usize);
+    let (magnitude, len) = (u64::from(value.unsigned_abs()), signed_len(value));
     let groups = (0..LONGEST).fold(0, |groups, group| groups | (magnitude & 0x7f << (7 * group)) << group);
     let last = 8 * (len - 1);
     (groups | 0x80_8080_8080 & ((1 << last) - 1) | (u64::from(value < 0) * u64::from(NEGATIVE)) << last, len)
@@ -85,8 +85,8 @@ pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
 }
 
 #[inline]
-pub(crate) fn signed_len(value: i32) -> u32 {
-    [6, 13, 20, 27].into_iter().fold(1, |len, bits| len + u32::from(value.unsigned_abs() >= 1 << bits))
+pub(crate) fn signed_len(value: i32) -> usize {
+    [6, 13, 20, 27].into_iter().fold(1, |len, bits| len + usize::from(value.unsigned_abs() >= 1 << bits))
 }
 
 #[cfg(test)]
@@ -98,7 +98,7 @@ mod tests {
         for value in (0..31).flat_map(|bit| [(1 << bit) - 1, 1 << bit]).chain([i32::MAX]) {
             let mut bytes = Vec::new();
             put_signed(&mut bytes, -value);
-            assert_eq!(bytes.len(), signed_len(value) as usize);
+            assert_eq!(bytes.len(), signed_len(value));
             assert_eq!(signed(&bytes).unwrap(), (&[][..], -value));
             bytes.clear();
             put_unsigned(&mut bytes, value as u64);

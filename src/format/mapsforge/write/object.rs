@@ -108,7 +108,7 @@ fn coordinate_block(out: &mut Vec<u8>, path: &[Point], origin: Point, encoding: 
 
 /// Single delta on a tie. The first step of a path costs the same either way.
 pub(crate) fn shorter_encoding(shape: &Shape) -> Encoding {
-    let len = |step: Point| vbe::signed_len(step.lat).cast_signed() + vbe::signed_len(step.lon).cast_signed();
+    let len = |step: Point| (vbe::signed_len(step.lat) + vbe::signed_len(step.lon)) as i32;
     let saving = |run: &[Point]| {
         let step = offset(run[1], run[2]);
         len(step) - len(offset(offset(run[0], run[1]), step))
