@@ -191,6 +191,7 @@ fn a_mistake_is_placed_and_explained_before_any_work() {
         ("raptor: out/buses", "raptor: out/buses, bbox: 1", "line 18, column 44", "bbox is not an option of raptor"),
         ("  buses:", "  buses:\n    needs: buses", "line 16", "cycle: \"buses\" needs \"buses\""),
         ("  buses:", "  buses:\n    needs: map", "line 16", "there is no job \"map\""),
+        ("out/buses", "${out}", "line 18", "in quotes"),
         ("version: 1", "version: 2", "line 1", "version 2"),
         ("version: 1", &bomb, "", "aliases"),
     ] {
@@ -204,7 +205,12 @@ fn a_mistake_is_placed_and_explained_before_any_work() {
 
 #[test]
 fn printed_commands_come_in_waves_and_give_the_same_bytes_from_any_folder() {
-    let folder = workplace(&SPEC.replace("  buses:", "  buses:\n    needs: maps").replace("out/", "${out}/"));
+    let folder = workplace(
+        &SPEC
+            .replace("  buses:", "  buses:\n    needs: maps")
+            .replace("out/${", "${out}/${")
+            .replace("out/buses", "'${out}/buses'"),
+    );
     run(&folder, 0, &["--set", "out=out"]);
     let commands = plan(&folder, &["--commands", "--set", "out=$(touch x); 'a'"]);
     assert_eq!(

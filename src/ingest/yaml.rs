@@ -14,6 +14,8 @@ use super::text_file;
 use crate::error::{Error, Place, Result};
 use crate::limits::{YAML_BYTES, YAML_EXPANDED_BYTES, YAML_OPEN_BRACKETS};
 
+const TOO_LARGE: &str = "with its aliases expanded, the document is too large";
+
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
     parse(path, &text_file::read_capped(path, YAML_BYTES)?)
 }
@@ -24,18 +26,26 @@ pub(crate) fn parse<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T>
         let cause = format!("more than {YAML_OPEN_BRACKETS} brackets are open at once");
         return Err(Error::invalid(path, text_file::place_of(&text, offset), cause, "Close the brackets"));
     }
-    let explain = |error: serde_yaml::Error| {
-        let place = error.location().map_or(Place::Whole, |at| Place::LineColumn(at.line() as u64, at.column() as u64));
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        match suggestion(cause) {
-            Some(remedy) => Error::invalid(path, place, cause.split(", expected").next().unwrap_or(cause), remedy),
-            None => Error::invalid(path, place, cause, "Correct the file there"),
-        }
-    };
+    let explain = |error| explain(path, &text, &error);
     let budget = Cell::new(YAML_EXPANDED_BYTES);
     Audit { budget: &budget }.deserialize(serde_yaml::Deserializer::from_str(&text)).map_err(explain)?;
     serde_yaml::from_str(&text).map_err(explain)
+}
+
+fn explain(path: &Path, text: &str, error: &serde_yaml::Error) -> Error {
+    let at = error.location();
+    let place = at.as_ref().map_or(Place::Whole, |at| Place::LineColumn(at.line() as u64, at.column() as u64));
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or_default();
+    let is_in_variable = at.and_then(|at| text.get(..at.index())).is_some_and(|before| before.ends_with('$'));
+    match suggestion(cause) {
+        Some(remedy) => Error::invalid(path, place, cause.split(", expected").next().unwrap_or(cause), remedy),
+        None if is_in_variable => {
+            Error::invalid(path, place, cause, "Inside { } or [ ], put a value with ${…} in quotes")
+        }
+        None if cause.starts_with("repetition limit") => Error::invalid(path, place, TOO_LARGE, "Use fewer aliases"),
+        None => Error::invalid(path, place, cause, "Correct the file there"),
+    }
 }
 
 /// The YAML scanner takes time quadratic in the depth of brackets, before any limit of its own applies.
@@ -140,7 +150,7 @@ impl Audit<'_> {
         const BYTES_PER_NODE: usize = 32;
         let cost = BYTES_PER_NODE + text.as_ref().map_or(0, String::len);
         let left = self.budget.get().checked_sub(cost);
-        self.budget.set(left.ok_or_else(|| E::custom("with its aliases expanded, the document is too large"))?);
+        self.budget.set(left.ok_or_else(|| E::custom(TOO_LARGE))?);
         Ok(text)
     }
 }

@@ -1,0 +1,192 @@
+#!/usr/bin/env python3
+"""Times map building against the official writer and osmium, side by side, and prints ratios.
+
+usage: benches/map.py DATA [PART...]
+
+DATA holds osm/liechtenstein-2021.osm.pbf, osm/andorra-2025.osm.pbf, osm/faroe-islands-2017.osm.pbf and
+tag-mappings/official-0.28.xml. The parts are listed in PARTS below; all but `country` run by default.
+Needs Linux and `tools/reference install`. Inputs are made once, in target/bench or $BENCH_DIR.
+"""
+import dataclasses
+import json
+import math
+import os
+import pathlib
+import re
+import statistics
+import subprocess
+import sys
+import time
+
+ROOT = pathlib.Path(__file__).resolve().parent.parent
+WORK = pathlib.Path(os.environ.get("BENCH_DIR", ROOT / "target/bench"))
+MAPWRIGHT = os.environ.get("MAPWRIGHT", ROOT / "target/release/mapwright")
+REFERENCE = ROOT / "tools/reference"
+
+
+@dataclasses.dataclass
+class Run:
+    seconds: float
+    cpu: float
+    peak_mb: float
+    anonymous_mb: float
+    log: str
+
+
+def once(command):
+    with open(WORK / "log", "w+") as log:
+        started = time.perf_counter()
+        child = subprocess.Popen(command, stdout=log, stderr=log, env={**os.environ, "SOURCE_DATE_EPOCH": "1767225600"})
+        anonymous = 0
+        while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
+            found = re.search(r"RssAnon:\s*(\d+)", pathlib.Path(f"/proc/{child.pid}/status").read_text())
+            anonymous = max(anonymous, int(found[1]) if found else 0)
+            # Often enough to time a short run closely, and seldom enough not to slow a long one.
+            time.sleep(min(0.02, 0.001 + (time.perf_counter() - started) / 200))
+        seconds, (_, status, usage) = time.perf_counter() - started, ended
+        log.seek(0)
+        if status:
+            sys.exit(f"{command} failed:\n{log.read()}")
+        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024e-6, anonymous * 1024e-6, log.read())
+
+
+def measure(contestants):
+    """Takes {label: (rounds, command)}. The commands take turns, so that drift in the machine hits all alike."""
+    runs = {label: [] for label in contestants}
+    for turn in range(max(rounds for rounds, _ in contestants.values())):
+        for label, (rounds, command) in contestants.items():
+            if turn < rounds:
+                runs[label].append(once(command))
+    medians = []
+    for label, taken in runs.items():
+        middle = statistics.median_low(run.seconds for run in taken)
+        run = next(run for run in taken if run.seconds == middle)
+        stages = re.search(r"Took .* s (\(.*)", run.log)
+        print(f"  {label:32} {run.seconds:7.2f} s  CPU {run.cpu:7.2f} s  peak {run.peak_mb:6.0f} MB  "
+              f"anonymous {run.anonymous_mb:6.0f} MB  {stages[1] if stages else ''}", flush=True)
+        medians.append(run)
+    return medians
+
+
+def mosaic(copies):
+    path = WORK / f"mosaic-{copies}.osm.pbf"
+    if not path.exists():
+        partial = WORK / "partial.osm.pbf"
+        partial.unlink(missing_ok=True)
+        subprocess.run([ROOT / "tools/mosaic", DATA / "osm/liechtenstein-2021.osm.pbf", str(copies), partial], check=True)
+        partial.rename(path)
+    return path
+
+
+def ours(source, output, *options, mapped=True):
+    mapping = ["--tag-conf-file", DATA / "tag-mappings/official-0.28.xml"] if mapped else []
+    return [MAPWRIGHT, "map", source, "-o", WORK / output, "--threads", "2", *mapping, *options]
+
+
+def official(source, output):
+    return [REFERENCE, "write", source, WORK / output, "threads=2", f"tag-conf-file={DATA}/tag-mappings/official-0.28.xml"]
+
+
+def low_zoom_bytes(name):
+    info = json.loads(subprocess.run([MAPWRIGHT, "info", "--json", WORK / name], check=True, capture_output=True).stdout)
+    return sum(sub_file["bytes"] for sub_file in info["sub_files"][:2])
+
+
+def peers():
+    """Against the official writer, and against osmium only reading the file."""
+    for source in mosaic(16), DATA / "osm/andorra-2025.osm.pbf":
+        print(f" {source.name}")
+        us, reader, writer = measure({
+            "mapwright": (9, ours(source, "ours.map")),
+            "osmium fileinfo -e": (9, ["osmium", "fileinfo", "-e", source]),
+            "official writer": (int(os.environ.get("OFFICIAL_ROUNDS", 3)), official(source, "official.map")),
+        })
+        print(f"  => {writer.seconds / us.seconds:.1f} times as fast as the official writer; "
+              f"{us.seconds / reader.seconds:.2f} times osmium's read")
+        once(ours(source, "default.map", "--sea", "none", mapped=False))
+        print(f"  => low-zoom sub-files under the default profile: "
+              f"{low_zoom_bytes('default.map') / low_zoom_bytes('official.map'):.3f} of the official size")
+
+
+def scale():
+    """Ten times the input, and the same in little memory."""
+    small, large, tight, _ = measure({
+        "mosaic-16": (3, ours(mosaic(16), "ours.map")),
+        "mosaic-160": (3, ours(mosaic(160), "160.map")),
+        "mosaic-160 --memory 256M": (3, ours(mosaic(160), "160-tight.map", "--memory", "256M")),
+        "osmium fileinfo -e": (1, ["osmium", "fileinfo", "-e", mosaic(160)]),
+    })
+    same = (WORK / "160.map").read_bytes() == (WORK / "160-tight.map").read_bytes()
+    print(f"  => ten times the input takes {large.seconds / small.seconds:.1f} times as long; in 256M, "
+          f"{tight.seconds / large.seconds:.2f} times as long again, with {'the same' if same else 'OTHER'} bytes")
+
+
+def validate():
+    """Our full validation against the official reader's pass over every tile."""
+    once(ours(mosaic(160), "160.map"))
+    us, reader = measure({
+        "mapwright validate": (3, [MAPWRIGHT, "validate", WORK / "160.map"]),
+        "official reader": (1, [REFERENCE, "check", WORK / "160.map"]),
+    })
+    print(f"  => {reader.seconds / us.seconds:.1f} times as fast")
+
+
+def lake(points):
+    """A ragged lake of this many points with 5,000 islands, over more than 10,000 tiles."""
+    path = WORK / f"lake-{points}.osm.pbf"
+    if path.exists():
+        return path
+
+    def ring(lat, lon, radius, count):
+        for step in range(count):
+            angle = 2 * math.pi * step / count
+            reach = radius * (1 + 0.03 * math.sin(41 * angle) + 0.004 * math.sin(997 * angle) + 0.0005 * math.sin(9973 * angle))
+            yield lat + reach * math.sin(angle), lon + reach * math.cos(angle)
+
+    rings = [ring(0, 10, 1.26, points * 4 // 5)]
+    rings += [ring((n // 71 - 35) * 0.022, 10 + (n % 71 - 35) * 0.022, 0.007, points // 25_000) for n in range(5000)]
+    nodes, ways = [], []
+    for number, outline in enumerate(rings, 1):
+        first = len(nodes) + 1
+        nodes += [f"n{first + n} x{lon:.7f} y{lat:.7f}" for n, (lat, lon) in enumerate(outline)]
+        ways.append(f"w{number} N" + ",".join(f"n{n}" for n in [*range(first, len(nodes) + 1), first]))
+    members = ",".join(f"w{n}@{'inner' if n > 1 else 'outer'}" for n in range(1, len(rings) + 1))
+    text = "\n".join([*nodes, *ways, f"r1 Ttype=multipolygon,natural=water M{members}", ""])
+    subprocess.run(["osmium", "cat", "-F", "opl", "-o", path], input=text.encode(), check=True)
+    return path
+
+
+def polygon():
+    """One huge polygon."""
+    small, large = measure({f"{points:,} points": (3, ours(lake(points), "lake.map")) for points in (200_000, 2_000_000)})
+    print(f"  => ten times the points take {large.seconds / small.seconds:.1f} times as long; {re.search(r'[0-9,]+ tiles', small.log)[0]}")
+
+
+def sea():
+    """What deriving the sea from the coastline adds."""
+    source = DATA / "osm/faroe-islands-2017.osm.pbf"
+    dry, wet = measure({f"--sea {how}": (9, ours(source, "ours.map", "--sea", how, mapped=False)) for how in ("none", "coastline")})
+    print(f"  => {wet.seconds - dry.seconds:+.3f} s")
+
+
+def country():
+    """4 GB of input in 2 GB of memory. Needs 20 GB of disk."""
+    measure({
+        "mosaic-1600 --memory 2G": (1, ours(mosaic(1600), "1600.map", "--memory", "2G", "--oversized-tiles", "thin")),
+        "mapwright validate": (1, [MAPWRIGHT, "validate", WORK / "1600.map"]),
+        "official reader": (1, [REFERENCE, "check", WORK / "1600.map"]),
+    })
+
+
+PARTS = {part.__name__: part for part in (peers, scale, validate, polygon, sea, country)}
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(PARTS):
+        sys.exit(__doc__)
+    DATA = pathlib.Path(sys.argv[1]).resolve()
+    WORK.mkdir(parents=True, exist_ok=True)
+    if "MAPWRIGHT" not in os.environ:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    for name in sys.argv[2:] or list(PARTS)[:-1]:
+        print(f"{name}: {PARTS[name].__doc__}")
+        PARTS[name]()
