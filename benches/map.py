@@ -37,17 +37,17 @@ def once(command):
     with open(WORK / "log", "w+") as log:
         started = time.perf_counter()
         child = subprocess.Popen(command, stdout=log, stderr=log, env={**os.environ, "SOURCE_DATE_EPOCH": "1767225600"})
-        anonymous = 0
+        peaks = {"VmHWM": 0, "RssAnon": 0}
         while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
-            found = re.search(r"RssAnon:\s*(\d+)", pathlib.Path(f"/proc/{child.pid}/status").read_text())
-            anonymous = max(anonymous, int(found[1]) if found else 0)
+            for name, kilobytes in re.findall(r"(VmHWM|RssAnon):\s*(\d+)", pathlib.Path(f"/proc/{child.pid}/status").read_text()):
+                peaks[name] = max(peaks[name], int(kilobytes) * 1024e-6)
             # Often enough to time a short run closely, and seldom enough not to slow a long one.
             time.sleep(min(0.02, 0.001 + (time.perf_counter() - started) / 200))
         seconds, (_, status, usage) = time.perf_counter() - started, ended
         log.seek(0)
         if status:
             sys.exit(f"{command} failed:\n{log.read()}")
-        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024e-6, anonymous * 1024e-6, log.read())
+        return Run(seconds, usage.ru_utime + usage.ru_stime, *peaks.values(), log.read())
 
 
 def measure(contestants):
