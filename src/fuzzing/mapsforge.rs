@@ -1,1 +1,221 @@
-//! Fuzz targets for Mapsforge files.
+//! Fuzz targets for Mapsforge maps.
+
+use std::borrow::Cow;
+use std::io::{self, Cursor};
+use std::path::Path;
+
+use arbitrary::{Result, Unstructured};
+
+use crate::format::mapsforge::grid::TileGrid;
+use crate::format::mapsforge::write::{MapWriter, TileWriter};
+use crate::format::mapsforge::{
+    Encoding, Header, Layer, MapFile, Poi, Shape, SubFile, Tag, TagValue, Tile, ValueType, Way, ZoomInterval,
+};
+use crate::geometry::{BoundingBox, Point, Role};
+use crate::verify::{self, DumpFormat, DumpOptions, Format, Input};
+
+/// Any bytes go through every command. A valid map must be readable, and survive a dump if it round-trips.
+pub fn mapsforge_bytes(data: &[u8]) {
+    let input = Input::from_bytes(data);
+    let report = verify::validate(&input).expect("memory can be read");
+    if report.format != Some(Format::Mapsforge) {
+        return;
+    }
+    let (mut dump, trip) = (Vec::new(), verify::round_trip(&input));
+    let outcomes = [
+        verify::info(&input).map(|info| drop(info.to_string())),
+        verify::dump(&input, &DumpOptions::default(), &mut dump),
+        verify::dump(&input, &DumpOptions::new(DumpFormat::GeoJson), &mut io::sink()),
+    ];
+    if report.is_valid() {
+        outcomes.into_iter().for_each(|outcome| outcome.expect("a valid map can be read"));
+        if trip.expect("a valid map parses").mismatch.is_none() {
+            assert_eq!(packed(&dump).expect("the dump of a valid map packs"), data);
+        }
+    }
+}
+
+/// Whatever `pack` accepts is a valid file that round-trips.
+pub fn mapsforge_dump(data: &[u8]) {
+    if let Some(Ok(bytes)) = (!asks_for_a_large_index(data)).then(|| packed(data)) {
+        let input = Input::from_bytes(&bytes);
+        assert!(verify::validate(&input).unwrap().is_valid());
+        assert_eq!(verify::round_trip(&input).unwrap().mismatch, None);
+    }
+}
+
+/// Any model is read back as it was written.
+pub fn mapsforge_model(data: &[u8]) {
+    let Ok((header, tiles)) = model(&mut Unstructured::new(data)) else { return };
+    let (interval, mut file) = (header.sub_files[0].interval, Cursor::new(Vec::new()));
+    let (grid, mut writer) =
+        (TileGrid::covering(header.bounds, interval.base), TileWriter::new(interval, header.debug));
+    let mut out = MapWriter::new(&mut file, header).unwrap();
+    for (position, (water, tile)) in (0..).zip(&tiles) {
+        let mut bytes = Vec::new();
+        writer.tile(&mut bytes, grid.tile(position), tile);
+        out.tile(0, position, *water, &bytes).unwrap();
+    }
+    let header = out.finish().unwrap();
+    let map = MapFile::from_bytes(file.get_ref()).unwrap();
+    assert_eq!(*map.header(), header);
+    let read: Vec<_> = map.tiles(&header.sub_files[0]).map(|data| data.unwrap()).collect();
+    assert_eq!(read.iter().map(|data| (data.is_water(), data.parse().unwrap())).collect::<Vec<_>>(), tiles);
+    assert_eq!(verify::round_trip(&Input::from_bytes(file.get_ref())).unwrap().mismatch, None);
+    mapsforge_bytes(file.get_ref());
+}
+
+fn packed(mut dump: &[u8]) -> crate::Result<Vec<u8>> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("packed.map");
+    verify::pack(&mut dump, Path::new("dump"), &path).map(|_| std::fs::read(&path).unwrap())
+}
+
+/// A short header may rightly ask for gigabytes of index, which a fuzzer has no time for.
+fn asks_for_a_large_index(dump: &[u8]) -> bool {
+    let tiles = |line: &[u8]| {
+        let record: serde_json::Value = serde_json::from_slice(line).ok()?;
+        let header = &record["header"];
+        let corner =
+            |at: usize| Point::from_degrees(header["bounds"][at][0].as_f64()?, header["bounds"][at][1].as_f64()?);
+        let bounds = BoundingBox::around(&[corner(0)?, corner(1)?]);
+        let base = header["sub_files"].as_array()?.iter().filter_map(|interval| interval["base"].as_u64()).max()?;
+        Some(TileGrid::covering(bounds, base as u8).len())
+    };
+    dump.split(|&byte| byte == b'\n').filter_map(tiles).any(|tiles| tiles > 20_000)
+}
+
+fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<(bool, Tile<'static>)>)> {
+    let (corner, base) = (point(u)?, u.int_in_range(0..=20)?);
+    let interval = ZoomInterval { base, min: u.int_in_range(0..=base)?, max: u.int_in_range(base..=22)? };
+    let far = Point::new(corner.lat, (corner.lon + u.int_in_range(0..=360_000_000 >> base)?).min(Point::MAX_LON));
+    let wildcards = ValueType::ALL.map(ValueType::wildcard);
+    let table: Vec<_> = ["yes"].iter().chain(&wildcards).map(|value| format!("key={value}")).collect();
+    let header = Header {
+        version: u.int_in_range(3..=5)?,
+        file_size: 0,
+        created_millis: u.arbitrary()?,
+        bounds: BoundingBox { min: corner, max: far },
+        tile_size: u.arbitrary()?,
+        debug: u.arbitrary()?,
+        start_position: optional(u, point)?,
+        start_zoom: optional(u, |u| u.int_in_range(0..=22))?,
+        languages: optional(u, text)?.map(Cow::into_owned),
+        comment: optional(u, text)?.map(Cow::into_owned),
+        created_by: optional(u, text)?.map(Cow::into_owned),
+        poi_tags: table.clone(),
+        way_tags: table,
+        sub_files: vec![SubFile { interval, start: 0, size: 0 }],
+        reserved_flags: u.int_in_range(0..=3)?,
+    };
+    let tiles = TileGrid::covering(header.bounds, base).tiles().map(|_| Ok((u.arbitrary()?, tile(u, &header)?)));
+    let tiles = tiles.collect::<Result<_>>()?;
+    Ok((header, tiles))
+}
+
+fn tile(u: &mut Unstructured<'_>, header: &Header) -> Result<Tile<'static>> {
+    let ZoomInterval { min, max, .. } = header.sub_files[0].interval;
+    let mut tile = Tile::default();
+    for zoom in min..=max {
+        for _ in 0..u.int_in_range(0..=2)? {
+            let (debug_id, layer) =
+                (header.debug.then_some(u.arbitrary::<i32>()?.into()), Layer::from_nibble(u.arbitrary()?));
+            let tags = (0..u.int_in_range(0..=15)?).map(|_| tag(u)).collect::<Result<_>>()?;
+            let (name, house_number, reserved_flags) = (optional(u, text)?, optional(u, text)?, u.int_in_range(0..=3)?);
+            if u.arbitrary()? {
+                let (position, elevation) = (point(u)?, optional(u, |u| u.int_in_range(-i32::MAX..=i32::MAX))?);
+                tile.pois.push(Poi {
+                    debug_id,
+                    zoom,
+                    position,
+                    layer,
+                    tags,
+                    name,
+                    house_number,
+                    elevation,
+                    reserved_flags,
+                });
+            } else {
+                tile.ways.push(Way { debug_id, zoom, layer, tags, name, house_number, reserved_flags, ..way(u)? });
+            }
+        }
+    }
+    Ok(tile)
+}
+
+/// The fields that a POI lacks.
+fn way(u: &mut Unstructured<'_>) -> Result<Way<'static>> {
+    let mut shape = Shape::default();
+    for path in 0..u.int_in_range(1..=4)? {
+        for _ in 0..u.int_in_range(2..=6)? {
+            shape.push(point(u)?);
+        }
+        shape.end_path(if path > 0 && u.arbitrary()? { Role::Hole } else { Role::Outer });
+    }
+    Ok(Way {
+        sub_tiles: u.arbitrary()?,
+        reference: optional(u, text)?,
+        label: optional(u, point)?,
+        encoding: *u.choose(&[Encoding::SingleDelta, Encoding::DoubleDelta])?,
+        needless_block_count: shape.polygon_count() == 1 && u.arbitrary()?,
+        shape,
+        ..Way::default()
+    })
+}
+
+fn tag(u: &mut Unstructured<'_>) -> Result<Tag<'static>> {
+    let id = u.int_in_range(0..=5)?;
+    let value = match id {
+        0 => None,
+        1 => Some(TagValue::Byte(u.arbitrary()?)),
+        2 => Some(TagValue::Short(u.arbitrary()?)),
+        3 => Some(TagValue::Int(u.arbitrary()?)),
+        // NaN equals nothing, so it could not be compared.
+        4 => Some(TagValue::Float(u.arbitrary::<f32>()?.max(f32::NEG_INFINITY))),
+        _ => Some(TagValue::Text(text(u)?)),
+    };
+    Ok(Tag { id, value })
+}
+
+fn point(u: &mut Unstructured<'_>) -> Result<Point> {
+    Ok(Point::new(u.int_in_range(-Point::MAX_LAT..=Point::MAX_LAT)?, u.int_in_range(-Point::MAX_LON..=Point::MAX_LON)?))
+}
+
+fn text(u: &mut Unstructured<'_>) -> Result<Cow<'static, str>> {
+    (0..u.int_in_range(1..=40)?).map(|_| u.arbitrary::<char>()).collect()
+}
+
+fn optional<'d, T>(u: &mut Unstructured<'d>, value: fn(&mut Unstructured<'d>) -> Result<T>) -> Result<Option<T>> {
+    u.arbitrary::<bool>()?.then(|| value(u)).transpose()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{project_path, replay, seeded};
+
+    #[test]
+    fn the_corpus_replays() {
+        replay(mapsforge_bytes, &["corpus/broken/mapsforge", "corpus/seeds/mapsforge_bytes"]);
+        replay(mapsforge_dump, &["corpus/seeds/mapsforge_dump"]);
+        replay(mapsforge_model, &["corpus/seeds/mapsforge_model"]);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(128))]
+
+        #[test]
+        fn any_model_reads_back(data in prop::collection::vec(any::<u8>(), 0..3000)) {
+            mapsforge_model(&data);
+        }
+
+        #[test]
+        fn a_changed_byte_is_handled(at: prop::sample::Index, byte: u8) {
+            let mut file = std::fs::read(project_path("corpus/seeds/mapsforge_bytes/town.map")).unwrap();
+            *at.get_mut(&mut file) = byte;
+            mapsforge_bytes(&file);
+        }
+    }
+}

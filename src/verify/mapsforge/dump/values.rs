@@ -110,7 +110,7 @@ impl TryFrom<String> for SubTiles {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "created is not a time such as 2024-05-01T12:00:00Z")]
 pub(super) enum Date {
-    Calendar(Timestamp),
+    Calendar(#[cfg_attr(test, schemars(with = "String"))] Timestamp),
     Millis(i64),
 }
 

@@ -1,0 +1,99 @@
+//! The five checking commands on Mapsforge maps, through the binary.
+
+pub mod common;
+
+use std::fs;
+use std::path::PathBuf;
+
+use common::{mapwright, project};
+use serde_json::{Value, json};
+
+fn town() -> PathBuf {
+    project("corpus/seeds/mapsforge_bytes/town.map")
+}
+
+fn printed(args: &[&str]) -> String {
+    String::from_utf8(mapwright().args(args).arg(town()).assert().success().get_output().stdout.clone()).unwrap()
+}
+
+/// Packs the town's dump after one replacement. Returns the map, or the complaint.
+fn repacked(old: &str, new: &str) -> Result<Vec<u8>, String> {
+    let (dump, folder) = (printed(&["dump"]), tempfile::tempdir().unwrap());
+    assert!(dump.contains(old), "{old} is not in {dump}");
+    let path = folder.path().join("packed.map");
+    let output =
+        mapwright().args(["pack", "-", "-o"]).arg(&path).write_stdin(dump.replacen(old, new, 1)).output().unwrap();
+    assert_eq!(output.status.code(), Some(if path.exists() { 0 } else { 1 }));
+    fs::read(path).map_err(|_| String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn a_warning_fails_only_a_strict_check() {
+    let path = project("corpus/broken/mapsforge/mapsforge.way.sub-tile-missed.map");
+    mapwright().arg("validate").arg(&path).assert().success();
+    let output = mapwright().args(["validate", "--strict", "--json"]).arg(&path).assert().code(1);
+    let report: Value = serde_json::from_slice(&output.get_output().stdout).unwrap();
+    assert_eq!(report["findings"][0]["place"], "sub-file 1, tile 14/8556/5555, way 0");
+}
+
+#[test]
+fn info_counts_objects_and_weighs_tags() {
+    let facts: Value = serde_json::from_str(&printed(&["info", "--json"])).unwrap();
+    let counts = ["pois", "ways", "points", "water_tiles"].map(|key| facts["sub_files"][1][key].clone());
+    assert_eq!(counts, [1, 2, 12, 1]);
+    assert_eq!(facts["heaviest_tags"][0]["tag"], "building=yes");
+    assert!(printed(&["info"]).contains("highway=residential on 1 way"));
+}
+
+#[test]
+fn a_name_can_be_edited_in_a_dump() {
+    assert_eq!(repacked("\n", "\r\n").unwrap(), fs::read(town()).unwrap());
+    let bytes = repacked("Café Nord", "The Longer Name").unwrap();
+    let map = mapwright::mapsforge::MapFile::from_bytes(&bytes).unwrap();
+    let tile = map.tile_at(map.header().start_position.unwrap(), 16).unwrap().unwrap();
+    assert_eq!(tile.parse().unwrap().pois[0].name.as_deref(), Some("The Longer Name"));
+}
+
+#[test]
+fn pack_says_what_is_wrong_and_writes_nothing() {
+    for (old, new, complaint) in [
+        ("Café Nord", "", "line 4: name is empty"),
+        ("\"value\":12", "\"value\":300", "line 4: \"capacity=%b\" needs a value that fits"),
+        ("amenity=cafe", "amenity=pub", "line 4: the tag \"amenity=cafe\" is not among"),
+        ("\"zoom\":13", "\"zoom\":3", "line 5: the zoom is 3"),
+        ("\"x\":8556", "\"x\":1", "line 3: the tile 14/1/5555 is outside"),
+        ("\"base\":14", "\"base\":21", "line 2: a sub-file has base zoom 21"),
+        ("2008-01-10", "2001-01-10", "mapsforge.header.date"),
+        ("\"end\"\n", "", "cut short"),
+    ] {
+        let message = repacked(old, new).unwrap_err();
+        assert!(message.contains(complaint), "{message}");
+    }
+}
+
+#[test]
+fn geojson_follows_zoom_and_box() {
+    let features = |filter: &str| {
+        let collection: Value = serde_json::from_str(&printed(&["dump", "--format=geojson", filter])).unwrap();
+        collection["features"].as_array().unwrap().clone()
+    };
+    let names =
+        |filter| features(filter).iter().map(|feature| feature["properties"]["name"].clone()).collect::<Vec<_>>();
+    assert_eq!(names("--zoom=15"), ["Mill Lane", "Town Hall"]);
+    assert_eq!(names("--bbox=50.01,8.0092,50.011,8.0093"), ["Mill Lane"]);
+    assert!(names("--bbox=1,1,2,2").is_empty());
+    let hall = &features("--zoom=22")[2];
+    assert_eq!(hall["geometry"]["coordinates"][0][0][1], json!([8.01006, 50.01]));
+    assert_eq!(
+        ["name:de", "height", "roof:colour"].map(|key| hall["properties"][key].clone()),
+        ["Rathaus", "7.3", "#ffff0000"]
+    );
+}
+
+#[test]
+fn roundtrip_names_the_field_that_differs() {
+    assert!(printed(&["roundtrip"]).contains("identical"));
+    let path = project("corpus/broken/mapsforge/mapsforge.file.unclaimed-bytes.map");
+    let output = mapwright().arg("roundtrip").arg(path).assert().code(1);
+    assert!(String::from_utf8_lossy(&output.get_output().stdout).contains("in the file size"));
+}
