@@ -199,7 +199,8 @@ fn coordinate_block<'a>(input: &'a [u8], origin: Point, encoding: Encoding, path
     Ok((input, ()))
 }
 
-#[inline]
+// As a call, this is a quarter of the time that validation takes.
+#[inline(always)]
 fn offset(input: &[u8]) -> Parsed<'_, [i64; 2]> {
     let (input, lat) = vbe::signed(input)?;
     let (input, lon) = vbe::signed(input)?;
