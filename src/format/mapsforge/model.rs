@@ -276,6 +276,7 @@ impl ValueType {
     }
 }
 
+#[cfg(feature = "map")]
 impl TagValue<'_> {
     pub(crate) fn value_type(&self) -> ValueType {
         match self {

@@ -6,7 +6,9 @@ mod stream;
 mod tile;
 
 pub(crate) use header::header;
-pub(crate) use object::{poi, renumber_poi, renumber_way, shorter_encoding, way};
+pub(crate) use object::{poi, way};
+#[cfg(feature = "map")]
+pub(crate) use object::{renumber_poi, renumber_way, shorter_encoding};
 pub(crate) use stream::MapWriter;
 pub(crate) use tile::TileWriter;
 
