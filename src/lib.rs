@@ -8,6 +8,8 @@
 //! | [`pipeline`] | Runs a YAML spec of builds and checks. |
 //! | [`mapsforge`], [`raptor`], [`hafas`] | The model, reader and writer of one format. |
 
+#![cfg_attr(not(feature = "cli"), expect(dead_code, reason = "shared helpers have callers only in the full build"))]
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

@@ -21,7 +21,7 @@ fn case(name: &str, args: &[&str]) -> Built {
 fn circle(points: usize, (lat, lon): (f64, f64), radius: f64) -> Vec<(f64, f64)> {
     let at = |index: usize| {
         let (sin, cos) = ((index % points) as f64 / points as f64 * std::f64::consts::TAU).sin_cos();
-        let reach = radius * if index % 2 == 0 { 1.0 } else { 0.998 };
+        let reach = radius * if index.is_multiple_of(2) { 1.0 } else { 0.998 };
         (lat + reach * sin, lon + reach * cos)
     };
     (0..=points).map(at).collect()

@@ -132,7 +132,7 @@ impl Clipper {
                 let id = ends[rank].1;
                 let strand = &self.strands[id / 2];
                 let points = self.points[strand.start..strand.end].iter();
-                if id % 2 == 0 {
+                if id.is_multiple_of(2) {
                     points.for_each(|&point| out.line_to(point));
                 } else {
                     points.rev().for_each(|&point| out.line_to(point));

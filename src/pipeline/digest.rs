@@ -69,7 +69,11 @@ pub(super) fn matches(patterns: &[String]) -> Result<Vec<PathBuf>> {
     for pattern in patterns {
         let before = paths.len();
         for path in glob::glob_with(pattern, options).map_err(|error| Error::settings(error.msg))? {
-            paths.push(path.map_err(|error| Error::io("list", &error.path().to_owned())(error.into()))?);
+            paths.push(path.map_err(|error| Error::Io {
+                path: error.path().into(),
+                action: "list",
+                cause: error.into(),
+            })?);
         }
         if paths.len() == before {
             return Err(Error::invalid(Path::new(pattern), Place::Whole, "no file matches the pattern", ""));

@@ -25,8 +25,9 @@ mod tally;
 mod tiles;
 
 pub use build::build;
-pub(crate) use build::stage;
 pub use options::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
 pub use settings::Settings;
-pub(crate) use settings::{Excerpt, Input, LEAST_MEMORY, Step};
+pub(crate) use settings::{Excerpt, Input, Step};
 pub use summary::{Notice, NoticeKind, Summary};
+#[cfg(feature = "pipeline")]
+pub(crate) use {build::stage, settings::LEAST_MEMORY};

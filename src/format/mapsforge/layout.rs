@@ -164,7 +164,7 @@ fn string_len(text: Option<&str>) -> usize {
 }
 
 fn offset_len(from: Point, to: Point) -> usize {
-    vbe::signed_len((to.lat - from.lat).into()) + vbe::signed_len((to.lon - from.lon).into())
+    vbe::signed_len(to.lat - from.lat) + vbe::signed_len(to.lon - from.lon)
 }
 
 /// With the byte for the layer and the count.

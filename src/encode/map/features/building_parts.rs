@@ -116,7 +116,12 @@ impl BuildingParts {
         let near = self.tree.locate_in_envelope(envelope(bounds)).map(|entry| entry.data);
         let inside = near
             .filter(|&part| bounds.contains(self.anchors[part][1]) && fills(outline.paths(), self.anchors[part][0]));
-        inside.map(|part| self.links[part].fetch_min(number, Ordering::Relaxed)).count() > 0
+        let mut has_parts = false;
+        for part in inside {
+            self.links[part].fetch_min(number, Ordering::Relaxed);
+            has_parts = true;
+        }
+        has_parts
     }
 
     /// Draws a part that was held back.

@@ -51,10 +51,11 @@ impl Parser {
                 self.group = matches!(name, "pois" | "ways").then_some(Group { is_ways: name == "ways", enabled });
             }
             (2, "osm-tag", Some(group)) => {
-                if element.attributes(["enabled"])?[0].as_deref().map_or(group.enabled, |text| text == "true") {
+                self.in_entry =
+                    element.attributes(["enabled"])?[0].as_deref().map_or(group.enabled, |text| text == "true");
+                if self.in_entry {
                     let entry = entry(element, self.default_zoom, group)?;
                     self.entries(group).push(entry);
-                    self.in_entry = true;
                 }
             }
             (3, _, Some(group)) if self.in_entry => {

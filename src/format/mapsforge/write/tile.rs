@@ -1,7 +1,7 @@
 //! A tile: its zoom table and its records.
 
 use super::signature;
-use crate::format::mapsforge::{Tile, TileId, ZoomInterval, vbe};
+use crate::format::mapsforge::{TileId, ZoomInterval, vbe};
 
 /// Collects the records of one tile after another. POIs and ways must each come in order of first zoom.
 #[derive(Debug)]
@@ -49,7 +49,8 @@ impl TileWriter {
     }
 
     /// Writes a whole tile from the model.
-    pub fn tile(&mut self, out: &mut Vec<u8>, id: TileId, tile: &Tile<'_>) {
+    #[cfg(any(test, feature = "fuzzing"))]
+    pub fn tile(&mut self, out: &mut Vec<u8>, id: TileId, tile: &crate::format::mapsforge::Tile<'_>) {
         let origin = id.origin();
         tile.pois.iter().for_each(|poi| super::poi(self.next_poi(poi.zoom), poi, origin));
         tile.ways.iter().for_each(|way| super::way(self.next_way(way.zoom), way, origin));

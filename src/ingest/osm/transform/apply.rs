@@ -118,9 +118,8 @@ impl<'a> Run<'a> {
             Matcher::NoTag(test) if !tags.iter().any(|tag| passes(test, tag)) => matches.push(None),
             Matcher::Ids(ids) if ids.contains(&object.1) => matches.push(None),
             Matcher::Group { needs_all, kind, parts } if kind.is_none_or(|kind| kind == object.0) => {
-                if parts.iter().any(|part| !self.test(part, object, tags, matches) && *needs_all) {
-                    matches.truncate(before);
-                }
+                let falls_short = parts.iter().any(|part| !self.test(part, object, tags, matches) && *needs_all);
+                matches.truncate(if falls_short { before } else { matches.len() });
             }
             _ => {}
         }
