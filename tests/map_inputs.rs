@@ -200,3 +200,28 @@ fn a_preview_shows_sea_and_land_where_they_are() {
     assert!(whole.width() == 1200 && is_blue(20) && !is_blue(whole.height() - 20) && heat != whole);
     assert_eq!(picture(&["--bbox", "54.499,10.499,54.501,10.501", "--zoom", "17"]).width(), 186);
 }
+
+#[test]
+fn differing_copies_are_reported_and_new_objects_of_two_editors_both_stay() {
+    let folder = Folder::new();
+    let file = |name| {
+        let node = |id| {
+            format!("<node id='{id}' lat='50' lon='10'><tag k='place' v='town'/><tag k='name' v='{name}{id}'/></node>")
+        };
+        folder.file(name, format!("<osm>{}{}</osm>", node(-1), node(1)))
+    };
+    let map = Built::from(file("a"), &[&file("b")]);
+    assert_eq!(map.objects(17).iter().map(|poi| &poi.tags[0][5..]).collect::<Vec<_>>(), ["a-1", "b-1", "b1"]);
+    assert!(map.log.contains("copies differ, of which the later was used (node 1)"), "{}", map.log);
+}
+
+#[test]
+fn standard_input_is_an_input() {
+    let folder = Folder::new();
+    common::mapwright()
+        .args(["map", "-", "-o", &folder.path("a")])
+        .write_stdin(fs::read(harbour()).unwrap())
+        .assert()
+        .success();
+    assert!(fs::read(folder.path("a")).unwrap() == Built::from(harbour(), &[]).bytes && folder.names() == ["a"]);
+}

@@ -114,3 +114,21 @@ fn land_polygons_are_read_plain_zipped_or_from_a_folder() {
     let message = fails(1, &["map", harbour().to_str().unwrap(), "-o", &folder.path("out"), "--sea", &cut]);
     assert!(message.contains("byte offset 300") && message.contains("cut off"), "{message}");
 }
+
+#[test]
+fn sea_stops_at_a_clip_polygon() {
+    let (folder, mut data) = (Folder::new(), Osm::within(50.0, 10.0, 51.0, 11.0));
+    data.node(SOUTH, "place=town");
+    data.way(&stretch(11.5, 9.9), COAST);
+    let map = data.build(&["--clip-polygon", &folder.file("a.poly", "a\n1\n10 50\n11 50\n10 51\nEND\nEND\n")]);
+    assert!([10, 13].iter().all(|&zoom| map.is_sea(NORTH, zoom) && !map.is_sea((50.9, 10.9), zoom)));
+}
+
+#[test]
+fn a_village_without_a_coast_is_named_however_small_its_share() {
+    let mut data = country();
+    (0..200).for_each(|_| _ = data.node(SOUTH, "addr:housenumber=1"));
+    data.node(NORTH, "place=village");
+    data.way(&stretch(10.5, 9.9), COAST);
+    assert!(data.build(&[]).log.contains("lies in the water, at 50.38,10.2"));
+}

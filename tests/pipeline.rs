@@ -192,6 +192,8 @@ fn a_mistake_is_placed_and_explained_before_any_work() {
         ("  buses:", "  buses:\n    needs: buses", "line 16", "cycle: \"buses\" needs \"buses\""),
         ("  buses:", "  buses:\n    needs: map", "line 16", "there is no job \"map\""),
         ("out/buses", "${out}", "line 18", "in quotes"),
+        ("roundtrip: true", "files: out/north.map", "line 13", "own output"),
+        ("min-pois: 5", "min-pois:", "line 14", "cannot be used"),
         ("version: 1", "version: 2", "line 1", "version 2"),
         ("version: 1", &bomb, "", "aliases"),
     ] {
@@ -268,8 +270,12 @@ fn kills_and_rival_runs_leave_whole_outputs_and_nothing_stray() {
         child.wait().unwrap();
         assert!(outputs(&folder) == expected, "after a kill at {moment}/20");
     }
-    folder.file("out/.north.map.aB3xYz", "as a kill just before the rename leaves it");
+    // What a kill between naming a file and renaming it leaves: the locks marked, and the file.
+    files_in(folder.path(".mapwright").as_ref(), ".lock").iter().for_each(|lock| fs::write(lock, "x").unwrap());
+    folder.file("out/.north.map.aB3xYz", "");
     assert!([spawn(), spawn(), spawn()].iter_mut().all(|child| child.wait().unwrap().success()));
     assert!(outputs(&folder) == expected);
     assert_eq!(fs::read_dir(folder.path("out")).unwrap().count(), OUTPUTS.len());
+    let backup = folder.file("out/.north.map.backup", "the user's");
+    assert!(spawn().wait().unwrap().success() && fs::exists(backup).unwrap());
 }

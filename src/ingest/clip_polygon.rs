@@ -57,7 +57,7 @@ fn poly(text: &str, rings: &mut Shape) -> Result<(), Fault> {
     if lines
         .clone()
         .nth(1)
-        .is_none_or(|(line, _)| line.split_whitespace().filter(|word| word.contains('.')).count() < 2)
+        .is_none_or(|(line, _)| line.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() < 2)
     {
         lines.next();
     }

@@ -7,6 +7,9 @@ use super::plan::{Job, Mistake};
 use super::stages::Work;
 use super::template::Variables;
 use crate::encode::map::profile::Profile;
+use crate::error::Error;
+use crate::ingest::clip_polygon;
+use crate::ingest::land_polygons::LandPolygons;
 use crate::ingest::yaml::closest;
 use crate::text::quoted;
 
@@ -37,14 +40,17 @@ pub(super) fn order(jobs: &mut [Job], variables: &Variables<'_>) -> Result<(), M
                 job.at.key("needs").mistake(format!("there is no job {}{}", quoted(name), hint.unwrap_or_default()))
             })?);
         }
+        let named = needs.len();
         // A job that checks another's output waits for it, whether or not it says so.
         for pattern in patterns.filter_map(|pattern| glob::Pattern::new(resolved(Path::new(pattern)).to_str()?).ok()) {
-            needs.extend(
-                writers
-                    .iter()
-                    .filter(|&(output, &writer)| writer != index && pattern.matches_path(output))
-                    .map(|(_, &writer)| writer),
-            );
+            needs.extend(writers.iter().filter(|(output, _)| pattern.matches_path(output)).map(|(_, &writer)| writer));
+        }
+        if let Some(task) =
+            job.tasks.iter().find(|task| !task.patterns().is_empty()).filter(|_| needs[named..].contains(&index))
+        {
+            return Err(task
+                .at
+                .mistake("files matches this job's own output, and would check the old one. Leave files out"));
         }
         needs.sort_unstable();
         needs.dedup();
@@ -131,9 +137,9 @@ pub(super) fn followers(jobs: &[Job]) -> Vec<Vec<usize>> {
     followers
 }
 
-/// Refuses inputs that are missing, and profiles that are faulty.
-pub(super) fn check_files(jobs: &[Job]) -> Result<(), Mistake> {
-    let mut profiles = HashSet::new();
+/// Refuses inputs that are missing, and profiles and polygons that are faulty.
+pub(super) fn check_files<'j>(jobs: &'j [Job]) -> Result<(), Mistake> {
+    let mut read = HashSet::new();
     for (job, task) in jobs.iter().flat_map(|job| job.tasks.iter().map(move |task| (job, task))) {
         let (ingested, ingest_at) = match &task.work {
             Work::Map { settings, ingest_at, .. } => (settings.inputs.len(), ingest_at),
@@ -152,10 +158,12 @@ pub(super) fn check_files(jobs: &[Job]) -> Result<(), Mistake> {
                 quoted(&job.name)
             )));
         }
-        if let Work::Map { settings, .. } = &task.work
-            && let Some(path) = settings.tag_conf_file.as_deref().filter(|path| profiles.insert(*path))
-        {
-            Profile::load(path).map_err(|error| task.at.mistake(error.to_string()))?;
+        if let Work::Map { settings, .. } = &task.work {
+            let mut unread = |path: &&'j Path| read.insert(*path);
+            let faulty = |error: Error| task.at.mistake(error.to_string());
+            settings.tag_conf_file.as_deref().filter(&mut unread).map(Profile::load).transpose().map_err(faulty)?;
+            settings.clip_polygon.as_deref().filter(&mut unread).map(clip_polygon::read).transpose().map_err(faulty)?;
+            settings.land_polygons().filter(&mut unread).map(LandPolygons::open).transpose().map_err(faulty)?;
         }
     }
     Ok(())

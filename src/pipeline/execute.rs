@@ -17,7 +17,7 @@ use crate::encode::transit;
 use crate::error::{Error, Result};
 use crate::format::raptor::folder::StagedDataset;
 use crate::progress::Progress;
-use crate::store::output::{StagedFile, remove_leftovers};
+use crate::store::output::StagedFile;
 use crate::store::source::Source;
 use crate::verify::Input;
 
@@ -143,7 +143,6 @@ fn file_digest(source: &Source<'_>, destination: &Path) -> Result<FileDigest> {
 }
 
 fn stage_map(settings: &map::Settings, progress: &dyn Progress) -> Result<(Staged, Input<'static>, Product)> {
-    remove_leftovers(&settings.output);
     let (file, summary) = map::stage(settings, progress)?;
     let counts = [
         (POIS, summary.pois),
@@ -178,6 +177,7 @@ fn stage_dataset(settings: &transit::Settings, progress: &dyn Progress) -> Resul
 fn check_files(task: &Task, patterns: &[String], progress: &dyn Progress, products: &mut Vec<Product>) -> Result<()> {
     let paths = digest::matches(patterns)?;
     progress.stage("Verifying", paths.len() as u64);
+    let first = products.len();
     for path in paths {
         let mut product = product(&path, &[]);
         product.bytes = digest::files_of(&path)?.iter().filter_map(|file| Some(fs::metadata(file).ok()?.len())).sum();
@@ -189,5 +189,11 @@ fn check_files(task: &Task, patterns: &[String], progress: &dyn Progress, produc
         products.push(product);
         progress.advance(1);
     }
-    Ok(())
+    let checked = &products[first..];
+    match task.expectations.iter().find_map(|stage| stage.idle(checked)) {
+        Some(name) if checked.iter().all(|product| product.failures.is_empty()) => {
+            Err(Error::settings(format!("{name} says nothing about any of the files that were matched")))
+        }
+        _ => Ok(()),
+    }
 }

@@ -18,6 +18,8 @@ pub(super) const SKIPPED: &str = "skipped";
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Expectations {
+    /// The names that the stage gives itself, rather than through the defaults.
+    pub own: Vec<String>,
     strict: bool,
     roundtrip: bool,
     min_pois: Option<u64>,
@@ -56,6 +58,16 @@ impl Expectations {
             "min-trips" => format != Some(Format::Mapsforge),
             _ => true,
         }
+    }
+
+    /// An expectation that none of the checked files has a count for, and that so has checked nothing.
+    pub fn idle(&self, products: &[Product]) -> Option<&'static str> {
+        let is_counted = |count: &str| products.iter().any(|product| product.counts.contains_key(count));
+        self.limits()
+            .find(|&(name, count, is_least, _)| {
+                is_least && self.own.iter().any(|own| own == name) && !is_counted(count)
+            })
+            .map(|limit| limit.0)
     }
 
     /// Each with the count that it is about, and whether it is a least value.
@@ -97,6 +109,10 @@ pub(super) fn check(
     }
     if product.counts.is_empty() && stages.iter().any(|stage| stage.limits().next().is_some()) {
         measure(input, product)?;
+    }
+    let is_empty = [POIS, WAYS].iter().all(|count| product.counts.get(*count) == Some(&0));
+    if is_empty && !stages.iter().any(|stage| stage.min_ways == Some(0)) {
+        product.failures.push("the map is empty. If that is meant, say min-ways: 0".into());
     }
     for stage in stages {
         for (name, count, is_least, limit) in stage.limits() {

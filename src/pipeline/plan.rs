@@ -82,10 +82,13 @@ impl Plan {
             return Err(explain(Spot::default().key("version").mistake(cause)));
         }
         let base = settings.spec.parent().unwrap_or(Path::new(""));
-        let declared = spec.variables.iter().map(|(name, value)| (name.as_str(), value.0.as_str()));
-        let variables = Variables::new(
-            declared.chain(settings.variables.iter().map(|(name, value)| (name.as_str(), value.as_str()))),
-        );
+        let mut variables =
+            Variables::new(settings.variables.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+        for (name, value) in &spec.variables {
+            variables
+                .declare(name, &value.0)
+                .map_err(|cause| explain(Spot::default().key("variables").key(name).mistake(cause)))?;
+        }
         let state = variables.fill(spec.state.as_ref().map_or(".mapwright", |state| &state.0), &[]);
         let state = base.join(state.map_err(|cause| explain(Spot::default().key("state").mistake(cause)))?);
         let mut jobs = expand(&spec, settings, &variables, base).map_err(explain)?;

@@ -1,6 +1,7 @@
 //! Runs the jobs of a plan a few at a time, on one pool of threads.
 
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex};
 use std::time::Instant;
 
@@ -83,7 +84,13 @@ pub(super) fn run(plan: &Plan, settings: &Settings, observer: &dyn Observer) -> 
             let job = &jobs[index];
             let report = match obstacle {
                 Some(other) => JobReport::new(job, Status::Cancelled, format!("{} did not succeed", jobs[other].name)),
-                None => runner.run(job, &*observer.job_started(&job.name)),
+                // A fault of ours in one job must not leave the others waiting for it.
+                None => catch_unwind(AssertUnwindSafe(|| runner.run(job, &*observer.job_started(&job.name))))
+                    .unwrap_or_else(|_| {
+                        let error =
+                            Some("mapwright itself has failed. Please report it, with this job's input".to_owned());
+                        JobReport { error, ..JobReport::new(job, Status::Error, String::new()) }
+                    }),
             };
             observer.job_ended(&report);
 

@@ -1,10 +1,9 @@
 //! A spec as it is written. Every value is still text, because any of them may hold a `${variable}`.
 
-use std::fmt;
-
 use indexmap::IndexMap;
-use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+
+use crate::ingest::yaml::{Scalar, Values};
 
 pub(super) const VERSION: u32 = 1;
 
@@ -14,6 +13,7 @@ pub(super) const VERSION: u32 = 1;
 #[serde(deny_unknown_fields)]
 pub(super) struct Spec {
     /// The version of this format: 1.
+    #[serde(deserialize_with = "crate::ingest::yaml::version")]
     pub version: u32,
     /// Values for `${name}`. `--set name=value` overrides them.
     #[serde(default)]
@@ -83,37 +83,76 @@ pub(super) struct Ingest {
 
 /// Declares a stage's optional keys, and `entries` to list those that are given.
 macro_rules! stage {
-    ($(#[$meta:meta])* $stage:ident { $($(#[$doc:meta])* $key:ident,)+ }) => {
+    ($(#[$meta:meta])* $stage:ident { $($(#[$doc:meta])* $key:ident: $type:ty,)+ }) => {
         $(#[$meta])*
         #[derive(Debug, Default, Deserialize)]
         #[cfg_attr(test, derive(schemars::JsonSchema))]
-        #[serde(deny_unknown_fields, rename_all = "kebab-case")]
+        #[serde(deny_unknown_fields, rename_all = "kebab-case", default)]
         pub(super) struct $stage {
-            $($(#[$doc])* $key: Option<Values>,)+
+            $($(#[$doc])* #[serde(deserialize_with = "given")] $key: Option<$type>,)+
         }
 
         impl $stage {
-            pub fn entries(&self) -> impl Iterator<Item = (String, &Values)> {
-                let all = [$((stringify!($key), &self.$key)),+].into_iter();
-                all.filter_map(|(key, values)| values.as_ref().map(|values| (key.trim_start_matches("r#").replace('_', "-"), values)))
+            pub fn entries(&self) -> impl Iterator<Item = (String, &[String])> {
+                let all = [$((stringify!($key), self.$key.as_ref().map(<$type>::as_slice))),+].into_iter();
+                all.filter_map(|(key, values)| Some((key.trim_start_matches("r#").replace('_', "-"), values?)))
             }
         }
     };
+}
+
+/// A key without a value is not the same as no key.
+fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(deserializer).map(Some)
 }
 
 stage! {
     /// An output, with the options of `mapwright map` or `mapwright transit` under the same names.
     Encode {
         /// The map to write.
-        mapsforge,
+        mapsforge: Scalar,
         /// The dataset folder to write.
-        raptor,
-        tag_conf_file, profile, bbox, clip_polygon, sea, preferred_languages, tag_values, skip_invalid_relations,
-        map_start_position, map_start_zoom, comment, zoom_interval_conf, bbox_enlargement, polygon_clipping, way_clipping,
-        simplification_factor, simplification_max_zoom, label_position, polylabel, encoding, debug_file, oversized_tiles,
-        threads, memory, temp_dir, r#type, progress_logs,
-        date, split_by_periods, gen_transfers, speed_walk, transfer_cutoff, format, debug_json, compression, flat,
-        no_index, traces, stops_version, frequency_limit,
+        raptor: Scalar,
+        tag_conf_file: Scalar,
+        profile: Scalar,
+        bbox: Values,
+        clip_polygon: Scalar,
+        sea: Scalar,
+        preferred_languages: Values,
+        tag_values: Scalar,
+        skip_invalid_relations: Scalar,
+        map_start_position: Values,
+        map_start_zoom: Scalar,
+        comment: Scalar,
+        zoom_interval_conf: Values,
+        bbox_enlargement: Scalar,
+        polygon_clipping: Scalar,
+        way_clipping: Scalar,
+        simplification_factor: Scalar,
+        simplification_max_zoom: Scalar,
+        label_position: Scalar,
+        polylabel: Scalar,
+        encoding: Scalar,
+        debug_file: Scalar,
+        oversized_tiles: Scalar,
+        threads: Scalar,
+        memory: Scalar,
+        temp_dir: Scalar,
+        r#type: Scalar,
+        progress_logs: Scalar,
+        date: Scalar,
+        split_by_periods: Scalar,
+        gen_transfers: Scalar,
+        speed_walk: Scalar,
+        transfer_cutoff: Scalar,
+        format: Scalar,
+        debug_json: Scalar,
+        compression: Scalar,
+        flat: Scalar,
+        no_index: Scalar,
+        traces: Scalar,
+        stops_version: Scalar,
+        frequency_limit: Scalar,
     }
 }
 
@@ -121,93 +160,24 @@ stage! {
     /// Checks the outputs of the encode stages before it, or else files. Validation is always part of it.
     Verify {
         /// Paths or patterns of files and dataset folders to check, in any supported format.
-        files,
+        files: Values,
         /// Fail on warnings too.
-        strict,
+        strict: Scalar,
         /// Parse, encode again and compare.
-        roundtrip,
-        min_pois,
-        min_ways,
-        min_trips,
+        roundtrip: Scalar,
+        min_pois: Scalar,
+        min_ways: Scalar,
+        min_trips: Scalar,
         /// The size of the largest tile, such as 2M.
-        max_tile_size,
+        max_tile_size: Scalar,
         /// How many objects a map build may skip.
-        max_skipped,
+        max_skipped: Scalar,
         /// The least size as a share of the output that is replaced, such as 0.7.
-        min_size_ratio,
+        min_size_ratio: Scalar,
     }
 }
 
-/// Any scalar, as it is spelled.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(transparent)]
-pub(super) struct Scalar(pub String);
-
-/// A scalar, or a list of them.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Values(pub Vec<String>);
-
-impl<'de> Deserialize<'de> for Values {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Values::default())
-    }
-}
-
-macro_rules! as_text {
-    ($($method:ident: $type:ty),+) => {$(
-        fn $method<E: de::Error>(self, value: $type) -> Result<Values, E> {
-            Ok(Values(vec![value.to_string()]))
-        }
-    )+};
-}
-
-impl<'de> Visitor<'de> for Values {
-    type Value = Values;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a value or a list of values")
-    }
-
-    as_text!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Values, A::Error> {
-        while let Some(item) = items.next_element()? {
-            self.0.push(item);
-        }
-        Ok(self)
-    }
-}
-
-#[cfg(test)]
-mod schema {
-    use std::borrow::Cow;
-
-    use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-
-    use super::{Scalar, Spec, Values};
-
-    impl JsonSchema for Scalar {
-        fn schema_name() -> Cow<'static, str> {
-            "Scalar".into()
-        }
-
-        fn json_schema(_: &mut SchemaGenerator) -> Schema {
-            json_schema!({"type": ["string", "number", "boolean"]})
-        }
-    }
-
-    impl JsonSchema for Values {
-        fn schema_name() -> Cow<'static, str> {
-            "Values".into()
-        }
-
-        fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-            json_schema!({"anyOf": [generator.subschema_for::<Scalar>(), generator.subschema_for::<Vec<Scalar>>()]})
-        }
-    }
-
-    #[test]
-    fn the_schema_is_current() {
-        crate::testing::assert_schema::<Spec>("pipeline");
-    }
+#[test]
+fn the_schema_is_current() {
+    crate::testing::assert_schema::<Spec>("pipeline");
 }

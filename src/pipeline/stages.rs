@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::expect::Expectations;
 use super::options::{self, RESOURCES, Refusal};
 use super::plan::{Mistake, Spot};
-use super::spec::{Defaults, Encode, Ingest, Stage, Values, Verify};
+use super::spec::{Defaults, Encode, Ingest, Stage, Verify};
 use super::template::Variables;
 use crate::encode::{map, transit};
 use crate::verify::Format;
@@ -139,14 +139,14 @@ impl Translator<'_> {
     fn overlay<'v>(
         &self,
         all: &mut Vec<Entry>,
-        given: impl Iterator<Item = (String, &'v Values)>,
+        given: impl Iterator<Item = (String, &'v [String])>,
         at: &Spot,
         is_shared: bool,
     ) -> Result<(), Mistake> {
         for (name, values) in given {
             let at = at.key(&name);
             all.retain(|earlier| earlier.name != name);
-            all.push(Entry { values: self.fill(&values.0, &at)?, name, at, is_shared });
+            all.push(Entry { values: self.fill(values, &at)?, name, at, is_shared });
         }
         Ok(())
     }
@@ -180,6 +180,17 @@ impl Translator<'_> {
                     );
                 }
             };
+        let is_ambiguous = |entry: &&Entry| {
+            entry.is_shared && format == "raptor" && ["profile", "encoding"].contains(&entry.name.as_str())
+        };
+        if let Some(entry) = entries.iter().find(is_ambiguous) {
+            return Err(entry
+                .at
+                .mistake("this means one thing for maps and another for datasets. Move it under mapsforge or raptor"));
+        }
+        if encode.entries().filter(|(name, _)| name == "profile" || name == "tag-conf-file").count() > 1 {
+            return Err(at.key("profile").mistake("profile and tag-conf-file are one option. Give only one"));
+        }
         let (mut recipe, ingest_at) = (Vec::new(), ingest_at.clone());
         let unknown = format!("is not an option of {format}");
         let (work, checked) = match source {
@@ -229,8 +240,8 @@ impl Translator<'_> {
         )?;
         self.overlay(&mut entries, verify.entries(), &at, false)?;
         if let Some(files) = entries.extract_if(.., |entry| entry.name == "files").next() {
-            if files.is_shared {
-                return Err(files.at.mistake("files cannot be a default"));
+            if files.is_shared || files.values.is_empty() {
+                return Err(files.at.mistake("files needs at least one path, and cannot be a default"));
             }
             let pattern = |text: &String| {
                 let pattern = Path::new(&glob::Pattern::escape(&self.base.to_string_lossy()))
@@ -256,8 +267,9 @@ impl Translator<'_> {
             return Err(entry.at.mistake(format!("{} says nothing about what this stage checks", entry.name)));
         }
         let mut recipe = vec!["verify".to_owned()];
-        let expectations =
+        let mut expectations =
             apply(Expectations::default(), &entries, Expectations::set, "is not an expectation", &mut recipe)?;
+        expectations.own = verify.entries().map(|(name, _)| name).collect();
         self.variables
             .charge(group.len() * recipe.iter().map(|line| 128 + line.len()).sum::<usize>())
             .map_err(|cause| at.mistake(cause))?;

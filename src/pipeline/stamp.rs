@@ -148,23 +148,37 @@ pub(crate) fn forecast(plan: &Plan, job: &Job, force: bool) -> Option<String> {
 /// The right to run a job. Another run that wants it waits, and then finds the job done.
 pub(super) struct Claim {
     path: PathBuf,
-    _lock: File,
+    /// Empty, unless its holder is at work or was killed at it.
+    lock: File,
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let _ = self.lock.set_len(0);
+    }
 }
 
 impl Claim {
+    /// Also clears away what a killed holder has left.
     pub fn take(plan: &Plan, job: &Job) -> Result<Self> {
         let path = path(plan, job);
-        let lock = fs::create_dir_all(&plan.state).and_then(|()| File::create(path.with_extension("lock")));
-        let lock = lock
-            .and_then(|lock| lock.lock().map(|()| lock))
-            .map_err(Error::io("keep the state (see `state`)", &plan.state))?;
-        Ok(Claim { path, _lock: lock })
+        let lock = || {
+            fs::create_dir_all(&plan.state)?;
+            let lock = File::options().write(true).create(true).truncate(false).open(path.with_extension("lock"))?;
+            lock.lock()?;
+            let metadata = lock.metadata()?;
+            if let Some(began) = metadata.modified().ok().filter(|_| metadata.len() > 0) {
+                job.outputs().chain([path.as_path()]).for_each(|output| remove_leftovers(output, began));
+            }
+            lock.set_len(1).map(|()| lock)
+        };
+        let lock = lock().map_err(Error::io("keep the state (see `state`)", &plan.state))?;
+        Ok(Claim { path, lock })
     }
 
     /// Called before the work, so that a killed run is not taken for a finished one.
     pub fn erase(&self) {
         let _ = fs::remove_file(&self.path);
-        remove_leftovers(&self.path);
     }
 
     pub fn record(&self, stamp: &Stamp) -> Result<()> {

@@ -57,16 +57,17 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     StagedFile::create(path)?.finish(bytes)
 }
 
-/// Removes what a process that was killed while it staged `path` has left beside it. On Linux that takes a kill in
+/// Removes what a process that was killed while it staged `path` has left beside it `since` it began. On Linux that takes a kill in
 /// the instant between naming the file and renaming it. The caller must be the only one to write `path`.
 #[cfg(feature = "pipeline")]
-pub(crate) fn remove_leftovers(path: &Path) {
+pub(crate) fn remove_leftovers(path: &Path, since: std::time::SystemTime) {
     let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return };
     let prefix = [b".", name.as_encoded_bytes(), b"."].concat();
     for entry in fs::read_dir(folder.join(".")).into_iter().flatten().flatten() {
         let name = entry.file_name();
         let suffix = name.as_encoded_bytes().strip_prefix(&prefix[..]);
-        if suffix.is_some_and(|suffix| suffix.len() == 6 && suffix.iter().all(u8::is_ascii_alphanumeric)) {
+        let is_new = || entry.metadata().and_then(|metadata| metadata.modified()).is_ok_and(|time| time >= since);
+        if suffix.is_some_and(|suffix| suffix.len() == 6 && suffix.iter().all(u8::is_ascii_alphanumeric)) && is_new() {
             let _ = fs::remove_file(entry.path());
         }
     }

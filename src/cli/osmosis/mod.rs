@@ -117,8 +117,11 @@ fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
         "merge" | "m" => {
             let (first, second) = (pipes.take(task, 0)?, pipes.take(task, 1)?);
             // The later input wins, and unnamed pipes come off the stack in reverse.
-            let is_last_source = task.take("conflictResolutionMethod").as_deref() == Some("lastSource");
-            let inputs = if is_last_source { [first, second] } else { [second, first] };
+            let inputs = match task.take("conflictResolutionMethod").as_deref() {
+                Some("lastSource") => [first, second],
+                None | Some("version" | "timestamp") => [second, first],
+                Some(_) => return Err(task.error("conflictResolutionMethod is version, timestamp or lastSource")),
+            };
             (inputs.concat(), &["bufferCapacity", "boundRemovedAction"])
         }
         _ => {

@@ -17,6 +17,7 @@ use crate::format::mapsforge::{Header, SubFile, write};
 use crate::geometry::region::Region;
 use crate::geometry::{BoundingBox, Shape};
 use crate::ingest::clip_polygon;
+use crate::ingest::land_polygons::LandPolygons;
 use crate::limits::mapsforge::{EARLIEST_DATE, HEADER_BYTES, TILES_WRITTEN};
 use crate::progress::Progress;
 use crate::store::output::StagedFile;
@@ -41,6 +42,17 @@ pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<(Sta
         return Build::new(settings, progress)?.run();
     }
     crate::encode::thread_pool(settings.threads)?.install(|| Build::new(settings, progress)?.run())
+}
+
+/// Standard input is saved first, as a PBF file is read in parallel.
+fn open(path: &Path, temp_dir: &Path) -> Result<Source<'static>> {
+    if !matches!(path.to_str(), Some("-" | "/dev/stdin")) {
+        return Source::open(path);
+    }
+    let failed = Error::io("save standard input (see --temp-dir)", temp_dir);
+    let mut file = tempfile::tempfile_in(temp_dir).map_err(&failed)?;
+    std::io::copy(&mut std::io::stdin().lock(), &mut file).map_err(&failed)?;
+    Source::from_file(file, Path::new("standard input"))
 }
 
 /// How the memory budget is shared out.
@@ -112,21 +124,24 @@ impl<'a> Build<'a> {
         let Build { settings, progress, .. } = *self;
         let given_bounds = settings.bbox.or(self.clip.as_ref().map(Shape::bounds));
         given_bounds.map(|bounds| self.check_bounds(bounds)).transpose()?;
-        let inputs =
-            settings.inputs.iter().map(|input| Ok((input, Source::open(&input.path)?))).collect::<Result<Vec<_>>>()?;
-        let land_polygons = sea::open_land_polygons(&settings.sea)?;
+        let beside_output = settings.output.ancestors().skip(1).find(|folder| folder.is_dir());
+        let temp_dir = settings.temp_dir.as_deref().or(beside_output).unwrap_or(Path::new("."));
+        let inputs = settings
+            .inputs
+            .iter()
+            .map(|input| Ok((input, open(&input.path, temp_dir)?)))
+            .collect::<Result<Vec<_>>>()?;
+        let land_polygons = settings.land_polygons().map(LandPolygons::open).transpose()?;
         let staged = StagedFile::create(&settings.output)?;
-        let beside_output = settings.output.parent().filter(|folder| !folder.as_os_str().is_empty());
         let shares = Shares::of(settings);
-        let spool =
-            Spool::new(shares.spool, settings.temp_dir.as_deref().or(beside_output).unwrap_or(Path::new(".")).into());
+        let spool = Spool::new(shares.spool, temp_dir.into());
         let (mut stages, mut summary) = (Stages { progress, starts: Vec::new() }, Summary::default());
 
         stages.begin("Reading", inputs.iter().map(|(_, source)| source.len()).sum());
         let mut data = gather(&inputs, &self.describer, &self.profile.relations, &spool, progress)?;
         let bounds = given_bounds.map_or_else(|| self.input_bounds(&data), Ok)?;
         self.check_bounds(bounds)?;
-        let mut header = self.header(bounds, &data)?;
+        let (mut header, extent) = (self.header(bounds, &data)?, data.extent());
         let mut output = Output { tally: std::mem::take(&mut data.tally), ..Output::default() };
 
         let tiler = Tiler {
@@ -185,7 +200,11 @@ impl<'a> Build<'a> {
         )?;
 
         if output.pois + output.ways == 0 {
-            summary.warnings.push("nothing from the input is on the map. Check the box and the profile".into());
+            let remedy = match extent.is_empty() || extent.intersects(bounds) {
+                true => "Check the box and the profile".to_owned(),
+                false => format!("Its nodes lie in {extent}, and the box is {bounds}; latitude comes first"),
+            };
+            summary.warnings.push(format!("nothing from the input is on the map. {remedy}"));
         }
         stages.finish(&mut summary);
         let (notices, spilled_bytes) = (output.tally.into_notices(), spool.spilled());
@@ -206,6 +225,9 @@ impl<'a> Build<'a> {
                     Step::Transform(_) => bounds,
                 });
             all = if bounds.is_empty() { all } else { all.union(bounds) };
+        }
+        if all.is_empty() && !data.extent().is_empty() {
+            return Err(Error::settings(format!("the area filter misses the data, which lies in {}", data.extent())));
         }
         if all.is_empty() {
             let cause = "the input has no bounding box and no node to take one from, so there is nothing to map";

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use super::profile::BUILT_IN;
 use super::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
 use crate::error::{Error, Result};
 use crate::geometry::{BoundingBox, Point, Shape};
@@ -226,12 +227,29 @@ impl Settings {
             "--preferred-languages takes codes such as en,de,zh-hans",
         )?;
         require(self.temp_dir.as_deref().is_none_or(Path::is_dir), "--temp-dir must be a folder that exists")?;
+        // A bare word that names no file is more likely a slip than a path.
+        let is_slip =
+            |path: &Path| path.to_str().is_some_and(|word| word.chars().all(char::is_alphabetic)) && !path.exists();
+        let is_built_in = |path: &Path| BUILT_IN.iter().any(|(name, _)| path == Path::new(name));
+        require(
+            self.tag_conf_file.as_deref().is_none_or(|path| is_built_in(path) || !is_slip(path)),
+            "--tag-conf-file takes a file, or default, outdoor or classic",
+        )?;
+        require(!self.land_polygons().is_some_and(is_slip), "--sea takes auto, coastline, none or a shapefile")?;
+        let is_switch = |input: &Input| matches!(input.path.to_str(), Some("true" | "false")) && is_slip(&input.path);
+        require(
+            !self.inputs.iter().any(is_switch),
+            "a switch takes its value after an equals sign, as in --tag-values=false",
+        )?;
         self.files_read().try_for_each(|input| refuse_overwriting(&self.output, input))
     }
 
+    pub(crate) fn land_polygons(&self) -> Option<&Path> {
+        if let Sea::LandPolygons(path) = &self.sea { Some(path) } else { None }
+    }
+
     pub(crate) fn files_read(&self) -> impl Iterator<Item = &Path> {
-        let land = if let Sea::LandPolygons(path) = &self.sea { Some(path) } else { None };
         let inputs = self.inputs.iter().map(|input| &input.path);
-        inputs.chain(&self.tag_conf_file).chain(&self.clip_polygon).chain(land).map(PathBuf::as_path)
+        inputs.chain(&self.tag_conf_file).chain(&self.clip_polygon).map(PathBuf::as_path).chain(self.land_polygons())
     }
 }

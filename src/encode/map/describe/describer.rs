@@ -28,8 +28,9 @@ pub(in crate::encode::map) struct Traits {
     pub is_coastline: bool,
     /// It is sea or land that the map maker has added.
     pub is_sea_layer: bool,
-    /// It cannot be out at sea: a settlement, an address, a building or a street.
+    /// It cannot be out at sea: an address, a building, a minor road or a peak.
     pub is_on_land: bool,
+    pub is_settlement: bool,
     /// It has a tag that says what it is, unlike an old multipolygon, which leaves that to its outer way.
     pub has_identity: bool,
 }
@@ -135,14 +136,17 @@ impl Describer {
             match &key.role {
                 Role::Natural => natural = value,
                 Role::HouseNumber | Role::Building => traits.is_on_land = true,
-                Role::Highway => traits.is_on_land |= value == "residential",
-                Role::Place => traits.is_on_land |= matches!(value, "city" | "town" | "village" | "hamlet" | "suburb"),
+                Role::Highway => {
+                    traits.is_on_land |= matches!(value, "residential" | "unclassified" | "tertiary" | "track")
+                }
+                Role::Place => traits.is_settlement = matches!(value, "city" | "town" | "village"),
                 _ => {}
             }
             use Role::{Area, Layer as LayerKey, Name, Reference, Remark, Translation};
             traits.has_identity |= !matches!(key.role, Name | Translation(_) | Reference | LayerKey | Area | Remark);
         }
         traits.is_line = area_verdict.map_or(traits.is_line, |is_area| !is_area);
+        traits.is_on_land |= natural == "peak";
         traits.is_coastline = natural == "coastline";
         traits.is_sea_layer = matches!(natural, "nosea" | "issea") || (natural == "sea" && out.layer.get() < 0);
 

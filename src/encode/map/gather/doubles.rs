@@ -5,21 +5,30 @@
 
 use foldhash::HashSet;
 
+use super::records::content;
 use super::{InputId, PoiRecord, RelationRecord, WayRecord};
+use crate::encode::map::tally::{Incident, Origin, Tally};
 use crate::geometry::Point;
 use crate::store::locations::Locations;
+
+/// The records that share one id, in the order of the inputs.
+pub(super) struct Copies<'a, 'r> {
+    pub origin: Origin,
+    pub records: &'a mut Vec<&'r [u8]>,
+    pub tally: &'a mut Tally,
+}
 
 /// Whether a node could have moved this far between two extracts: about a kilometre.
 fn is_near(a: Point, b: Point) -> bool {
     a.lat.abs_diff(b.lat).max(a.lon.abs_diff(b.lon)) < 10_000
 }
 
-pub(super) fn of_pois(records: &mut Vec<&[u8]>, _: &[Locations]) {
+pub(super) fn of_pois(copies: &mut Copies<'_, '_>, _: &[Locations]) {
     let is_related = |a, b| is_near(PoiRecord::read(a).position, PoiRecord::read(b).position);
-    keep_one(records, |record| PoiRecord::read(record).input, is_related, |_, _| false);
+    copies.keep_one(|record| PoiRecord::read(record).input, is_related, |_, _| false);
 }
 
-pub(super) fn of_ways(records: &mut Vec<&[u8]>, locations: &[Locations]) {
+pub(super) fn of_ways(copies: &mut Copies<'_, '_>, locations: &[Locations]) {
     let nodes = |record| WayRecord::read(record).nodes();
     let share_nodes = |a, b| {
         let of_a: HashSet<_> = nodes(a).collect();
@@ -34,32 +43,45 @@ pub(super) fn of_ways(records: &mut Vec<&[u8]>, locations: &[Locations]) {
         let mut whole = nodes(earlier);
         is_stripped || (nodes(later).all(|node| whole.any(|other| other == node)) && nodes(later).ne(nodes(earlier)))
     };
-    keep_one(records, |record| WayRecord::read(record).input, share_nodes, is_lesser);
+    copies.keep_one(|record| WayRecord::read(record).input, share_nodes, is_lesser);
 }
 
-pub(super) fn of_relations(records: &mut Vec<&[u8]>, _: &[Locations]) {
+pub(super) fn of_relations(copies: &mut Copies<'_, '_>, _: &[Locations]) {
     let members = |record| RelationRecord::read(record).members.into_iter().map(|member| member.way);
     let share_a_member = |a, b| {
         let of_a: HashSet<_> = members(a).collect();
         members(b).any(|way| of_a.contains(&way))
     };
-    keep_one(records, |record| RelationRecord::read(record).input, share_a_member, |_, _| false);
+    copies.keep_one(|record| RelationRecord::read(record).input, share_a_member, |_, _| false);
 }
 
-/// The later of two copies stays, unless it `is_lesser` than the earlier.
-fn keep_one<'r>(
-    records: &mut Vec<&'r [u8]>,
-    input: impl Fn(&'r [u8]) -> InputId,
-    is_related: impl Fn(&'r [u8], &'r [u8]) -> bool,
-    is_lesser: impl Fn(&'r [u8], &'r [u8]) -> bool,
-) {
-    let mut kept: Vec<&[u8]> = Vec::new();
-    for &record in records.iter() {
-        match kept.iter_mut().find(|earlier| input(earlier) == input(record) || is_related(earlier, record)) {
-            Some(earlier) if is_lesser(record, earlier) => {}
-            Some(earlier) => *earlier = record,
-            None => kept.push(record),
+impl<'r> Copies<'_, 'r> {
+    /// The later of two copies stays, unless it `is_lesser` than the earlier.
+    fn keep_one(
+        &mut self,
+        input: impl Fn(&'r [u8]) -> InputId,
+        is_related: impl Fn(&'r [u8], &'r [u8]) -> bool,
+        is_lesser: impl Fn(&'r [u8], &'r [u8]) -> bool,
+    ) {
+        // Editors number their new objects from -1 in every file.
+        let is_private = self.origin.rank_and_id().1 < 0;
+        let mut kept: Vec<&[u8]> = Vec::new();
+        for &record in self.records.iter() {
+            let is_copy = |earlier: &&mut &'r [u8]| {
+                input(earlier) == input(record)
+                    || ((!is_private || content(earlier) == content(record)) && is_related(earlier, record))
+            };
+            let Some(earlier) = kept.iter_mut().find(is_copy) else {
+                kept.push(record);
+                continue;
+            };
+            let is_lesser = is_lesser(record, earlier);
+            let differs = !is_lesser && content(earlier) != content(record);
+            self.tally.note(if differs { Incident::Conflict } else { Incident::Duplicate }, self.origin);
+            if !is_lesser {
+                *earlier = record;
+            }
         }
+        *self.records = kept;
     }
-    *records = kept;
 }

@@ -10,6 +10,7 @@ mod witnesses;
 
 pub(super) use records::{InputId, PoiRecord, RelationRecord, WayRecord};
 
+use self::doubles::Copies;
 use self::sift::{Harvest, Sieve};
 use super::describe::Describer;
 use super::profile::RelationRule;
@@ -37,9 +38,18 @@ pub(super) struct Gathered {
     pub coastlines: Vec<WayId>,
     /// A sample of the nodes that must be on land.
     pub witnesses: Vec<(InputId, NodeId)>,
+    /// The same for towns and villages, which are too few to be noticed among the others.
+    pub settlements: Vec<(InputId, NodeId)>,
     pub has_own_sea: bool,
     pub has_building_parts: bool,
     pub tally: Tally,
+}
+
+impl Gathered {
+    /// The box around all nodes.
+    pub fn extent(&self) -> BoundingBox {
+        self.inputs.iter().fold(BoundingBox::EMPTY, |all, (_, extent)| all.union(*extent))
+    }
 }
 
 pub(super) fn gather(
@@ -68,11 +78,9 @@ pub(super) fn gather(
         locations.push(Locations::new(std::mem::take(&mut all.locations), spool)?);
     }
     let Harvest { pois, ways, relations, mut coastlines, witnesses, mut tally, .. } = all;
-    let mut table = |chunks, remove_doubles: fn(&mut Vec<&[u8]>, &[Locations]), origin: fn(i64) -> Origin| {
+    let mut table = |chunks, remove_doubles: fn(&mut Copies<'_, '_>, &[Locations]), origin: fn(i64) -> Origin| {
         Table::new(chunks, spool, |id, records| {
-            let before = records.len();
-            remove_doubles(records, &locations);
-            tally.add(Incident::Duplicate, (before - records.len()) as u64, &[origin(id)]);
+            remove_doubles(&mut Copies { origin: origin(id), records, tally: &mut tally }, &locations)
         })
     };
     coastlines.sort_unstable();
@@ -85,6 +93,7 @@ pub(super) fn gather(
         inputs: facts,
         coastlines,
         witnesses: witnesses.into_nodes(),
+        settlements: all.settlements.into_nodes(),
         has_own_sea: all.has_own_sea,
         has_building_parts: all.has_building_parts,
         tally,

@@ -9,6 +9,13 @@ use crate::ingest::osm::{Member, NodeId, WayId};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::encode::map) struct InputId(pub u16);
 
+/// A record of any kind without its first field, which names its input.
+pub(super) fn content(record: &[u8]) -> &[u8] {
+    let mut fields = Fields(record);
+    fields.unsigned();
+    fields.0
+}
+
 pub(in crate::encode::map) struct PoiRecord<'r> {
     pub input: InputId,
     pub position: Point,

@@ -21,6 +21,7 @@ pub(super) struct Harvest {
     pub extent: Option<BoundingBox>,
     pub coastlines: Vec<WayId>,
     pub witnesses: Witnesses,
+    pub settlements: Witnesses,
     pub has_own_sea: bool,
     pub has_building_parts: bool,
     pub tally: Tally,
@@ -35,6 +36,7 @@ impl Harvest {
         self.extent = self.extent.into_iter().chain(other.extent).reduce(BoundingBox::union);
         self.coastlines.extend(other.coastlines);
         self.witnesses.absorb(other.witnesses);
+        self.settlements.absorb(other.settlements);
         self.has_own_sea |= other.has_own_sea;
         self.has_building_parts |= other.has_building_parts;
         self.tally.absorb(other.tally);
@@ -96,8 +98,11 @@ impl<'a> Sieve<'a> {
     fn pois(&mut self, block: &Block) -> Result<()> {
         let mut description = Description::default();
         for node in &block.tagged_nodes {
-            if self.describe(Origin::Node(node.id), block, &block.tags[node.tags.clone()], &mut description)?.is_on_land
-            {
+            let traits =
+                self.describe(Origin::Node(node.id), block, &block.tags[node.tags.clone()], &mut description)?;
+            if traits.is_settlement {
+                self.harvest.settlements.offer(self.input, node.id);
+            } else if traits.is_on_land {
                 self.harvest.witnesses.offer(self.input, node.id);
             }
             if description.style.zoom.is_some() {

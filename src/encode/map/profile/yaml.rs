@@ -21,6 +21,7 @@ const EXPANDED_ITEMS: usize = 1 << 20;
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Document {
     /// The version of this format: 1.
+    #[serde(deserialize_with = "yaml::version")]
     version: u32,
     /// A built-in profile whose rules follow those of this file, and whose switches are the defaults.
     extends: Option<String>,
@@ -87,7 +88,7 @@ struct Rule {
 #[serde(deny_unknown_fields)]
 struct Relations {
     /// For each key, the values of which the relation must have one. `*` is any value.
-    r#match: BTreeMap<String, Vec<String>>,
+    r#match: BTreeMap<String, yaml::Values>,
     r#as: Usage,
     /// For borders and routes: each key that members get, and the key under which they get it.
     #[serde(default)]
@@ -191,7 +192,8 @@ impl Relations {
         if self.pass.is_empty() != (self.r#as == Usage::Area) {
             return Err("a border or a route needs pass, and an area takes none");
         }
-        let condition = |(key, values): (String, Vec<String>)| (key, values.iter().map(|text| value(text)).collect());
+        let condition =
+            |(key, values): (String, yaml::Values)| (key, values.0.iter().map(|text| value(text)).collect());
         let conditions = self.r#match.into_iter().map(condition).collect();
         Ok(RelationRule { conditions, usage: self.r#as, passed: self.pass.into_iter().collect() })
     }

@@ -16,7 +16,7 @@ const NAMED: usize = 4;
 
 /// How many witnesses may be at sea: houseboats, piers, and islets that nobody has drawn.
 pub(super) fn tolerated(witnesses: usize) -> usize {
-    (witnesses / 50).max((witnesses / 10).min(3))
+    (witnesses / 100).max((witnesses / 10).min(3))
 }
 
 /// One way to read the coast.
@@ -49,7 +49,7 @@ pub(super) fn land(
         }
     }
     let Some(Reading { sea, drowned, notes }) = best else {
-        warnings.push("sea: the coastline crosses itself too often to be used, so there is no sea".into());
+        warnings.push("sea: the coastline crosses itself too often to be used".into());
         return None;
     };
     warnings.extend(notes);
@@ -107,7 +107,7 @@ fn read(lines: &Shape, bounds: BoundingBox, witnesses: &[Point], reach: Reach, i
     Some(Reading { sea, drowned, notes: notes.into_iter().flatten().collect() })
 }
 
-fn note(what: &str, places: &[Point]) -> Option<String> {
+pub(super) fn note(what: &str, places: &[Point]) -> Option<String> {
     let named: Vec<_> = places.iter().take(NAMED).map(Point::to_string).collect();
     let more = if places.len() > NAMED { format!(" and {} more places", places.len() - NAMED) } else { String::new() };
     (!places.is_empty()).then(|| format!("sea: {what} {}{more}", named.join(" and ")))

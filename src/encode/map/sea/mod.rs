@@ -6,10 +6,9 @@ mod gaps;
 
 use rayon::prelude::*;
 
-use super::Sea;
 use super::describe::{Description, Vocabulary};
 use super::features::{Resolver, Sources};
-use super::gather::WayRecord;
+use super::gather::{InputId, WayRecord};
 use super::tally::Origin;
 use super::tiles::{Cover, Emitter, Feature, Partitioner, Tiler};
 use crate::error::Result;
@@ -20,14 +19,14 @@ use crate::geometry::polygonise::is_hopeless;
 use crate::geometry::ring::rectangle;
 use crate::geometry::{BoundingBox, Figure, Point, Shape, clip, overlay};
 use crate::ingest::land_polygons::LandPolygons;
+use crate::ingest::osm::NodeId;
 use crate::store::pool::Pool;
 
 /// Rows of tiles in one task.
 const BAND_ROWS: u32 = 16;
 
-pub(super) fn open_land_polygons(sea: &Sea) -> Result<Option<LandPolygons>> {
-    if let Sea::LandPolygons(path) = sea { LandPolygons::open(path).map(Some) } else { Ok(None) }
-}
+const REMEDY: &str = "sea: check it with `mapwright preview`. If it is wrong, cut the extract with complete ways, \
+                      or give --sea land-polygons-split-4326.zip from osmdata.openstreetmap.de";
 
 pub(super) struct Shore<'a> {
     pub sources: &'a Sources<'a>,
@@ -54,7 +53,17 @@ impl Shore<'_> {
         if bounds.is_empty() || bounds.area() == 0 {
             return Ok(warnings);
         }
-        let Some(mut land) = self.land(bounds, &mut warnings)? else { return Ok(warnings) };
+        let land = self.land(bounds, &mut warnings)?;
+        if let Some(index) = land.as_ref().map(ShapeIndex::new) {
+            let drowned: Vec<_> =
+                self.places(&self.sources.data.settlements).into_iter().filter(|&at| !index.fills(at)).collect();
+            warnings
+                .extend(coast::note("a town or village has no coast around it, and lies in the water, at", &drowned));
+        }
+        if !warnings.is_empty() && self.land_polygons.is_none() {
+            warnings.push(REMEDY.into());
+        }
+        let Some(mut land) = land else { return Ok(warnings) };
         let mut backdrop = Shape::of(&rectangle(bounds));
         if let Some(clip) = self.clip {
             (land, backdrop) = (overlay::intersection(&land, clip), overlay::intersection(&backdrop, clip));
@@ -81,20 +90,33 @@ impl Shore<'_> {
         Ok(warnings)
     }
 
+    /// Where those of the nodes are that are on the map.
+    fn places(&self, nodes: &[(InputId, NodeId)]) -> Vec<Point> {
+        let mut resolver = Resolver::new(self.sources);
+        nodes
+            .iter()
+            .filter_map(|&(input, node)| resolver.node(input, node))
+            .filter(|&at| self.bounds.contains(at))
+            .collect()
+    }
+
     /// Valid polygons inside the box, or `None` if the map is to have no sea.
     fn land(&self, bounds: BoundingBox, warnings: &mut Vec<String>) -> Result<Option<Shape>> {
         let (data, mut resolver) = (self.sources.data, Resolver::new(self.sources));
         if self.land_polygons.is_none() && (!self.from_coastline || data.coastlines.is_empty()) {
             return Ok(None);
         }
-        let witnesses = data.witnesses.iter().filter_map(|&(input, node)| resolver.node(input, node));
-        let witnesses: Vec<_> = witnesses.filter(|&at| bounds.contains(at)).collect();
+        let witnesses = self.places(&[&data.witnesses[..], &data.settlements].concat());
         let Some(land_polygons) = &self.land_polygons else {
             let mut lines = Shape::default();
             for record in data.coastlines.iter().flat_map(|id| data.ways.get(id.0)) {
                 resolver.lines(&WayRecord::read(record), &mut lines);
             }
-            return Ok(coast::land(&lines, bounds, &witnesses, warnings));
+            let land = coast::land(&lines, bounds, &witnesses, warnings);
+            if land.is_none() && lines.points().iter().any(|&at| bounds.contains(at)) {
+                warnings.push("sea: the coastline could not be closed safely, so the map has no sea".into());
+            }
+            return Ok(land);
         };
         let pieces = land_polygons.within(bounds)?;
         if is_hopeless(&pieces) {

@@ -217,6 +217,9 @@ impl<'a> Emitter<'a> {
 
     /// Writes the part of the sea or the land that lies in one tile.
     pub fn backdrop(&mut self, feature: Feature<'_>, place: (usize, TileId), is_open_sea: bool) -> Result<()> {
+        if feature.shape.is_empty() {
+            return Ok(());
+        }
         let key = RecordKey { is_open_sea, ..self.key(&feature, place) };
         self.encode(key, Figure::Area, &mut self.record(&feature), feature.shape)
     }
