@@ -15,13 +15,23 @@ pub(crate) fn interior_point(polygon: &Shape) -> Point {
         if point.lat <= middle { below = below.max(point.lat) } else { above = above.min(point.lat) }
     }
     let lat = f64::from(below).midpoint(f64::from(above));
-    let mut crossings = Vec::new();
+    let (mut first_two, mut more) = ([None; 2], Vec::new());
     for ring in polygon.paths() {
         for pair in ring.windows(2).filter(|pair| (pair[0].lat > middle) != (pair[1].lat > middle)) {
             let share = (lat - f64::from(pair[0].lat)) / f64::from(pair[1].lat - pair[0].lat);
-            crossings.push(f64::from(pair[0].lon) + share * f64::from(pair[1].lon - pair[0].lon));
+            let lon = f64::from(pair[0].lon) + share * f64::from(pair[1].lon - pair[0].lon);
+            match first_two.iter_mut().find(|slot| slot.is_none()) {
+                Some(slot) => *slot = Some(lon),
+                None => more.push(lon),
+            }
         }
     }
+    // Most polygons are crossed only twice, and need no allocation.
+    let [Some(a), Some(b)] = first_two else { return bounds.centre() };
+    if more.is_empty() {
+        return Point::new(lat as i32, a.midpoint(b) as i32);
+    }
+    let mut crossings = [&more[..], &[a, b]].concat();
     crossings.sort_unstable_by(f64::total_cmp);
     let widest = crossings.chunks_exact(2).min_by(|a, b| (a[0] - a[1]).total_cmp(&(b[0] - b[1])));
     widest.map_or(bounds.centre(), |pair| Point::new(lat as i32, pair[0].midpoint(pair[1]) as i32))

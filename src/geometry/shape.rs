@@ -158,6 +158,15 @@ impl Shape {
         if self.open_path().len() < 2 { self.drop_open_path() } else { self.end_path(Role::Outer) }
     }
 
+    /// As `end_line`, for a path that was drawn with `push`.
+    pub(crate) fn end_line_without_repeats(&mut self) {
+        if self.open_path().windows(2).fold(false, |repeats, pair| repeats | (pair[0] == pair[1])) {
+            let line = self.points.split_off(self.open_start() as usize);
+            line.into_iter().for_each(|point| self.line_to(point));
+        }
+        self.end_line();
+    }
+
     /// Closes and finishes the path as a ring, or drops it if it has no area. Returns whether it was kept.
     pub(crate) fn end_ring(&mut self, role: Role) -> bool {
         if let Some(&first) = self.open_path().first() {

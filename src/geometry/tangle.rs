@@ -42,7 +42,7 @@ pub(crate) fn contacts(
         return ControlFlow::Continue(());
     }
     let mut search = Search { shape, visit, leaves: Vec::new(), boxes: Vec::new(), effort: 0 };
-    if shape.paths().len() == 1 && shape.points().len() <= 3 * LEAF_SEGMENTS {
+    if shape.paths().len() == 1 && shape.points().len() <= 2 * LEAF_SEGMENTS {
         let end = shape.points().len() as u32 - 1;
         return search.within_leaf(Chain { path: 0, start: 0, end, bounds: BoundingBox::EMPTY });
     }
@@ -157,17 +157,30 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
         start: u32,
         run: &[Point],
     ) -> ControlFlow<Unfinished> {
+        // Which of its segments are not wholly to one side of the box, found without a branch to mispredict.
+        let BoundingBox { min, max } = bounds;
+        let sides = |at: &Point| {
+            u8::from(at.lat < min.lat)
+                | u8::from(at.lat > max.lat) << 1
+                | u8::from(at.lon < min.lon) << 2
+                | u8::from(at.lon > max.lon) << 3
+        };
+        let (mut near, mut after) = (0u32, 0xf);
+        for before in run.iter().rev().map(sides) {
+            near = near << 1 | u32::from(before & std::mem::replace(&mut after, before) == 0);
+        }
+        near &= (1 << (run.len() - 1)) - 1;
+
         let own = self.shape.path(segment.path as usize);
         let (a, b) = (own[segment.point as usize], own[segment.point as usize + 1]);
-        for (pair, point) in run.windows(2).zip(start..) {
-            if bounds.intersects(segment_bounds(pair[0], pair[1]))
-                && let Some(contact) = contact(a, b, pair[0], pair[1])
-            {
-                let apart = segment.point.abs_diff(point) as usize;
-                let neighbours = path == segment.path && (apart == 1 || apart == own.len() - 2);
-                if !(neighbours && contact == Contact::AtEnds) {
-                    (self.visit)(segment, Segment { path, point }, contact)?;
-                }
+        while near != 0 {
+            let index = near.trailing_zeros();
+            near &= near - 1;
+            let (c, d, point) = (run[index as usize], run[index as usize + 1], start + index);
+            let apart = segment.point.abs_diff(point) as usize;
+            let neighbours = path == segment.path && (apart == 1 || apart == own.len() - 2);
+            if let Some(contact) = contact(a, b, c, d).filter(|&contact| !(neighbours && contact == Contact::AtEnds)) {
+                (self.visit)(segment, Segment { path, point }, contact)?;
             }
         }
         ControlFlow::Continue(())

@@ -199,6 +199,7 @@ pub(crate) struct Cursor<'s> {
 }
 
 impl Cursor<'_> {
+    #[inline(never)]
     fn turn_to(&mut self, id: i64) -> Option<()> {
         let recent =
             &mut self.recent[((id as u64 >> 5).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize % RECENT_PAGES];
@@ -209,7 +210,7 @@ impl Cursor<'_> {
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, id: i64) -> Option<Point> {
         if id.wrapping_sub(self.page.first) as u64 >= self.page.span {
             self.turn_to(id)?;
@@ -218,6 +219,10 @@ impl Cursor<'_> {
         if self.page.gap_bits == 0 {
             return (distance < self.page.len as u64).then(|| self.page.position(distance as usize));
         }
+        self.find(distance)
+    }
+
+    fn find(&mut self, distance: u64) -> Option<Point> {
         // Where the node is if no id between it and the last one is missing.
         let guess = self.index.wrapping_add(distance.wrapping_sub(self.distance) as usize);
         let is_there = guess < self.page.len && self.page.distance(guess) == distance;

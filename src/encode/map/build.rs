@@ -67,7 +67,7 @@ impl Shares {
         const WORK_PER_THREAD: u64 = 16 << 20;
         let (budget, threads) = (settings.memory.0, rayon::current_num_threads() as u64);
         // Small enough to sort in cache; large enough that a planet has only thousands of runs to merge.
-        let sort_buffer = (budget / (32 * threads)).clamp(1 << 20, 16 << 20);
+        let sort_buffer = (budget / (128 * threads)).clamp(1 << 20, 16 << 20);
         // A thread has two sort buffers, and a vector can hold twice what it needs.
         let working = threads * (WORK_PER_THREAD + 4 * sort_buffer);
         Shares { spool: (budget - budget / 8).saturating_sub(working), sort_buffer: sort_buffer as usize }
@@ -176,7 +176,8 @@ impl<'a> Build<'a> {
         drawn?.into_iter().for_each(|part| output.absorb(part));
         summary.warnings = sea_warnings?;
         drop(sources);
-        drop(data);
+        // Giving back hundreds of megabytes takes a while, and the next stage leaves a thread free.
+        rayon::spawn(move || drop(data));
         tiles::join_lines(&tiler, &emitters)?;
         let rest: Result<Vec<_>> = emitters.take_all().into_par_iter().map(|emitter| emitter.finish()).collect();
         rest?.into_iter().for_each(|part| output.absorb(part));

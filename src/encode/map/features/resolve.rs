@@ -52,11 +52,14 @@ impl<'a> Resolver<'a> {
     }
 
     /// Looks in the given input first, and then in the others.
-    #[inline]
+    #[inline(always)]
     pub fn node(&mut self, input: InputId, NodeId(id): NodeId) -> Option<Point> {
-        self.cursors[usize::from(input.0)]
-            .get(id)
-            .or_else(|| self.cursors.iter_mut().rev().find_map(|cursor| cursor.get(id)))
+        self.cursors[usize::from(input.0)].get(id).or_else(|| self.elsewhere(id))
+    }
+
+    #[cold]
+    fn elsewhere(&self, id: i64) -> Option<Point> {
+        self.sources.data.locations.iter().rev().find_map(|locations| locations.get(id))
     }
 
     /// Whether the input's area filters keep a node.
@@ -102,13 +105,14 @@ fn trace(points: impl Iterator<Item = Option<Point>>, out: &mut Shape) -> Found 
     let mut found = Found::All;
     for point in points {
         match point {
-            Some(point) => out.line_to(point),
+            // Repeats are removed afterwards: a test here would make each look-up wait for the one before.
+            Some(point) => out.push(point),
             None => {
                 found = Found::Part;
-                out.end_line();
+                out.end_line_without_repeats();
             }
         }
     }
-    out.end_line();
+    out.end_line_without_repeats();
     found
 }
