@@ -7,6 +7,7 @@ DATA holds osm/liechtenstein-2021.osm.pbf, osm/andorra-2025.osm.pbf, osm/faroe-i
 tag-mappings/official-0.28.xml. The parts are listed in PARTS below; all but `country` run by default.
 Needs Linux and `tools/reference install`. Inputs are made once, in target/bench or $BENCH_DIR.
 """
+import contextlib
 import dataclasses
 import json
 import math
@@ -16,6 +17,7 @@ import re
 import statistics
 import subprocess
 import sys
+import threading
 import time
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
@@ -33,17 +35,25 @@ class Run:
     log: str
 
 
+def sample_memory(pid, peaks, ended):
+    """Seldom, because with every core busy each look takes time from the command."""
+    while not ended.wait(0.04):
+        with contextlib.suppress(OSError):
+            for name, kilobytes in re.findall(r"(VmHWM|RssAnon):\s*(\d+)", pathlib.Path(f"/proc/{pid}/status").read_text()):
+                peaks[name] = max(peaks[name], int(kilobytes) * 1024e-6)
+
+
 def once(command):
     with open(WORK / "log", "w+") as log:
         started = time.perf_counter()
         child = subprocess.Popen(command, stdout=log, stderr=log, env={**os.environ, "SOURCE_DATE_EPOCH": "1767225600"})
-        peaks = {"VmHWM": 0, "RssAnon": 0}
-        while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
-            for name, kilobytes in re.findall(r"(VmHWM|RssAnon):\s*(\d+)", pathlib.Path(f"/proc/{child.pid}/status").read_text()):
-                peaks[name] = max(peaks[name], int(kilobytes) * 1024e-6)
-            # Often enough to time a short run closely, and seldom enough not to slow a long one.
-            time.sleep(min(0.02, 0.001 + (time.perf_counter() - started) / 200))
-        seconds, (_, status, usage) = time.perf_counter() - started, ended
+        peaks, ended = {"VmHWM": 0, "RssAnon": 0}, threading.Event()
+        sampler = threading.Thread(target=sample_memory, args=(child.pid, peaks, ended))
+        sampler.start()
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - started
+        ended.set()
+        sampler.join()
         log.seek(0)
         if status:
             sys.exit(f"{command} failed:\n{log.read()}")

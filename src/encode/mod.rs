@@ -15,12 +15,17 @@ pub(crate) fn source_date_epoch() -> crate::Result<Option<jiff::Timestamp>> {
     time.map(Some).ok_or_else(|| crate::Error::settings(message()))
 }
 
-/// Without a number, one thread for each core.
+/// Without a number, one thread for each core, as far as the memory goes.
 #[cfg(feature = "map")]
-pub(crate) fn thread_pool(threads: Option<std::num::NonZeroUsize>) -> crate::Result<rayon::ThreadPool> {
+pub(crate) fn thread_pool(
+    threads: Option<std::num::NonZeroUsize>,
+    memory: map::ByteSize,
+) -> crate::Result<rayon::ThreadPool> {
     const MOST_THREADS: usize = 1024;
-    let threads =
-        threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST_THREADS);
+    const MEMORY_PER_THREAD: u64 = 32 << 20;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let affordable = (memory.0 / MEMORY_PER_THREAD).clamp(1, cores as u64) as usize;
+    let threads = threads.map_or(affordable, usize::from).min(MOST_THREADS);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| crate::Error::settings(format!("cannot start {threads} threads: {error}. Lower --threads")))
 }

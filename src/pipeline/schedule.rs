@@ -44,7 +44,7 @@ struct Board {
 
 pub(super) fn run(plan: &Plan, settings: &Settings, observer: &dyn Observer) -> Result<Report> {
     let (started, jobs) = (Instant::now(), &plan.jobs);
-    let pool = crate::encode::thread_pool(settings.threads)?;
+    let pool = crate::encode::thread_pool(settings.threads, settings.memory)?;
     if settings.memory < crate::encode::map::LEAST_MEMORY {
         return Err(Error::settings("--memory must be at least 32M"));
     }

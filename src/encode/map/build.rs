@@ -41,7 +41,7 @@ pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<(Sta
     if settings.threads.is_none() && rayon::current_thread_index().is_some() {
         return Build::new(settings, progress)?.run();
     }
-    crate::encode::thread_pool(settings.threads)?.install(|| Build::new(settings, progress)?.run())
+    crate::encode::thread_pool(settings.threads, settings.memory)?.install(|| Build::new(settings, progress)?.run())
 }
 
 /// Standard input is saved first, as a PBF file is read in parallel.

@@ -92,12 +92,11 @@ impl BuildingParts {
         }
         if description.style.building_part {
             let (rank, id) = origin.rank_and_id();
-            worker.parts.writer.push(id, |out| {
+            return worker.parts.push(worker.context.spool, id, |out| {
                 out.push(rank);
                 description.write(out);
                 put_shape(out, polygon);
             });
-            return Ok(());
         }
         // The format holds 31 bits. Real ids fit; others only need to differ from those of the buildings nearby.
         let number = way.0.rem_euclid(i32::MAX.into()) as u32;

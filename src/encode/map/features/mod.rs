@@ -58,11 +58,21 @@ struct Worker<'a> {
 struct Deferred {
     writer: ChunkWriter,
     chunks: Vec<Chunk>,
+    /// The batch in the high half, and the chunk within it in the low half.
+    sequence: u64,
 }
 
 impl Deferred {
-    fn end_batch(&mut self, batch: usize, spool: &Spool) -> Result<()> {
-        self.chunks.extend(self.writer.finish(batch as u64, spool)?);
+    const CHUNK_BYTES: usize = 1 << 20;
+
+    fn push(&mut self, spool: &Spool, id: i64, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+        self.writer.push(id, write);
+        if self.writer.bytes() >= Self::CHUNK_BYTES { self.flush(spool) } else { Ok(()) }
+    }
+
+    fn flush(&mut self, spool: &Spool) -> Result<()> {
+        self.chunks.extend(self.writer.finish(self.sequence, spool)?);
+        self.sequence += 1;
         Ok(())
     }
 }
@@ -110,9 +120,10 @@ impl<'a> Context<'a> {
         table.batches(batch_size).into_par_iter().enumerate().with_max_len(1).try_for_each(|(number, mut batch)| {
             self.progress.advance(batch.len() as u64);
             workers.with(new_worker, |worker| {
+                [worker.notes.sequence, worker.parts.sequence] = [(number as u64) << 32; 2];
                 batch.try_for_each(|(id, record)| visit(worker, id, record))?;
-                worker.notes.end_batch(number, self.spool)?;
-                worker.parts.end_batch(number, self.spool)
+                worker.notes.flush(self.spool)?;
+                worker.parts.flush(self.spool)
             })
         })
     }

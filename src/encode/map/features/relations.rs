@@ -17,7 +17,7 @@ impl Worker<'_> {
         let (relation, origin) = (RelationRecord::read(record), Origin::Relation(RelationId(id)));
         for (rule, description) in &relation.passed {
             for member in &relation.members {
-                self.notes.writer.push(member.way.0, |out| Note::write_passed(out, *rule, description));
+                self.notes.push(self.context.spool, member.way.0, |out| Note::write_passed(out, *rule, description))?;
             }
         }
         let Some(description) = &relation.area else { return Ok(()) };
@@ -63,7 +63,7 @@ impl Worker<'_> {
             if description.tags.iter().any(is_shared) || (own.style.zoom.is_none() && !way.is_line) {
                 description.absorb(own);
                 self.settle(&mut description, origin);
-                self.notes.writer.push(id.0, Note::write_absorbed);
+                self.notes.push(self.context.spool, id.0, Note::write_absorbed)?;
                 merged = Some(description);
             }
         }
@@ -74,7 +74,7 @@ impl Worker<'_> {
         for (id, way) in polygon.paths().skip(1).filter_map(|hole| assembly.way_of(hole)) {
             // An inner way that only repeats the tags of the area is a hole and nothing more.
             if way.style().zoom.is_some() && way.description().tags.iter().all(|tag| description.tags.contains(tag)) {
-                self.notes.writer.push(id.0, Note::write_absorbed);
+                self.notes.push(self.context.spool, id.0, Note::write_absorbed)?;
             }
         }
         parts.polygon(self, (origin, outer.map_or(assembly.first_member, |(id, _)| id)), description, polygon)
