@@ -29,8 +29,8 @@ impl Format {
     /// Recognises the format of an input by its content.
     pub fn of(input: &Input<'_>) -> Result<Option<Format>> {
         let head = input.head()?;
-        // HAFAS has the weakest signature, so it is asked last.
-        let formats = [Format::Mapsforge, Format::OsmPbf, Format::Raptor, Format::Hafas];
+        // RAPTOR's magic is exact. The next two are recognised even if damaged, and HAFAS has the weakest signature.
+        let formats = [Format::Raptor, Format::Mapsforge, Format::OsmPbf, Format::Hafas];
         Ok(formats.into_iter().find(|format| format.handler().recognises(input, &head)))
     }
 
