@@ -9,6 +9,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::error::{Error, Place, Result};
 use crate::text::byte_size;
 
+/// Bytes in a comment line that may be in a code page. It keeps the search for the line's start short.
+const LONGEST_COMMENT: usize = 1_000;
+
 /// The bytes of a file of at most `limit` bytes.
 pub(crate) fn read_capped(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -30,13 +33,21 @@ pub(crate) fn marked_encoding(head: &[u8]) -> Option<(&'static Encoding, usize)>
     })
 }
 
-/// Decodes UTF-8 or UTF-16 and makes every line end `\n`. A code page is refused, as it cannot be told for sure.
+/// Decodes UTF-8 or UTF-16 and makes every line end `\n`. A code page cannot be told for sure, so it is refused
+/// unless it shows only in `#` comments.
 pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
     let (encoding, mark) = marked_encoding(bytes).unwrap_or((UTF_8, 0));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    if malformed {
-        let place = place_of(&text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
+    let is_in_comment = |at: usize| {
+        let line = text[..at].rsplit('\n').next().unwrap_or_default();
+        let is_outside_values =
+            |code: &str| !code.contains(['"', '\'']) && !code.ends_with(|c: char| !c.is_whitespace());
+        line.len() <= LONGEST_COMMENT && line.split_once('#').is_some_and(|(code, _)| is_outside_values(code))
+    };
+    let mut faults = text.match_indices(char::REPLACEMENT_CHARACTER).map(|(at, _)| at).filter(|_| malformed);
+    if let Some(at) = faults.find(|&at| !is_in_comment(at)) {
+        let place = place_of(&text, at);
         let cause = format!("the text is not valid {}", encoding.name());
         return Err(Error::invalid(path, place, cause, "Save the file as UTF-8"));
     }

@@ -127,6 +127,13 @@ mod tests {
     }
 
     #[test]
+    fn a_code_page_is_harmless_only_in_comments() {
+        let read = |bytes: &[u8]| parse::<Sample>(Path::new(""), bytes).is_ok();
+        assert!(read(b"# gr\xfcn\ncolour: red # gr\xfcn\n"));
+        assert!(!read(b"colour: gr\xfcn") && !read(b"colour: 'a #gr\xfcn'") && !read(b"colour: a#\xfc"));
+    }
+
+    #[test]
     fn a_misspelt_key_gets_its_place_and_a_suggestion() {
         let message = failure::<Sample>("\ncolor: red\n");
         assert!(message.starts_with("a.yaml: line 2, column 1: ") && message.ends_with("mean `colour`?"), "{message}");
