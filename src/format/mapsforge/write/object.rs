@@ -134,7 +134,7 @@ fn put_offset(out: &mut Vec<u8>, offset: Point) {
 pub(crate) fn renumber_poi(out: &mut Vec<u8>, record: &[u8], debug: bool, new_ids: &[u16]) {
     let mut rest = &record[if debug { SIGNATURE_BYTES } else { 0 }..];
     for _ in ["lat", "lon"] {
-        own_number(&mut rest);
+        (rest, _) = vbe::signed(rest).expect("this module wrote the offset");
     }
     out.extend_from_slice(&record[..record.len() - rest.len()]);
     renumber_tags(out, rest, new_ids);
