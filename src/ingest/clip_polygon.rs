@@ -43,14 +43,10 @@ pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Shape> {
 
 type Fault = (Place, String);
 
-/// Like nodes, corners stay a microdegree inside the edge of the globe, on which the official reader throws.
 fn point(lon: f64, lat: f64) -> Result<Point, String> {
-    let inside = |value: i32, limit: i32| value.clamp(1 - limit, limit - 1);
-    Point::from_degrees(lat, lon)
-        .map(|at| Point::new(inside(at.lat, Point::MAX_LAT), inside(at.lon, Point::MAX_LON)))
-        .ok_or_else(|| {
-            format!("longitude {lon} and latitude {lat} are off the globe; longitude comes first, in WGS84 degrees")
-        })
+    Point::from_degrees(lat, lon).ok_or_else(|| {
+        format!("longitude {lon} and latitude {lat} are off the globe; longitude comes first, in WGS84 degrees")
+    })
 }
 
 /// A title; then sections of a name (`!` first for a hole), lines of `lon lat` and `END`; then `END`.

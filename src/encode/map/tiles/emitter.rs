@@ -254,6 +254,9 @@ impl<'a> Emitter<'a> {
         } else {
             shape.copy_from(pieces);
         }
+        if let Some(inside) = split::off_the_edge(&shape, figure) {
+            shape = inside;
+        }
         if split::is_too_large(&shape) {
             shape = split::split(&shape, figure);
             self.output.tally.note(Incident::Split, key.origin);

@@ -1,4 +1,4 @@
-//! Splits shapes that have more points or rings than readers take.
+//! Fits shapes to what readers take: not too many points or rings, and nothing on the edge of the globe.
 
 use crate::geometry::clip::area_within;
 use crate::geometry::{BoundingBox, Figure, Point, Role, Shape};
@@ -32,6 +32,29 @@ pub(super) fn split(shape: &Shape, figure: Figure) -> Shape {
         }
     }
     out
+}
+
+/// The shape a microdegree inside the edge of the globe, on which the official reader throws, or `None` if it is
+/// there already. Nodes are, but repairing or cutting an outline can round a new point onto the edge.
+#[inline]
+pub(super) fn off_the_edge(shape: &Shape, figure: Figure) -> Option<Shape> {
+    let (lat, lon) = (Point::MAX_LAT - 1, Point::MAX_LON - 1);
+    let inside = |at: &Point| Point::new(at.lat.clamp(-lat, lat), at.lon.clamp(-lon, lon));
+    if shape.points().iter().fold(true, |all, at| all & (inside(at) == *at)) {
+        return None;
+    }
+    let mut out = Shape::default();
+    for polygon in shape.polygons() {
+        for (index, path) in polygon.enumerate() {
+            path.iter().for_each(|at| out.line_to(inside(at)));
+            if figure == Figure::Line {
+                out.end_line();
+            } else if !out.end_ring(if index == 0 { Role::Outer } else { Role::Hole }) && index == 0 {
+                break;
+            }
+        }
+    }
+    Some(out)
 }
 
 /// They share an edge. A box of one microdegree has none, and what it holds cannot be seen.
