@@ -66,7 +66,10 @@ pub(crate) fn pole_of_inaccessibility(polygon: &Shape) -> Point {
             squares.push((centre, half));
         }
     }
-    Point::new(bounds.min.lat + best[1].round() as i32, bounds.min.lon + (best[0] / field.squeeze).round() as i32)
+    // The squares reach past a thin polygon, and rounding can too.
+    let (lat, lon) =
+        (bounds.min.lat + best[1].round() as i32, bounds.min.lon + (best[0] / field.squeeze).round() as i32);
+    Point::new(lat.clamp(bounds.min.lat, bounds.max.lat), lon.clamp(bounds.min.lon, bounds.max.lon))
 }
 
 /// A polygon on a local plane where east and north have the same scale.
