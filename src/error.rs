@@ -25,7 +25,6 @@ pub enum Error {
         /// What was tried, such as `read`.
         action: &'static str,
         /// The system's answer.
-        #[source]
         cause: io::Error,
     },
     /// The settings ask for something that cannot be done.
@@ -76,6 +75,12 @@ impl Error {
     pub(crate) fn io<'a>(action: &'static str, path: &'a Path) -> impl Fn(io::Error) -> Self + 'a {
         move |cause| Error::Io { path: path.to_owned(), action, cause }
     }
+
+    /// For what went wrong in a decoder that reads a `SourceReader`. A failure of the disk comes wrapped; anything
+    /// else is the decoder's complaint about the data.
+    pub(crate) fn of_stream(error: io::Error, invalid: impl FnOnce(&str) -> Self) -> Self {
+        error.downcast::<Error>().unwrap_or_else(|error| invalid(&error.to_string()))
+    }
 }
 
 impl From<Fault> for Error {
@@ -111,6 +116,8 @@ impl fmt::Display for Fault {
 fn io_remedy(cause: &io::Error) -> &'static str {
     match cause.kind() {
         io::ErrorKind::NotFound => ". Check the path",
+        io::ErrorKind::IsADirectory => ". Name a file",
+        io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => ". A file stands where the path needs a folder",
         io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => ". Check its permissions",
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
             ". Free some space there, or choose another disk"

@@ -2,11 +2,14 @@
 
 use std::borrow::Cow;
 
-/// Escapes what could steer a terminal or reorder its text.
+/// Whether a character could steer a terminal or reorder its text.
+fn is_unsafe(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Makes text safe to show in a terminal.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    fn is_unsafe(c: char) -> bool {
-        c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    }
     if !text.contains(is_unsafe) {
         return Cow::Borrowed(text);
     }
@@ -15,6 +18,15 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
         if is_unsafe(c) { escaped.extend(c.escape_default()) } else { escaped.push(c) }
     }
     Cow::Owned(escaped)
+}
+
+/// The same for JSON, in its own notation. What JSON lets through unescaped can only occur inside a string.
+pub(crate) fn printable_json(json: &str) -> Cow<'_, str> {
+    let needs_escape = |c: char| c >= ' ' && is_unsafe(c);
+    if !json.contains(needs_escape) {
+        return Cow::Borrowed(json);
+    }
+    json.chars().map(|c| if needs_escape(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() }).collect()
 }
 
 /// The start of a text from a file, in quotes, short enough for a message.

@@ -9,7 +9,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::text::printable;
+use crate::text::{printable, printable_json};
 
 pub(super) struct Console {
     quiet: bool,
@@ -41,13 +41,13 @@ impl Console {
     /// Prints one line of JSON. Escaping for the terminal is done in JSON's own notation.
     pub fn result_json(&self, value: &impl serde::Serialize) -> Result<()> {
         let json = serde_json::to_string(value).map_err(|error| stdout_failed(error.into()))?;
-        let escape = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-        self.result_raw(format_args!("{}\n", json.chars().map(escape).collect::<String>()))
+        self.result_raw(format_args!("{}\n", printable_json(&json)))
     }
 
     /// Prints text that is already safe for a terminal.
     pub fn result_raw(&self, text: impl Display) -> Result<()> {
-        write!(io::stdout().lock(), "{text}").map_err(stdout_failed)
+        let mut out = io::stdout().lock();
+        write!(out, "{text}").and_then(|()| out.flush()).map_err(stdout_failed)
     }
 
     /// Prints one line of a summary, unless asked to be quiet.
@@ -85,8 +85,10 @@ impl Console {
     }
 }
 
+pub(super) const STANDARD_OUTPUT: &str = "standard output";
+
 fn stdout_failed(cause: io::Error) -> Error {
-    Error::io("write", Path::new("standard output"))(cause)
+    Error::io("write", Path::new(STANDARD_OUTPUT))(cause)
 }
 
 impl Progress for Console {

@@ -1,9 +1,10 @@
 //! `mapwright dump`.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Status;
+use super::console::STANDARD_OUTPUT;
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
 use crate::store::output::{StagedFile, refuse_overwriting};
@@ -51,11 +52,11 @@ pub(super) fn run(args: Args) -> Result<Status> {
     }
     let input = Input::open(&args.path)?;
     match &args.output {
-        None => verify::dump(&input, &options, &mut io::stdout().lock())?,
+        None => verify::dump_to(&input, &options, &mut io::stdout().lock(), Path::new(STANDARD_OUTPUT))?,
         Some(output) => {
             refuse_overwriting(output, &args.path)?;
             let staged = StagedFile::create(output)?;
-            verify::dump(&input, &options, &mut staged.file())?;
+            verify::dump_to(&input, &options, &mut staged.file(), output)?;
             staged.publish()?;
         }
     }

@@ -107,7 +107,7 @@ pub(super) struct Options {
     #[arg(long, value_name = "ACTION", help_heading = "Tiles")]
     oversized_tiles: Option<OversizedTiles>,
 
-    /// [default: one for each core]
+    /// How many threads to work on [default: one for each core]
     #[arg(long, help_heading = "Resources")]
     threads: Option<NonZeroUsize>,
     /// The memory budget, such as 512M; the rest goes to temporary files [default: 1G]
@@ -157,7 +157,7 @@ pub(super) fn build(mut settings: Settings, options: Options, console: &Console)
     set!(label_position, polylabel, encoding, debug_file, oversized_tiles, threads, memory, temp_dir);
     settings = settings.preferred_languages(options.preferred_languages.unwrap_or_default().split(','));
     if let Some(sea) = options.sea {
-        settings = settings.sea(sea.into());
+        settings = settings.sea(map::Sea::named(sea));
     }
 
     let started = Instant::now();

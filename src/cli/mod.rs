@@ -1,8 +1,10 @@
 //! The command line: arguments to settings, and results to text. All printing happens here.
 
+mod completions;
 mod console;
 mod dump;
 mod info;
+mod man;
 mod map;
 mod osmosis;
 mod pack;
@@ -17,10 +19,12 @@ mod validate;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
+use clap::error::ContextValue;
 use clap::{Parser, Subcommand};
 
 use self::console::Console;
 use crate::error::Error;
+use crate::text::printable;
 
 /// Builds and validates offline map and transit files.
 #[derive(Parser)]
@@ -28,7 +32,8 @@ use crate::error::Error;
     name = "mapwright",
     version,
     max_term_width = 110,
-    after_help = "Exit codes: 0 done or valid, 1 the data is invalid or a check failed, 2 could not run."
+    after_help = "Example:\n  mapwright map andorra.osm.pbf -o andorra.map\n\n\
+                  Exit codes: 0 done or valid, 1 the data is invalid or a check failed, 2 could not run."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -52,6 +57,8 @@ enum Command {
     Preview(preview::Args),
     Profile(profile::Args),
     Osmosis(osmosis::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 /// How a command ended, from best to worst. The number is the exit code.
@@ -77,7 +84,7 @@ impl Status {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| escaped(error).exit());
     let console = Console::new(cli.quiet);
     let outcome = match cli.command {
         Command::Map(args) => map::run(*args, &console),
@@ -92,6 +99,41 @@ pub fn main() -> ExitCode {
         Command::Profile(args) => profile::run(args, &console),
         Command::Osmosis(args) => osmosis::run(&args, &console),
         Command::Roundtrip(args) => roundtrip::run(args, &console),
+        Command::Completions(args) => completions::run(args, &console),
+        Command::Man(args) => man::run(args, &console),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| Status::reporting(&error, &console)) as u8)
+}
+
+/// clap quotes a wrong argument as it is, and a shell's `*` can put any file name there.
+fn escaped(mut error: clap::Error) -> clap::Error {
+    let context: Vec<_> = error.context().map(|(kind, value)| (kind, value.clone())).collect();
+    let is_unsafe = |value: &ContextValue| matches!(value, ContextValue::String(text) if printable(text) != *text);
+    if context.iter().any(|(_, value)| is_unsafe(value)) {
+        error.remove(clap::error::ContextKind::Suggested);
+    }
+    for (kind, value) in context {
+        if let ContextValue::String(text) = value {
+            error.insert(kind, ContextValue::String(printable(&text).into_owned()));
+        }
+    }
+    error
+}
+
+#[test]
+fn every_command_has_examples_that_parse_and_help_for_each_argument() {
+    use clap::CommandFactory;
+
+    let mut pending = vec![Cli::command()];
+    while let Some(command) = pending.pop() {
+        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        let calls = help.lines().flat_map(|line| line.split(['|', '>'])).map(str::trim);
+        let calls: Vec<_> = calls.filter(|call| call.starts_with("mapwright ")).collect();
+        assert!(calls.iter().any(|call| call.contains(command.get_name())), "{command} has no example");
+        for call in calls {
+            assert!(Cli::try_parse_from(shlex::split(call).unwrap()).is_ok(), "{call}");
+        }
+        command.get_arguments().for_each(|arg| assert!(arg.get_help().is_some(), "{command}: {}", arg.get_id()));
+        pending.extend(command.get_subcommands().cloned());
+    }
 }

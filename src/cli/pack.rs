@@ -1,12 +1,12 @@
 //! `mapwright pack`.
 
-use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use super::{Console, Status};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::store::output::refuse_overwriting;
+use crate::store::stream;
 use crate::verify;
 
 /// Turn a dump back into a binary file
@@ -23,13 +23,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
-    let format = if args.dump == Path::new("-") {
-        verify::pack(&mut io::stdin().lock(), Path::new("standard input"), &args.output)?
+    let report = if args.dump == Path::new("-") {
+        verify::pack(&mut io::stdin().lock(), "standard input", &args.output)?
     } else {
         refuse_overwriting(&args.output, &args.dump)?;
-        let file = File::open(&args.dump).map_err(Error::io("open", &args.dump))?;
-        verify::pack(&mut BufReader::with_capacity(1 << 16, file), &args.dump, &args.output)?
+        verify::pack(&mut BufReader::with_capacity(1 << 16, stream::open(&args.dump)?), &args.dump, &args.output)?
     };
-    console.note(format_args!("Wrote {} ({format})", args.output.display()));
+    report.findings.iter().for_each(|finding| console.note(finding));
+    let format = report.format.map(|format| format!(" ({format})"));
+    console.note(format_args!("Wrote {}{}", args.output.display(), format.unwrap_or_default()));
     Ok(Status::Done)
 }

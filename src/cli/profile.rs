@@ -25,11 +25,14 @@ pub(super) struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Print a built-in profile, to start your own from
+    #[command(after_help = "Example:\n  mapwright profile show outdoor -o mine.yaml")]
     Show {
+        /// The profile
         #[arg(default_value = "default", value_parser = PossibleValuesParser::new(BUILT_IN.map(|(name, _)| name)))]
         name: String,
     },
     /// Turn an XML tag mapping into a YAML profile that gives the same map
+    #[command(after_help = "Example:\n  mapwright profile convert tag-mapping.xml -o mine.yaml")]
     Convert {
         /// The mapping. A profile is printed with everything that it extends
         mapping: PathBuf,

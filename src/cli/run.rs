@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use super::{Console, Status};
 use crate::encode::map::ByteSize;
 use crate::error::{Error, Result};
-use crate::pipeline::{self, JobReport, Observer, Report, Settings};
+use crate::pipeline::{self, JobReport, Observer, Plan, Report, Settings};
 use crate::progress::Progress;
-use crate::store::output::{StagedFile, refuse_overwriting};
+use crate::store::output::StagedFile;
 use crate::text::{byte_size, grouped};
 
 /// Run the jobs of a pipeline spec
@@ -91,10 +91,12 @@ impl Observer for Console {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
+    let settings = args.selection.settings().fail_fast(args.fail_fast);
+    let plan = Plan::load(&settings).map_err(could_not_run)?;
     // Opened first, so that a wrong path does not cost the report of a long run.
-    let open = |path: &PathBuf| refuse_overwriting(path, &args.selection.spec).and_then(|()| StagedFile::create(path));
+    let open = |path: &PathBuf| plan.refuse_overwriting(path).and_then(|()| StagedFile::create(path));
     let report_file = args.report.as_ref().map(open).transpose()?;
-    let report = pipeline::run(&args.selection.settings().fail_fast(args.fail_fast), console).map_err(could_not_run)?;
+    let report = plan.run(&settings, console).map_err(could_not_run)?;
     if let Some(file) = report_file {
         file.finish((serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n").as_bytes())?;
     }

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
 use clap::{ArgAction, ArgGroup};
+use jiff::civil::Date;
 
 use super::{Console, Status};
+use crate::encode::transit::{self, Days, OutputFormat, PeriodSummary, Settings, StopsVersion, Summary};
 use crate::error::Result;
 use crate::limits::gtfs::EXPANDED_STOP_TIMES;
 use crate::text::{byte_size, grouped};
-use crate::transit::{self, Date, Days, OutputFormat, PeriodSummary, Settings, StopsVersion, Summary};
 
 /// Build a RAPTOR dataset from a GTFS feed
 #[derive(clap::Args)]
@@ -43,7 +44,7 @@ pub(super) struct Args {
     json: bool,
 
     /// Keep only the trips of this service day
-    #[arg(long, value_name = "YYYY-MM-DD", help_heading = DAYS)]
+    #[arg(long, value_name = "YYYY-MM-DD", value_parser = transit::parse_date, help_heading = DAYS)]
     date: Option<Date>,
     /// Write one timetable each for weekdays, Saturdays and Sundays
     #[arg(long, value_name = WORD, default_value = "false", help_heading = DAYS)]

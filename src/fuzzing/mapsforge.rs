@@ -7,9 +7,9 @@ use std::path::Path;
 use arbitrary::{Result, Unstructured};
 
 use crate::format::mapsforge::grid::TileGrid;
-use crate::format::mapsforge::write::{MapWriter, TileWriter};
+
 use crate::format::mapsforge::{
-    Encoding, Header, Layer, MapFile, Poi, Shape, SubFile, Tag, TagValue, Tile, ValueType, Way, ZoomInterval,
+    Encoding, Header, Layer, MapFile, MapWriter, Poi, Shape, SubFile, Tag, TagValue, Tile, ValueType, Way, ZoomInterval,
 };
 use crate::geometry::{BoundingBox, Point, Role};
 use crate::verify::{self, DumpFormat, DumpOptions, Format, Input};
@@ -47,20 +47,17 @@ pub fn mapsforge_dump(data: &[u8]) {
 /// Any model is read back as it was written.
 pub fn mapsforge_model(data: &[u8]) {
     let Ok((header, tiles)) = model(&mut Unstructured::new(data)) else { return };
-    let (interval, mut file) = (header.sub_files[0].interval, Cursor::new(Vec::new()));
-    let (grid, mut writer) =
-        (TileGrid::covering(header.bounds, interval.base), TileWriter::new(interval, header.debug));
-    let mut out = MapWriter::new(&mut file, header).unwrap();
-    for (position, (water, tile)) in (0..).zip(&tiles) {
-        let mut bytes = Vec::new();
-        writer.tile(&mut bytes, grid.tile(position), tile);
-        out.tile(0, position, *water, &bytes).unwrap();
-    }
-    let header = out.finish().unwrap();
+    let (grid, mut file) =
+        (TileGrid::covering(header.bounds, header.sub_files[0].interval.base), Cursor::new(Vec::new()));
+    let mut writer = MapWriter::new(&mut file, header.clone()).unwrap();
+    grid.tiles().zip(&tiles).for_each(|(id, tile)| writer.tile(0, id, tile.clone()).unwrap());
+    writer.finish().unwrap();
     let map = MapFile::from_bytes(file.get_ref()).unwrap();
-    assert_eq!(*map.header(), header);
-    let read: Vec<_> = map.tiles(&header.sub_files[0]).map(|data| data.unwrap()).collect();
-    assert_eq!(read.iter().map(|data| (data.is_water(), data.parse().unwrap())).collect::<Vec<_>>(), tiles);
+    let Header { file_size, sub_files, .. } = map.header().clone();
+    assert_eq!(sub_files[0].interval, header.sub_files[0].interval);
+    assert_eq!(*map.header(), Header { file_size, sub_files, ..header });
+    let read: Vec<_> = map.tiles(&map.header().sub_files[0]).map(|data| data.unwrap()).collect();
+    assert_eq!(read.iter().map(|data| data.parse().unwrap()).collect::<Vec<_>>(), tiles);
     assert_eq!(verify::round_trip(&Input::from_bytes(file.get_ref())).unwrap().mismatch, None);
     mapsforge_bytes(file.get_ref());
 }
@@ -85,7 +82,7 @@ fn asks_for_a_large_index(dump: &[u8]) -> bool {
     dump.split(|&byte| byte == b'\n').filter_map(tiles).any(|tiles| tiles > 20_000)
 }
 
-fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<(bool, Tile<'static>)>)> {
+fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<Tile<'static>>)> {
     let (corner, base) = (point(u)?, u.int_in_range(0..=20)?);
     let interval = ZoomInterval { base, min: u.int_in_range(0..=base)?, max: u.int_in_range(base..=22)? };
     let far = Point::new(corner.lat, (corner.lon + u.int_in_range(0..=360_000_000 >> base)?).min(Point::MAX_LON));
@@ -108,14 +105,14 @@ fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<(bool, Tile<'static>)>
         sub_files: vec![SubFile { interval, start: 0, size: 0 }],
         reserved_flags: u.int_in_range(0..=3)?,
     };
-    let tiles = TileGrid::covering(header.bounds, base).tiles().map(|_| Ok((u.arbitrary()?, tile(u, &header)?)));
+    let tiles = TileGrid::covering(header.bounds, base).tiles().map(|_| tile(u, &header));
     let tiles = tiles.collect::<Result<_>>()?;
     Ok((header, tiles))
 }
 
 fn tile(u: &mut Unstructured<'_>, header: &Header) -> Result<Tile<'static>> {
     let ZoomInterval { min, max, .. } = header.sub_files[0].interval;
-    let mut tile = Tile::default();
+    let mut tile = Tile { water: u.arbitrary()?, ..Tile::default() };
     for zoom in min..=max {
         for _ in 0..u.int_in_range(0..=2)? {
             let (debug_id, layer) =

@@ -5,12 +5,12 @@ use std::io::sink;
 
 use arbitrary::{Arbitrary, Unstructured};
 
+use crate::encode::transit::{self, Settings, StopsVersion};
 use crate::error::Error;
 use crate::format::raptor::rules::ABSOLUTE_TIMES;
 use crate::format::raptor::{File, Seconds, StopsFormat, metadata, read};
 use crate::ingest::gtfs::TABLES;
 use crate::progress::Silent;
-use crate::transit::{self, Settings, StopsVersion};
 use crate::verify::{self, DumpFormat, DumpOptions, Input};
 
 /// Any bytes can be checked, and those that parse encode to themselves.

@@ -88,7 +88,7 @@ fn nest(rings: &Shape) -> Option<Shape> {
 
 /// Each polygon of a shape by itself.
 pub(crate) fn separate(shape: &Shape) -> impl Iterator<Item = Shape> {
-    shape.polygons().map(Shape::of_polygon)
+    shape.polygons().map(Shape::from_rings)
 }
 
 /// The rings of an area as closed lines.

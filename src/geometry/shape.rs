@@ -25,6 +25,27 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// The shape of one line, or of one polygon without holes.
+    pub fn from_path(path: &[Point]) -> Self {
+        let mut shape = Shape::default();
+        shape.push_path(path, Role::Outer);
+        shape
+    }
+
+    /// The shape of an outer ring and its holes.
+    pub fn from_rings<'p>(rings: impl IntoIterator<Item = &'p [Point]>) -> Self {
+        let mut shape = Shape::default();
+        shape.push_polygon(rings);
+        shape
+    }
+
+    /// Adds one line, or an outer ring followed by its holes.
+    pub fn push_polygon<'p>(&mut self, rings: impl IntoIterator<Item = &'p [Point]>) {
+        for (index, ring) in rings.into_iter().enumerate() {
+            self.push_path(ring, if index == 0 { Role::Outer } else { Role::Hole });
+        }
+    }
+
     pub(crate) fn with_capacity(points: usize) -> Self {
         Shape { points: Vec::with_capacity(points), spans: Vec::new() }
     }
@@ -102,26 +123,6 @@ impl Shape {
 /// Drawing that leaves out what has no extent.
 #[cfg(feature = "map")]
 impl Shape {
-    /// The shape of one line, or of one polygon without holes.
-    pub(crate) fn of(path: &[Point]) -> Self {
-        let mut shape = Shape::default();
-        shape.push_path(path, Role::Outer);
-        shape
-    }
-
-    /// The shape of an outer ring and its holes.
-    pub(crate) fn of_polygon<'p>(rings: impl IntoIterator<Item = &'p [Point]>) -> Self {
-        let mut shape = Shape::default();
-        shape.push_polygon(rings);
-        shape
-    }
-
-    pub(crate) fn push_polygon<'p>(&mut self, rings: impl IntoIterator<Item = &'p [Point]>) {
-        for (index, ring) in rings.into_iter().enumerate() {
-            self.push_path(ring, if index == 0 { Role::Outer } else { Role::Hole });
-        }
-    }
-
     pub(crate) fn append(&mut self, other: &Shape) {
         other.paths_with_roles().for_each(|(path, role)| self.push_path(path, role));
     }

@@ -92,7 +92,7 @@ proptest! {
 
     #[test]
     fn cut_lines_are_there_exactly_where_they_were_inside(line in prop::collection::vec(point(), 2..10), frame in frame()) {
-        let (mut shape, mut clipped, area) = (Shape::default(), Shape::default(), Shape::of(&rectangle(frame.grown(300, 300))));
+        let (mut shape, mut clipped, area) = (Shape::default(), Shape::default(), Shape::from_path(&rectangle(frame.grown(300, 300))));
         shape.push_line(&line);
         Clipper::default().lines(&ShapeIndex::new(&shape), area.bounds(), &mut clipped);
         let by_region = Region::new(&area).cut(&shape, Figure::Line).unwrap_or(shape.clone());
@@ -129,7 +129,7 @@ fn path(points: &[(i32, i32)]) -> Vec<Point> {
 
 #[test]
 fn the_pole_is_in_the_widest_part() {
-    let flag = Shape::of(&path(&[(0, 0), (0, 100), (20, 100), (20, 80), (2, 80), (2, 0), (0, 0)]));
+    let flag = Shape::from_path(&path(&[(0, 0), (0, 100), (20, 100), (20, 80), (2, 80), (2, 0), (0, 0)]));
     let pole = label::pole_of_inaccessibility(&flag);
     assert!(pole.lat.abs_diff(90 * STEP) < 500 && pole.lon.abs_diff(10 * STEP) < 500, "{pole}");
     assert_eq!(label::interior_point(&flag).lon, STEP);
@@ -154,7 +154,10 @@ fn joined_lines_keep_their_direction_and_do_not_become_areas() {
     for line in [&[(1, 0), (1, 1)][..], &[(0, 0), (1, 0)], &[(1, 1), (0, 0)]] {
         lines.push_line(&path(line));
     }
-    assert_eq!(join::head_to_tail(&lines, join::Loops::Close), Shape::of(&path(&[(1, 0), (1, 1), (0, 0), (1, 0)])));
+    assert_eq!(
+        join::head_to_tail(&lines, join::Loops::Close),
+        Shape::from_path(&path(&[(1, 0), (1, 1), (0, 0), (1, 0)]))
+    );
     let open = join::head_to_tail(&lines, join::Loops::KeepOpen);
     assert_eq!(open.paths().collect::<Vec<_>>(), [path(&[(1, 0), (1, 1), (0, 0)]), path(&[(0, 0), (1, 0)])]);
 }

@@ -26,7 +26,7 @@ pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Shape> {
     let whole = |cause: &str| invalid((Place::Whole, cause.into()));
     let mut wound = Shape::default();
     for (ring, role) in rings.paths_with_roles() {
-        let mut ring = Shape::of(ring);
+        let mut ring = Shape::from_path(ring);
         if polygonise(&mut ring) == Outcome::Hopeless {
             return Err(whole("a ring crosses itself too often"));
         }

@@ -1,8 +1,8 @@
 //! Reads the land inside a box from a shapefile of polygons: plain, zipped, or in a folder.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use nom::bytes::complete::take;
 use nom::number::complete::{be_u32, le_f64, le_u32};
@@ -25,7 +25,7 @@ const POLYGON_TYPES: [u32; 3] = [5, 15, 25];
 const REMEDY: &str = "Use land-polygons-split-4326.zip from osmdata.openstreetmap.de";
 
 pub(crate) struct LandPolygons {
-    path: PathBuf,
+    source: Source<'static>,
     is_zip: bool,
 }
 
@@ -36,8 +36,8 @@ impl LandPolygons {
             Ok(entries) => only_shapefile(path, entries.flatten().map(|entry| entry.path()))?,
             Err(_) => path.to_owned(),
         };
-        let is_zip = Source::open(&path)?.read(0, 2)?.starts_with(b"PK");
-        let land = LandPolygons { path, is_zip };
+        let source = Source::open(&path)?;
+        let land = LandPolygons { is_zip: source.read(0, 2)?.starts_with(b"PK"), source };
         land.with_stream(|stream| stream.header())?;
         Ok(land)
     }
@@ -48,12 +48,16 @@ impl LandPolygons {
     }
 
     fn with_stream<T>(&self, read: impl FnOnce(&mut Stream<'_>) -> Result<T>) -> Result<T> {
-        let path = &self.path;
-        let mut file = BufReader::with_capacity(1 << 16, File::open(path).map_err(Error::io("open", path))?);
+        let path = self.source.path();
+        let mut file = BufReader::with_capacity(1 << 16, self.source.reader());
         if !self.is_zip {
             return read(&mut Stream::new(path, &mut file));
         }
-        let invalid = |error: zip::result::ZipError| Error::invalid(path, Place::Whole, error.to_string(), REMEDY);
+        let damaged = |cause: &str| Error::invalid(path, Place::Whole, cause, REMEDY);
+        let invalid = |error| match error {
+            zip::result::ZipError::Io(error) => Error::of_stream(error, damaged),
+            error => damaged(&error.to_string()),
+        };
         let mut archive = zip::ZipArchive::new(file).map_err(invalid)?;
         let names: Vec<_> =
             (0..archive.len()).filter_map(|index| Some(archive.name_for_index(index)?.ok()?.into_owned())).collect();
@@ -99,8 +103,7 @@ impl<'a> Stream<'a> {
         match read {
             Ok(read) if read == len => self.offset += len,
             Ok(read) => return Err(self.invalid(self.offset + read, "the shapefile is cut off")),
-            Err(error) if error.raw_os_error().is_some() => return Err(Error::io("read", self.path)(error)),
-            Err(error) => return Err(self.invalid(self.offset, error.to_string())),
+            Err(error) => return Err(Error::of_stream(error, |cause| self.invalid(self.offset, cause))),
         }
         Ok(())
     }
@@ -164,7 +167,7 @@ impl<'a> Stream<'a> {
             land.append(&polygons);
         }
         // Reading past the end makes a zip archive compare its checksum.
-        self.input.read(&mut [0]).map_err(|error| self.invalid(end, error.to_string()))?;
+        self.input.read(&mut [0]).map_err(|error| Error::of_stream(error, |cause| self.invalid(end, cause)))?;
         Ok(land)
     }
 }

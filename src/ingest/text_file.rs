@@ -1,12 +1,12 @@
 //! Reads the small text files that people type: profiles, mappings, specs and polygons.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::error::{Error, Place, Result};
+use crate::store::stream;
 use crate::text::byte_size;
 
 /// Bytes in a comment line that may be in a code page. It keeps the search for the line's start short.
@@ -15,8 +15,7 @@ const LONGEST_COMMENT: usize = 1_000;
 /// The bytes of a file of at most `limit` bytes.
 pub(crate) fn read_capped(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let file = File::open(path).map_err(Error::io("open", path))?;
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
+    stream::open(path)?.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
     if bytes.len() as u64 > limit {
         let cause = format!("the file is larger than {}, the limit for its kind", byte_size(limit));
         return Err(Error::invalid(path, Place::Whole, cause, "Check that it is the file you meant"));

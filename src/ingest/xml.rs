@@ -69,7 +69,7 @@ impl<'p, R: Read> XmlReader<'p, R> {
     pub fn new(path: &'p Path, mut bytes: R, remedy: &'static str) -> Result<Self> {
         let mut head = Vec::new();
         if let Err(error) = bytes.by_ref().take(256).read_to_end(&mut head) {
-            return Err(stream_error(error, |cause| Error::invalid(path, Place::Byte(0), cause, remedy)));
+            return Err(Error::of_stream(error, |cause| Error::invalid(path, Place::Byte(0), cause, remedy)));
         }
         let encoding = marked_encoding(&head).map(|(encoding, _)| encoding).or_else(|| declared_encoding(&head));
         let decoded = DecodeReaderBytesBuilder::new()
@@ -94,7 +94,7 @@ impl<'p, R: Read> XmlReader<'p, R> {
         let failure = reader.get_mut().failure.take();
         let error = |cause: &str| error_at(reader, path, cause, remedy);
         let event = event.map_err(|cause| match failure {
-            Some(failure) => stream_error(failure, error),
+            Some(failure) => Error::of_stream(failure, error),
             None => error(&cause.to_string()),
         })?;
         *closes_next = matches!(event, Event::Empty(_));
@@ -127,11 +127,6 @@ impl<'p, R: Read> XmlReader<'p, R> {
 fn error_at<R>(reader: &quick_xml::Reader<Metered<R>>, path: &Path, cause: &str, remedy: &str) -> Error {
     let cause = format!("{cause} (at byte offset {} of the text)", reader.buffer_position());
     Error::invalid(path, Place::Line(reader.get_ref().line), cause, remedy)
-}
-
-/// A failure of the disk comes wrapped; anything else is a decompressor's complaint about the data.
-fn stream_error(error: io::Error, invalid: impl FnOnce(&str) -> Error) -> Error {
-    error.downcast::<Error>().unwrap_or_else(|error| invalid(&error.to_string()))
 }
 
 /// From `<?xml … encoding="…"?>`. A declaration that could be read as ASCII cannot be right about UTF-16.

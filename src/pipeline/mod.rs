@@ -36,5 +36,5 @@ use crate::error::Result;
 
 /// Checks the whole spec, and then runs its jobs. A fault in the spec is an `Err`; a job that fails is reported.
 pub fn run(settings: &Settings, observer: &dyn Observer) -> Result<Report> {
-    schedule::run(&Plan::load(settings)?, settings, observer)
+    Plan::load(settings)?.run(settings, observer)
 }

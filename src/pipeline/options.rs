@@ -1,6 +1,6 @@
 //! Sets the command line's options from their names and text.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::str::FromStr;
 
 use crate::encode::map::profile::BUILT_IN;
@@ -42,7 +42,7 @@ pub(super) fn set_map(settings: map::Settings, name: &str, text: &str, base: &Pa
         "tag-conf-file" | "profile" => settings.tag_conf_file(path),
         "bbox" => settings.bbox(parse(text)?),
         "clip-polygon" => settings.clip_polygon(path),
-        "sea" => settings.sea(match PathBuf::from(text).into() {
+        "sea" => settings.sea(match map::Sea::named(text.into()) {
             map::Sea::LandPolygons(_) => map::Sea::LandPolygons(path),
             other => other,
         }),
@@ -79,7 +79,7 @@ pub(super) fn set_transit(
     base: &Path,
 ) -> Result<transit::Settings, Refusal> {
     Ok(match name {
-        "date" => settings.date(parse(text)?),
+        "date" => settings.date(transit::parse_date(text).map_err(|error| Refusal::BadValue(error.to_string()))?),
         "split-by-periods" => settings.split_by_periods(switch(text)?),
         "profile" => settings.profile(base.join(text)),
         "gen-transfers" => settings.gen_transfers(switch(text)?),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::spec::{self, Spec};
 use super::stages::{Task, Translator};
 use super::template::Variables;
-use super::{Settings, conflicts};
+use super::{Observer, Report, Settings, conflicts, schedule};
 use crate::error::{Error, Place, Result};
 use crate::ingest::text_file::read_capped;
 use crate::ingest::yaml::{self, Step, closest};
@@ -70,6 +70,25 @@ impl Plan {
         conflicts::check_files(&plan.jobs).map_err(|mistake| explain(settings, &bytes, mistake))?;
         plan.spec = std::path::absolute(&plan.spec).map_err(Error::io("open", &settings.spec))?;
         Ok(plan)
+    }
+
+    pub fn run(&self, settings: &Settings, observer: &dyn Observer) -> Result<Report> {
+        schedule::run(self, settings, observer)
+    }
+
+    /// Refuses a further output that would replace the spec, or anything that a job reads or writes.
+    #[cfg(feature = "cli")]
+    pub fn refuse_overwriting(&self, output: &Path) -> Result<()> {
+        let place = conflicts::resolved(output);
+        if let Some(job) = self.jobs.iter().find(|job| job.outputs().any(|own| conflicts::resolved(own) == place)) {
+            let (output, job) = (output.display(), quoted(&job.name));
+            return Err(Error::settings(format!("{output} is written by the job {job}. Choose another output")));
+        }
+        let tasks = || self.jobs.iter().flat_map(|job| &job.tasks);
+        let checked: Vec<_> = tasks().flat_map(|task| super::digest::matches(task.patterns())).flatten().collect();
+        let mut inputs =
+            tasks().flat_map(Task::sources).chain(checked.iter().chain([&self.spec]).map(PathBuf::as_path));
+        inputs.try_for_each(|input| crate::store::output::refuse_overwriting(output, input))
     }
 
     /// Makes the plan without opening any file that the spec names.

@@ -7,18 +7,18 @@ use super::spool::Piece;
 use crate::error::Result;
 
 pub(crate) struct Chunk {
-    pub(super) first: i64,
-    pub(super) last: i64,
-    pub(super) len: usize,
-    pub(super) has_repeats: bool,
+    pub first: i64,
+    pub last: i64,
+    pub len: usize,
+    pub has_repeats: bool,
     /// Its place in the input, which orders records with equal ids.
-    pub(super) sequence: u64,
-    pub(super) bytes: Piece,
+    pub sequence: u64,
+    pub bytes: Piece,
 }
 
 /// Chunks whose ranges of ids ascend and do not overlap.
 #[derive(Default)]
-pub(super) struct Directory {
+pub(crate) struct Directory {
     firsts: Vec<i64>,
     pub chunks: Vec<Chunk>,
 }
@@ -54,7 +54,7 @@ impl Directory {
 }
 
 /// Merges runs that are sorted by key. Equal keys come in the order of their runs.
-pub(super) fn merged<K: Ord + Copy, V>(
+pub(crate) fn merged<K: Ord + Copy, V>(
     runs: impl Iterator<Item = impl Iterator<Item = (K, V)>>,
 ) -> impl Iterator<Item = (K, V)> {
     let numbered = runs.enumerate().map(|(run, items)| items.map(move |(key, value)| (key, run, value)));
@@ -64,7 +64,7 @@ pub(super) fn merged<K: Ord + Copy, V>(
 
 /// The front of a chunk: an ascending id and the offset of its data, for each of `len` entries.
 #[derive(Clone, Copy)]
-pub(super) struct Contents<'c> {
+pub(crate) struct Contents<'c> {
     ids: &'c [[u8; 8]],
     offsets: &'c [[u8; 4]],
     pub data: &'c [u8],

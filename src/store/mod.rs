@@ -1,13 +1,16 @@
 //! Where bytes are kept: inputs read in place, outputs written aside, and data that outgrows memory.
 
-pub(crate) mod folder;
-pub(crate) mod output;
 pub(crate) mod source;
 
+#[cfg(feature = "pack")]
+pub(crate) mod folder;
+#[cfg(feature = "pack")]
+pub(crate) mod output;
+#[cfg(feature = "pack")]
+pub(crate) mod stream;
+
 #[cfg(feature = "map")]
-mod chunks;
-#[cfg(feature = "map")]
-pub(crate) mod locations;
+pub(crate) mod chunks;
 #[cfg(feature = "map")]
 pub(crate) mod pool;
 #[cfg(feature = "map")]

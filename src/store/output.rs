@@ -22,7 +22,8 @@ impl StagedFile {
     pub fn create(path: &Path) -> Result<Self> {
         // Renaming onto a link would replace the link, not the file that the user means.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if fs::metadata(&target).is_ok_and(|existing| !existing.is_file()) {
+        let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        if names_a_folder || fs::metadata(&target).is_ok_and(|existing| !existing.is_file()) {
             return Err(Error::settings(format!("{} is not a regular file. Choose another output", path.display())));
         }
         if let Some(folder) = target.parent() {
@@ -57,8 +58,8 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     StagedFile::create(path)?.finish(bytes)
 }
 
-/// Removes what a process that was killed while it staged `path` has left beside it `since` it began. On Linux that takes a kill in
-/// the instant between naming the file and renaming it. The caller must be the only one to write `path`.
+/// Removes what a process that was killed while it staged `path` has left beside it `since` it began. On Linux that
+/// takes a kill in the instant between naming the file and renaming it. The caller must be the only one to write `path`.
 #[cfg(feature = "pipeline")]
 pub(crate) fn remove_leftovers(path: &Path, since: std::time::SystemTime) {
     let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return };
@@ -73,11 +74,15 @@ pub(crate) fn remove_leftovers(path: &Path, since: std::time::SystemTime) {
     }
 }
 
-/// Refuses an output that would replace one of the job's own inputs.
+/// Refuses an output that would replace one of the job's own inputs, or a file in a folder that is one.
 pub(crate) fn refuse_overwriting(output: &Path, input: &Path) -> Result<()> {
     match (fs::canonicalize(output), fs::canonicalize(input)) {
         (Ok(a), Ok(b)) if a == b => {
             Err(Error::settings(format!("{} is both an input and the output. Choose another output", output.display())))
+        }
+        (Ok(a), Ok(b)) if a.starts_with(&b) && a.is_file() => {
+            let (output, input) = (output.display(), input.display());
+            Err(Error::settings(format!("{output} is part of the input {input}. Choose another output")))
         }
         _ => Ok(()),
     }

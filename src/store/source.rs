@@ -2,22 +2,23 @@
 
 use std::borrow::Cow;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::error::{Error, Result};
 
 /// Files are read, not mapped, so one that shrinks gives an error rather than a crash.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Source<'a> {
     path: PathBuf,
     content: Content<'a>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 enum Content<'a> {
     Bytes(&'a [u8]),
-    File { file: File, len: u64 },
+    File { file: Arc<File>, len: u64 },
 }
 
 impl<'a> Source<'a> {
@@ -29,12 +30,7 @@ impl<'a> Source<'a> {
         // Asked before opening, because opening a FIFO blocks until somebody writes to it.
         let metadata = fs::metadata(path).map_err(Error::io("open", path))?;
         if !metadata.is_file() {
-            let cause = if metadata.is_dir() {
-                "it is a folder. Name a file"
-            } else {
-                "it is a pipe or a device. Save the data to a file first"
-            };
-            return Err(Error::io("open", path)(io::Error::new(io::ErrorKind::InvalidInput, cause)));
+            return Err(Error::io("open", path)(not_a_file(metadata.file_type())));
         }
         Self::from_file(File::open(path).map_err(Error::io("open", path))?, path)
     }
@@ -42,7 +38,7 @@ impl<'a> Source<'a> {
     /// `path` is only the name for messages.
     pub fn from_file(file: File, path: &Path) -> Result<Self> {
         let len = file.metadata().map_err(Error::io("read", path))?.len();
-        Ok(Source { path: path.to_owned(), content: Content::File { file, len } })
+        Ok(Source { path: path.to_owned(), content: Content::File { file: file.into(), len } })
     }
 
     /// Empty for bytes in memory.
@@ -55,6 +51,10 @@ impl<'a> Source<'a> {
             Content::Bytes(bytes) => bytes.len() as u64,
             Content::File { len, .. } => len,
         }
+    }
+
+    pub fn reader(&self) -> SourceReader<'a> {
+        SourceReader { source: self.clone(), offset: 0 }
     }
 
     /// Up to `len` bytes from `offset`: fewer only at the end of the source.
@@ -72,14 +72,54 @@ impl<'a> Source<'a> {
     }
 }
 
-pub(crate) fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
+pub(super) fn not_a_file(kind: fs::FileType) -> io::Error {
+    let cause = if kind.is_dir() {
+        "it is a folder. Name a file"
+    } else {
+        "it is a pipe or a device. Save the data to a file first"
+    };
+    io::Error::new(io::ErrorKind::InvalidInput, cause)
+}
+
+/// A source as a stream. Unlike a `File`, it does not take a file that shrinks for a shorter one.
+/// [`Error::of_stream`] unwraps its errors.
+pub(crate) struct SourceReader<'a> {
+    source: Source<'a>,
+    offset: u64,
+}
+
+impl Read for SourceReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.source.read(self.offset, buffer.len() as u64).map_err(io::Error::other)?;
+        buffer[..bytes.len()].copy_from_slice(&bytes);
+        self.offset += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+}
+
+impl Seek for SourceReader<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let offset = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
+            SeekFrom::End(step) => self.source.len().checked_add_signed(step),
+        };
+        self.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.offset)
+    }
+}
+
+fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
     while !buffer.is_empty() {
         #[cfg(unix)]
         let read = std::os::unix::fs::FileExt::read_at(file, buffer, offset);
         #[cfg(windows)]
         let read = std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
         match read {
-            Ok(0) => return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "the file shrank while it was read")),
+            Ok(0) => {
+                let cause = "the file shrank while it was read. Try again once nothing is writing to it";
+                return Err(io::Error::new(io::ErrorKind::UnexpectedEof, cause));
+            }
             Ok(count) => {
                 buffer = &mut buffer[count..];
                 offset += count as u64;

@@ -1,11 +1,10 @@
 //! The formats, and what each must be able to do.
 
 use std::fmt;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DumpOptions, DumpReader, DumpWriter, Info, Input, RoundTrip};
+use super::{DumpOptions, DumpWriter, Info, Input, RoundTrip};
 use crate::error::{Error, Result};
 use crate::finding::Findings;
 
@@ -69,9 +68,6 @@ pub(super) trait Handler {
     fn info(&self, input: &Input<'_>) -> Result<Info>;
 
     fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()>;
-
-    /// Must leave `output` untouched unless the new file is valid.
-    fn pack(&self, dump: &mut DumpReader<'_>, output: &Path) -> Result<()>;
 
     fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip>;
 }

@@ -21,11 +21,13 @@ mod pbf;
 mod raptor;
 mod unknown;
 
-use std::io::{BufRead, Write};
+use std::io::Write;
 use std::path::Path;
 
+#[cfg(feature = "pack")]
+use dump::DumpReader;
+use dump::DumpWriter;
 pub use dump::{DumpFormat, DumpOptions};
-use dump::{DumpReader, DumpWriter};
 pub use handler::Format;
 pub use input::Input;
 pub use outcome::{Info, Mismatch, Report, RoundTrip};
@@ -51,18 +53,44 @@ pub fn info(input: &Input<'_>) -> Result<Info> {
 
 /// Writes the content of the input to `out` as JSON.
 pub fn dump(input: &Input<'_>, options: &DumpOptions, out: &mut dyn Write) -> Result<()> {
+    dump_to(input, options, out, Path::new("the dump"))
+}
+
+/// `name` stands for `out` in messages.
+pub(crate) fn dump_to(input: &Input<'_>, options: &DumpOptions, out: &mut dyn Write, name: &Path) -> Result<()> {
     let format = known_format(input)?;
-    let mut writer = DumpWriter::new(out);
+    let mut writer = DumpWriter::new(out, name);
     format.handler().dump(input, options, &mut writer)?;
     writer.finish()
 }
 
-/// Turns a [`DumpFormat::Json`] dump back into a binary file at `output`, if that file would be valid.
-/// `name` stands for the dump in messages.
-pub fn pack(dump: &mut dyn BufRead, name: &Path, output: &Path) -> Result<Format> {
-    let (format, mut reader) = DumpReader::open(dump, name)?;
-    format.handler().pack(&mut reader, output)?;
-    Ok(format)
+/// Turns a [`DumpFormat::Json`] dump back into a binary file at `output`, if that file would be valid. `name` stands
+/// for the dump in messages. The report has the new file's warnings.
+///
+/// ```
+/// use mapwright::verify::{self, DumpOptions, Input};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("edited.hafas");
+/// let mut dump = Vec::new();
+/// verify::dump(&Input::open("corpus/samples/harbour.hafas")?, &DumpOptions::default(), &mut dump)?;
+/// let edited = String::from_utf8(dump)?.replace("Werft", "Alte Werft");
+/// verify::pack(&mut edited.as_bytes(), "the edited dump", &output)?;
+/// assert!(verify::info(&Input::open(&output)?)?.to_string().contains("towards Alte Werft"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[cfg(feature = "pack")]
+pub fn pack(dump: &mut dyn std::io::BufRead, name: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<Report> {
+    let (format, mut reader) = DumpReader::open(dump, name.as_ref())?;
+    let (output, mut findings) = (output.as_ref(), Findings::default());
+    // Each leaves `output` untouched unless the new file is valid.
+    match format {
+        Format::Mapsforge => mapsforge::pack(&mut reader, output, &mut findings)?,
+        Format::Raptor => raptor::pack(&mut reader, output, &mut findings)?,
+        Format::Hafas => hafas::pack(&mut reader, output, &mut findings)?,
+        Format::OsmPbf => return Err(format.lacks("pack")),
+    }
+    Ok(Report { format: Some(format), findings: findings.into_vec() })
 }
 
 /// Parses the input, encodes it again from the model, and compares the bytes.

@@ -81,8 +81,3 @@ pub struct Mismatch {
     /// The field that lies there.
     pub field: String,
 }
-
-/// The offset of the first byte that differs, or the shorter length if one is a prefix of the other.
-pub(super) fn first_difference(original: &[u8], encoded: &[u8]) -> Option<usize> {
-    (original != encoded).then(|| original.iter().zip(encoded).take_while(|(a, b)| a == b).count())
-}

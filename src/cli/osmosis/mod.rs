@@ -5,7 +5,6 @@
 mod task;
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use clap::Parser;
@@ -19,6 +18,7 @@ use crate::geometry::ring::rectangle;
 use crate::geometry::{BoundingBox, Point, Shape};
 use crate::ingest::clip_polygon;
 use crate::ingest::osm::transform::Transform;
+use crate::store::output::refuse_overwriting;
 
 const TASKS: &str = "read-pbf, read-pbf-fast, read-xml, sort, merge, buffer, log-progress, bounding-box, \
                      bounding-polygon, tag-transform and mapfile-writer";
@@ -45,18 +45,22 @@ struct Writer {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let CommandLine { is_quiet, tasks } = CommandLine::parse(&args.words)?;
-    let (mut pipes, mut maps) = (Pipes::default(), Vec::new());
+    let (mut pipes, mut maps, mut files_read) = (Pipes::default(), Vec::new(), Vec::new());
     for mut task in tasks {
         if matches!(task.name.as_str(), "mapfile-writer" | "mw") {
             maps.push(writer(pipes.take(&mut task, 0)?, task)?);
         } else {
             let name = task.take_pipe("outPipe", 0);
             let inputs = pass(&mut task, &mut pipes)?;
+            files_read.extend(task.file);
             pipes.put(name, inputs);
         }
     }
     if maps.is_empty() || !pipes.unnamed.is_empty() || !pipes.named.is_empty() {
         return Err(Error::settings("some data never reaches a --mapfile-writer. Add one, or a --merge before it"));
+    }
+    for (settings, _) in &maps {
+        files_read.iter().try_for_each(|input| refuse_overwriting(&settings.output, input))?;
     }
     let console = Console::new(is_quiet || console.is_quiet());
     maps.into_iter().try_fold(Status::Done, |_, (settings, options)| map::build(settings, options, &console))
@@ -86,9 +90,7 @@ impl Pipes {
 
 /// What comes out of a task that is not the writer.
 fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
-    let read = |task: &mut Task, default: &str| {
-        vec![Input { path: task.take_main("file").unwrap_or_else(|| default.into()).into(), steps: Vec::new() }]
-    };
+    let read = |task: &mut Task, default: &str| vec![Input { path: task.take_file(default), steps: Vec::new() }];
     let mut through = |task: &mut Task, step: Option<Step>| {
         let mut inputs = pipes.take(task, 0)?;
         inputs.iter_mut().for_each(|input| input.steps.extend(step.clone()));
@@ -106,8 +108,7 @@ fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
         }
         "log-progress" | "lp" => (through(task, None)?, &["interval", "label"]),
         "tag-transform" | "tt" => {
-            let transform =
-                Transform::read(Path::new(&task.take_main("file").unwrap_or_else(|| "transform.xml".into())))?;
+            let transform = Transform::read(&task.take_file("transform.xml"))?;
             (through(task, Some(Step::Transform(Arc::new(transform))))?, &["stats"])
         }
         "bounding-box" | "bb" | "bounding-polygon" | "bp" => {
@@ -136,9 +137,9 @@ fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
 
 fn excerpt(task: &mut Task) -> Result<Excerpt> {
     let area = if matches!(task.name.as_str(), "bounding-box" | "bb") {
-        Shape::of(&rectangle(bounding_box(task)?))
+        Shape::from_path(&rectangle(bounding_box(task)?))
     } else {
-        clip_polygon::read(Path::new(&task.take_main("file").unwrap_or_else(|| "polygon.txt".into())))?
+        clip_polygon::read(&task.take_file("polygon.txt"))?
     };
     let complete_relations = task.take_switch("completeRelations")?;
     let complete_ways = task.take_switch("completeWays")? || complete_relations;
@@ -169,7 +170,7 @@ fn bounding_box(task: &mut Task) -> Result<BoundingBox> {
 }
 
 fn writer(inputs: Vec<Input>, mut task: Task) -> Result<(Settings, map::Options)> {
-    let output = task.take_main("file").unwrap_or_else(|| "mapsforge.map".into());
+    let output = task.take_file("mapsforge.map");
     let words: Vec<_> = task.arguments.drain(..).map(|(key, value)| format!("--{key}={value}")).collect();
     task.finish(&[])?;
     let Writer { options } = Writer::try_parse_from(words).map_err(|error| {

@@ -1,5 +1,6 @@
 //! Cuts an Osmosis command line into tasks.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
@@ -11,6 +12,8 @@ pub(super) struct Task {
     pub arguments: Vec<(String, String)>,
     /// The word without a key, which stands for the task's main argument.
     unnamed: Option<String>,
+    /// What [`take_file`](Self::take_file) has given.
+    pub file: Option<PathBuf>,
 }
 
 pub(super) struct CommandLine {
@@ -26,7 +29,7 @@ impl CommandLine {
             match (word.strip_prefix("--"), line.tasks.last_mut()) {
                 (Some(name), _) => {
                     let name = name.strip_suffix("-0.6").unwrap_or(name).to_owned();
-                    line.tasks.push(Task { name, arguments: Vec::new(), unnamed: None });
+                    line.tasks.push(Task { name, arguments: Vec::new(), unnamed: None, file: None });
                 }
                 (None, Some(task)) => match word.split_once('=') {
                     Some((key, value)) => task.arguments.push((key.to_owned(), value.to_owned())),
@@ -66,6 +69,11 @@ impl Task {
     /// The argument that may also be given without its key.
     pub fn take_main(&mut self, key: &str) -> Option<String> {
         self.take(key).or_else(|| self.unnamed.take())
+    }
+
+    pub fn take_file(&mut self, default: &str) -> PathBuf {
+        let file = self.take_main("file").unwrap_or_else(|| default.into());
+        self.file.insert(file.into()).clone()
     }
 
     pub fn take_number<T: FromStr>(&mut self, key: &str) -> Result<Option<T>> {

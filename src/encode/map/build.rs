@@ -1,31 +1,29 @@
 //! The stages of a build, in order.
 
 use std::path::Path;
-use std::time::{Instant, SystemTime, UNIX_EPOCH};
+use std::time::Instant;
 
 use rayon::prelude::*;
 
 use super::describe::{Describer, Vocabulary};
 use super::features::{self, Sources};
-use super::gather::{Gathered, gather};
+use super::gather::gather;
 use super::profile::{Entry, Profile};
 use super::tiles::{self, Lattice, Output, Tiler};
-use super::{Sea, Settings, Step, Summary, sea};
-use crate::error::{Error, Place, Result};
-use crate::format::mapsforge::grid::TileGrid;
-use crate::format::mapsforge::{Header, SubFile, write};
+use super::{Sea, Settings, Summary, header, sea};
+use crate::error::{Error, Result};
+use crate::format::mapsforge::write;
+use crate::geometry::Shape;
 use crate::geometry::region::Region;
-use crate::geometry::{BoundingBox, Shape};
 use crate::ingest::clip_polygon;
 use crate::ingest::land_polygons::LandPolygons;
-use crate::limits::mapsforge::{EARLIEST_DATE, HEADER_BYTES, TILES_WRITTEN};
+use crate::limits::mapsforge::HEADER_BYTES;
 use crate::progress::Progress;
 use crate::store::output::StagedFile;
 use crate::store::pool::Pool;
 use crate::store::sorter::Sorter;
 use crate::store::source::Source;
 use crate::store::spool::Spool;
-use crate::text::grouped;
 
 /// Builds a map. The output is replaced only if the build succeeds.
 pub fn build(settings: &Settings, progress: &dyn Progress) -> Result<Summary> {
@@ -123,7 +121,7 @@ impl<'a> Build<'a> {
     fn run(&self) -> Result<(StagedFile, Summary)> {
         let Build { settings, progress, .. } = *self;
         let given_bounds = settings.bbox.or(self.clip.as_ref().map(Shape::bounds));
-        given_bounds.map(|bounds| self.check_bounds(bounds)).transpose()?;
+        given_bounds.map(|bounds| header::check_bounds(settings, bounds)).transpose()?;
         let beside_output = settings.output.ancestors().skip(1).find(|folder| folder.is_dir());
         let temp_dir = settings.temp_dir.as_deref().or(beside_output).unwrap_or(Path::new("."));
         let inputs = settings
@@ -139,9 +137,9 @@ impl<'a> Build<'a> {
 
         stages.begin("Reading", inputs.iter().map(|(_, source)| source.len()).sum());
         let mut data = gather(&inputs, &self.describer, &self.profile.relations, &spool, progress)?;
-        let bounds = given_bounds.map_or_else(|| self.input_bounds(&data), Ok)?;
-        self.check_bounds(bounds)?;
-        let (mut header, extent) = (self.header(bounds, &data)?, data.extent());
+        let bounds = given_bounds.map_or_else(|| header::input_bounds(settings, &data), Ok)?;
+        header::check_bounds(settings, bounds)?;
+        let (mut header, extent) = (header::draft(settings, self.tag_values, bounds, &data)?, data.extent());
         let mut output = Output { tally: std::mem::take(&mut data.tally), ..Output::default() };
 
         let tiler = Tiler {
@@ -210,94 +208,5 @@ impl<'a> Build<'a> {
         stages.finish(&mut summary);
         let (notices, spilled_bytes) = (output.tally.into_notices(), spool.spilled());
         Ok((staged, Summary { pois: output.pois, ways: output.ways, notices, spilled_bytes, ..summary }))
-    }
-
-    /// Each input's own box, or else that of its data, cut by its area filters.
-    fn input_bounds(&self, data: &Gathered) -> Result<BoundingBox> {
-        let mut all = BoundingBox::EMPTY;
-        for (input, (facts, extent)) in self.settings.inputs.iter().zip(&data.inputs) {
-            // Some tools write a box of zeros, or one that has nothing to do with the data.
-            let is_real = |bounds: &BoundingBox| {
-                !bounds.is_empty() && bounds.area() > 0 && (extent.is_empty() || bounds.intersects(*extent))
-            };
-            let bounds =
-                input.steps.iter().fold(facts.bounds.filter(is_real).unwrap_or(*extent), |bounds, step| match step {
-                    Step::Excerpt(excerpt) => bounds.intersection(excerpt.area.bounds()),
-                    Step::Transform(_) => bounds,
-                });
-            all = if bounds.is_empty() { all } else { all.union(bounds) };
-        }
-        if all.is_empty() && !data.extent().is_empty() {
-            return Err(Error::settings(format!("the area filter misses the data, which lies in {}", data.extent())));
-        }
-        if all.is_empty() {
-            let cause = "the input has no bounding box and no node to take one from, so there is nothing to map";
-            return Err(Error::invalid(
-                &self.settings.inputs[0].path,
-                Place::Whole,
-                cause,
-                "Pass --bbox for an empty map",
-            ));
-        }
-        Ok(all)
-    }
-
-    fn check_bounds(&self, bounds: BoundingBox) -> Result<()> {
-        let intervals = &self.settings.zoom_interval_conf;
-        let tiles: u64 = intervals.0.iter().map(|interval| TileGrid::covering(bounds, interval.base).len()).sum();
-        if tiles > TILES_WRITTEN {
-            return Err(Error::settings(format!(
-                "the box {bounds} needs {} tiles at the zoom intervals {intervals}, and the limit is {}. \
-                 Give a smaller --bbox, or a lower base zoom in --zoom-interval-conf",
-                grouped(tiles),
-                grouped(TILES_WRITTEN)
-            )));
-        }
-        match self.settings.map_start_position.filter(|&start| !bounds.contains(start)) {
-            Some(start) => {
-                Err(Error::settings(format!("--map-start-position {start} must be inside the map's box {bounds}")))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// The header, still without its tag tables and sizes.
-    fn header(&self, bounds: BoundingBox, data: &Gathered) -> Result<Header> {
-        let settings = self.settings;
-        let languages = &settings.preferred_languages;
-        let millis = |time: SystemTime| time.duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64);
-        let of_inputs =
-            data.inputs.iter().filter_map(|(facts, _)| facts.timestamp).max().filter(|&seconds| seconds > 0);
-        let seconds = crate::encode::source_date_epoch()?.map(|time| time.as_second()).or(of_inputs);
-        let created = settings.created.map(millis).or(seconds.map(|seconds| seconds.saturating_mul(1000)));
-        Ok(Header {
-            version: if self.tag_values {
-                5
-            } else if languages.len() > 1 {
-                4
-            } else {
-                3
-            },
-            file_size: 0,
-            // Readers refuse an earlier date, and reproducible builds often set it to 0.
-            created_millis: created.unwrap_or_else(|| millis(SystemTime::now())).max(EARLIEST_DATE),
-            bounds,
-            tile_size: 256,
-            debug: settings.debug_file,
-            start_position: settings.map_start_position,
-            start_zoom: settings.map_start_zoom,
-            languages: (!languages.is_empty()).then(|| languages.join(",")),
-            comment: settings.comment.clone(),
-            created_by: Some(concat!("mapwright-", env!("CARGO_PKG_VERSION")).into()),
-            poi_tags: Vec::new(),
-            way_tags: Vec::new(),
-            sub_files: settings
-                .zoom_interval_conf
-                .0
-                .iter()
-                .map(|&interval| SubFile { interval, start: 0, size: 0 })
-                .collect(),
-            reserved_flags: 0,
-        })
     }
 }

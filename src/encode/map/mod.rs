@@ -16,6 +16,7 @@ mod codec;
 mod describe;
 mod features;
 mod gather;
+mod header;
 mod options;
 pub(crate) mod profile;
 mod sea;

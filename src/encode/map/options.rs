@@ -105,7 +105,7 @@ fn one_of<T: Copy>(text: &str, choices: [(&str, T); 3]) -> Result<T, Error> {
     choice.map(|choice| choice.1).ok_or_else(|| Error::settings(format!("choose {a}, {b} or {c}")))
 }
 
-/// Where sea and land come from. Parses `auto`, `coastline`, `none`, or else a path.
+/// Where sea and land come from.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sea {
@@ -120,8 +120,9 @@ pub enum Sea {
     LandPolygons(PathBuf),
 }
 
-impl From<PathBuf> for Sea {
-    fn from(path: PathBuf) -> Self {
+impl Sea {
+    /// As the command line has it: `auto`, `coastline`, `none`, or else a path.
+    pub(crate) fn named(path: PathBuf) -> Self {
         match path.to_str() {
             Some("auto") => Sea::Auto,
             Some("coastline") => Sea::Coastline,

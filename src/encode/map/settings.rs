@@ -226,7 +226,12 @@ impl Settings {
             self.preferred_languages.iter().all(is_code),
             "--preferred-languages takes codes such as en,de,zh-hans",
         )?;
-        require(self.temp_dir.as_deref().is_none_or(Path::is_dir), "--temp-dir must be a folder that exists")?;
+        if let Some(folder) = self.temp_dir.as_deref().filter(|folder| !folder.is_dir()) {
+            return Err(Error::settings(format!(
+                "--temp-dir must be a folder that exists, and {} is not",
+                folder.display()
+            )));
+        }
         // A bare word that names no file is more likely a slip than a path.
         let is_slip =
             |path: &Path| path.to_str().is_some_and(|word| word.chars().all(char::is_alphabetic)) && !path.exists();

@@ -30,7 +30,7 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// The name and duration of each stage.
     #[serde(skip)]
-    pub stages: Vec<(&'static str, Duration)>,
+    pub(crate) stages: Vec<(&'static str, Duration)>,
 }
 
 impl Summary {

@@ -14,11 +14,10 @@
 //! for note in &summary.notes {
 //!     println!("{note}");
 //! }
-//! # Ok::<(), mapwright::Error>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod distance;
-
 mod json;
 mod output;
 mod periods;
@@ -31,7 +30,9 @@ mod timing;
 mod traces;
 mod transfers;
 
-pub use settings::{Date, OutputFormat, Settings, StopsVersion};
+#[cfg(feature = "pipeline")]
+pub(crate) use settings::parse_date;
+pub use settings::{OutputFormat, Settings, StopsVersion};
 pub use summary::{Days, Note, PeriodSummary, Summary};
 
 use self::plan::Plan;

@@ -213,7 +213,7 @@ impl Writer<'_> {
     fn validity(&self) -> Option<Validity> {
         let feed = &self.plan.feed;
         let (source, (first, last)) = match (self.plan.days, feed.about.days) {
-            (Days::Date(date), _) => ("calendar", (date.0, date.0)),
+            (Days::Date(date), _) => ("calendar", (date, date)),
             (_, Some(days)) => ("feed_info", days),
             (_, None) => ("calendar", feed.calendar.span()?),
         };

@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use super::periods::{self, Period};
 use super::profile::Profile;
 use super::routes::{self, Departure, Pattern, PlannedRoute};
-use super::{Date, Days, Note, PeriodSummary, Settings, StopsVersion, Summary, traces, transfers};
+use super::{Days, Note, PeriodSummary, Settings, StopsVersion, Summary, traces, transfers};
 use crate::encode::source_date_epoch;
 use crate::error::{Error, Place, Result};
 use crate::format::raptor::{Lines, Route, Routes, Stop, StopId, Stops, StopsFormat, Transfer, Trip};
@@ -44,7 +44,7 @@ impl Plan {
 
         progress.stage("Building routes", 1);
         let (days, periods) = match settings.date {
-            Some(date) => (Days::Date(date), vec![Period::of_date(&feed, date.0)]),
+            Some(date) => (Days::Date(date), vec![Period::of_date(&feed, date)]),
             None if settings.is_split() => {
                 (Days::Split, periods::split(&feed, path, &profile.unwrap_or_else(Profile::built_in), &notes)?)
             }
@@ -148,7 +148,7 @@ impl Plan {
                 .iter()
                 .map(|route| (route.departures.len() * self.patterns[route.pattern].stops.len()) as u64)
                 .sum(),
-            extra_dates: period.extra_dates.iter().copied().map(Date).collect(),
+            extra_dates: period.extra_dates.clone(),
         };
         Summary {
             days: self.days,

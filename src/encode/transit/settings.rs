@@ -1,12 +1,10 @@
 //! What to convert, and how.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
 use encoding_rs::Encoding;
-
-use serde::{Deserialize, Serialize};
+use jiff::civil::Date;
 
 use crate::error::{Error, Result};
 use crate::format::raptor::StopsFormat;
@@ -158,24 +156,8 @@ impl Settings {
     }
 }
 
-/// A day of the calendar. It parses from and displays as `2027-03-01`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Date(pub(super) jiff::civil::Date);
-
-impl FromStr for Date {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        text.parse()
-            .map(Date)
-            .map_err(|_| Error::settings(format!("{} is not a date. Write it as YYYY-MM-DD", quoted(text))))
-    }
-}
-
-impl fmt::Display for Date {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
+pub(crate) fn parse_date(text: &str) -> Result<Date> {
+    text.trim().parse().map_err(|_| Error::settings(format!("{} is not a date. Write it as YYYY-MM-DD", quoted(text))))
 }
 
 /// The kinds of file that hold a timetable. It parses from `binary`, `json` and `both`.

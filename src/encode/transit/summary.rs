@@ -2,9 +2,9 @@
 
 use std::fmt;
 
+use jiff::civil::Date;
 use serde::Serialize;
 
-use super::Date;
 use crate::ingest::gtfs::notes::Tally;
 use crate::text::{grouped, printable};
 

@@ -11,6 +11,7 @@ use super::rules::{
 };
 use super::{Timetable, gzip, resolve, write};
 use crate::finding::{Finding, Findings, Rule};
+use crate::format::wire::first_difference;
 use crate::text::quoted;
 
 /// A reply whose structure is sound. Its values may still break rules.
@@ -156,10 +157,7 @@ impl Checker<'_> {
     fn encoding_again(&mut self, payload: &[u8]) -> Option<(usize, Section)> {
         // Unsharing can outgrow a 16-bit offset. Then not even the first byte can be written.
         let encoded = write::payload(self.stored).unwrap_or_default();
-        if encoded == payload {
-            return None;
-        }
-        let offset = payload.iter().zip(&encoded).take_while(|(a, b)| a == b).count();
+        let offset = first_difference(payload, &encoded)?;
         let message = format_args!("records are shared, spaced or ordered unusually, so the bytes do not round-trip");
         self.report(IRREGULAR, offset, message);
         Some((offset, self.places.sections.at(offset)))

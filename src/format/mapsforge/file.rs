@@ -200,7 +200,7 @@ impl TileData<'_> {
 
     /// Parses the tile's objects, for all zoom levels of its interval.
     pub fn parse(&self) -> Result<Tile<'_>> {
-        let mut tile = Tile::default();
+        let mut tile = Tile { water: self.water, ..Tile::default() };
         self.visit(|_, object| {
             match object {
                 Object::Poi(poi) => tile.pois.push(poi),

@@ -19,6 +19,11 @@ pub struct TileId {
 }
 
 impl TileId {
+    /// The tile `zoom/x/y`.
+    pub const fn new(zoom: u8, x: u32, y: u32) -> Self {
+        TileId { zoom, y, x }
+    }
+
     /// The tile of this zoom level that holds the point. Levels above 22 count as 22.
     pub fn containing(point: Point, zoom: u8) -> Self {
         let zoom = zoom.min(ZOOM);
@@ -36,7 +41,8 @@ impl TileId {
 
     /// The area of the tile, to the microdegree.
     pub fn bounds(self) -> BoundingBox {
-        let (near, far) = (self.origin(), TileId { x: self.x + 1, y: self.y + 1, ..self }.origin());
+        let (near, far) =
+            (self.origin(), TileId { x: self.x.saturating_add(1), y: self.y.saturating_add(1), ..self }.origin());
         BoundingBox { min: Point::new(far.lat, near.lon), max: Point::new(near.lat, far.lon) }
     }
 }
@@ -49,13 +55,17 @@ impl fmt::Display for TileId {
 
 /// In degrees.
 pub(crate) fn north_edge(row: u32, zoom: u8) -> f64 {
-    let y = 0.5 - f64::from(row) / (1u64 << zoom) as f64;
+    let y = 0.5 - f64::from(row) / tiles_across(zoom);
     90.0 - 360.0 * (-y * (2.0 * PI)).exp().atan() / PI
 }
 
 /// In degrees.
 pub(crate) fn west_edge(column: u32, zoom: u8) -> f64 {
-    360.0 * (f64::from(column) / (1u64 << zoom) as f64 - 0.5)
+    360.0 * (f64::from(column) / tiles_across(zoom) - 0.5)
+}
+
+fn tiles_across(zoom: u8) -> f64 {
+    (1u64 << zoom.min(63)) as f64
 }
 
 /// A rectangle of tiles, edges included. A sub-file stores them row by row.

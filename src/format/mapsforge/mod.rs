@@ -1,6 +1,6 @@
 //! The Mapsforge `.map` format, versions 3 to 5.
 //!
-//! [`MapFile`] reads the header, and then any one tile without touching the rest.
+//! [`MapFile`] reads the header, and then any one tile without touching the rest. [`MapWriter`] is its inverse.
 //!
 //! ```
 //! use mapwright::Point;
@@ -46,6 +46,8 @@ pub use file::{MapFile, TileData};
 pub use grid::TileId;
 pub use model::{Encoding, Header, Layer, Poi, SubFile, Tag, TagValue, Tile, Way, ZoomInterval};
 pub(crate) use model::{IndexEntry, NAME_SEPARATORS, ValueType, flags};
+
+pub use write::MapWriter;
 
 pub use crate::geometry::Shape;
 

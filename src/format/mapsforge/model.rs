@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::geometry::{BoundingBox, Point, Shape};
 
@@ -41,6 +42,27 @@ pub struct Header {
 }
 
 impl Header {
+    /// The header of a map of version 3 that is made now, with a sub-file for each interval and no tags yet.
+    pub fn new(bounds: BoundingBox, intervals: impl IntoIterator<Item = ZoomInterval>) -> Self {
+        Header {
+            version: 3,
+            file_size: 0,
+            created_millis: SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64),
+            bounds,
+            tile_size: 256,
+            debug: false,
+            start_position: None,
+            start_zoom: None,
+            languages: None,
+            comment: None,
+            created_by: Some(concat!("mapwright-", env!("CARGO_PKG_VERSION")).into()),
+            poi_tags: Vec::new(),
+            way_tags: Vec::new(),
+            sub_files: intervals.into_iter().map(|interval| SubFile { interval, start: 0, size: 0 }).collect(),
+            reserved_flags: 0,
+        }
+    }
+
     /// The number of the sub-file for a zoom level. Where intervals overlap, readers take the later.
     pub(crate) fn sub_file_serving(&self, zoom: u8) -> Option<usize> {
         self.sub_files.iter().rposition(|sub_file| sub_file.interval.serves(zoom))
@@ -60,6 +82,11 @@ pub struct ZoomInterval {
 }
 
 impl ZoomInterval {
+    /// The levels `min` to `max`, served from tiles of the level `base`.
+    pub const fn new(base: u8, min: u8, max: u8) -> Self {
+        ZoomInterval { base, min, max }
+    }
+
     pub(crate) fn serves(self, zoom: u8) -> bool {
         (self.min..=self.max).contains(&zoom)
     }
@@ -115,6 +142,8 @@ pub struct Tile<'a> {
     pub pois: Vec<Poi<'a>>,
     /// Lines and areas.
     pub ways: Vec<Way<'a>>,
+    /// Whether the index flags the tile as open sea.
+    pub water: bool,
 }
 
 /// A point of interest.
@@ -138,6 +167,13 @@ pub struct Poi<'a> {
     /// Metres above the sea.
     pub elevation: Option<i32>,
     pub(crate) reserved_flags: u8,
+}
+
+impl Poi<'_> {
+    /// A POI with no tags or name yet, which shows from this zoom level.
+    pub fn new(zoom: u8, position: Point) -> Self {
+        Poi { zoom, position, ..Poi::default() }
+    }
 }
 
 /// A line or an area, or several pieces of one. Readers take closed paths for areas.
@@ -171,6 +207,13 @@ pub struct Way<'a> {
     pub(crate) reserved_flags: u8,
 }
 
+impl Way<'_> {
+    /// A way with no tags or name yet, which shows from this zoom level in every cell of its tile.
+    pub fn new(zoom: u8, shape: Shape) -> Self {
+        Way { zoom, shape, sub_tiles: u16::MAX, ..Way::default() }
+    }
+}
+
 /// How the points of a way follow from one another.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Encoding {
@@ -186,6 +229,11 @@ pub enum Encoding {
 pub struct Layer(i8);
 
 impl Layer {
+    /// `None` if the format has no room for it.
+    pub fn new(layer: i8) -> Option<Self> {
+        (-5..=10).contains(&layer).then_some(Layer(layer))
+    }
+
     /// The nearest layer that themes draw.
     pub(crate) fn clamped(layer: i64) -> Self {
         Layer(layer.clamp(-5, 5) as i8)
@@ -215,7 +263,12 @@ pub struct Tag<'a> {
     pub value: Option<TagValue<'a>>,
 }
 
-impl Tag<'_> {
+impl<'a> Tag<'a> {
+    /// The table's entry `id`, with a value if that is a wildcard.
+    pub fn new(id: u16, value: Option<TagValue<'a>>) -> Self {
+        Tag { id, value }
+    }
+
     /// The key and the value as text, given the header's table for this kind of object. A `%i` value whose key
     /// contains `colour` reads as `#aarrggbb`. `None` if the table has no such entry, or the entry has no `=`.
     pub fn resolve<'t>(&'t self, table: &'t [String]) -> Option<(&'t str, Cow<'t, str>)> {
@@ -276,7 +329,6 @@ impl ValueType {
     }
 }
 
-#[cfg(feature = "map")]
 impl TagValue<'_> {
     pub(crate) fn value_type(&self) -> ValueType {
         match self {

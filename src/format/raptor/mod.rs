@@ -16,6 +16,7 @@
 //! ```
 
 pub(crate) mod check;
+#[cfg(feature = "pack")]
 pub(crate) mod folder;
 pub(crate) mod links;
 pub(crate) mod metadata;

@@ -1,7 +1,7 @@
 //! Finds the tables of a feed in a zip file or a folder, in any letter case and inside a wrapping folder.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
@@ -14,12 +14,14 @@ use zip::result::ZipError;
 use super::STOP_TIMES;
 use crate::error::{Error, Place, Result};
 use crate::limits::gtfs::{TABLE_BYTES, ZIP_RATIO, ZIP_RATIO_FREE_BYTES};
-use crate::store::source::Source;
+use crate::store::source::{Source, SourceReader};
 use crate::text::{byte_size, quoted};
+
+type Zip = ZipArchive<BufReader<SourceReader<'static>>>;
 
 pub(super) struct Archive {
     path: PathBuf,
-    zip: Option<ZipArchive<BufReader<File>>>,
+    zip: Option<Zip>,
     tables: BTreeMap<&'static str, Entry>,
 }
 
@@ -31,6 +33,8 @@ struct Entry {
     bytes: u64,
     packed_bytes: u64,
     modified: Option<Timestamp>,
+    /// For a table in a folder.
+    source: Option<Source<'static>>,
 }
 
 impl Entry {
@@ -52,9 +56,12 @@ impl Archive {
         };
         let home = home_of_feed(path, &entries)?;
         let mut tables = BTreeMap::new();
-        for entry in entries {
+        for mut entry in entries {
             let (folder, name) = entry.parts();
             let Some(&table) = wanted.iter().find(|&&table| table == name && folder == home) else { continue };
+            if zip.is_none() {
+                entry.source = Some(Source::open(&path.join(&entry.name))?);
+            }
             check_size(path, &entry)?;
             if tables.insert(table, entry).is_some() {
                 return Err(Error::invalid(path, Place::Whole, format!("the feed has {table} twice"), "Remove one"));
@@ -80,21 +87,20 @@ impl Archive {
     pub fn table(&mut self, table: &str) -> Result<Option<(Box<dyn Read + '_>, PathBuf)>> {
         let Some(entry) = self.tables.get(table) else { return Ok(None) };
         let path = self.path.join(entry.name.trim_start_matches('/'));
-        let bytes: Box<dyn Read> = match &mut self.zip {
+        let bytes: Box<dyn Read> = match (&entry.source, &mut self.zip) {
+            (Some(source), _) => Box::new(source.reader()),
             // It fails if the entry outgrows the size that it declares, or its CRC is wrong.
-            Some(zip) => Box::new(zip.by_index(entry.index).map_err(|error| zip_failed(&path, error))?),
-            None => Box::new(File::open(&path).map_err(Error::io("open", &path))?.take(TABLE_BYTES)),
+            (None, Some(zip)) => Box::new(zip.by_index(entry.index).map_err(|error| zip_failed(&path, error))?),
+            (None, None) => return Ok(None),
         };
         Ok(Some((bytes, path)))
     }
 }
 
-/// An error that does not come from the system comes from unpacking.
 pub(super) fn read_failed(path: &Path, cause: io::Error) -> Error {
-    if cause.raw_os_error().is_some() {
-        return Error::io("read", path)(cause);
-    }
-    Error::invalid(path, Place::Whole, format!("the zip file is damaged: {cause}"), "Download the feed again")
+    Error::of_stream(cause, |cause| {
+        Error::invalid(path, Place::Whole, format!("the zip file is damaged: {cause}"), "Download the feed again")
+    })
 }
 
 fn zip_failed(path: &Path, error: ZipError) -> Error {
@@ -105,16 +111,16 @@ fn zip_failed(path: &Path, error: ZipError) -> Error {
     }
 }
 
-fn open_zip(path: &Path) -> Result<ZipArchive<BufReader<File>>> {
-    let head = Source::open(path)?.read(0, 2)?;
-    let file = File::open(path).map_err(Error::io("open", path))?;
-    ZipArchive::new(BufReader::with_capacity(1 << 16, file)).map_err(|error| match &*head {
+fn open_zip(path: &Path) -> Result<Zip> {
+    let source = Source::open(path)?;
+    let head = source.read(0, 2)?;
+    ZipArchive::new(BufReader::with_capacity(1 << 16, source.reader())).map_err(|error| match &*head {
         b"PK" => zip_failed(path, error),
         _ => Error::invalid(path, Place::Whole, "this is not a zip file", "Name a zipped GTFS feed, or its folder"),
     })
 }
 
-fn zip_entries(zip: &ZipArchive<BufReader<File>>) -> Result<Vec<Entry>, ZipError> {
+fn zip_entries(zip: &Zip) -> Result<Vec<Entry>, ZipError> {
     let entry = |(index, name): (usize, &[u8])| {
         let data = zip.by_index_data(index)?;
         // A zip file does not say its time zone.
@@ -126,7 +132,7 @@ fn zip_entries(zip: &ZipArchive<BufReader<File>>) -> Result<Vec<Entry>, ZipError
         });
         let name = String::from_utf8_lossy(name).replace('\\', "/");
         let packed_bytes = data.compressed_size().min(zip.central_directory_start());
-        Ok(Entry { name, index, bytes: data.size(), packed_bytes, modified })
+        Ok(Entry { name, index, bytes: data.size(), packed_bytes, modified, source: None })
     };
     zip.file_names_raw().enumerate().map(entry).collect()
 }
@@ -145,12 +151,14 @@ fn folder_entries(root: &Path) -> Result<Vec<Entry>> {
             names.extend(names_in(&root.join(&folder)).into_iter().flatten().map(|name| format!("{folder}/{name}")));
         }
     }
+    // What is not a file stays in the list, so that a table that cannot be opened is an error, not a missing table.
     let entry = |name: String| {
-        let file = fs::metadata(root.join(&name)).ok().filter(fs::Metadata::is_file)?;
-        let modified = file.modified().ok().and_then(|time| Timestamp::try_from(time).ok());
-        Some(Entry { name, index: 0, bytes: file.len(), packed_bytes: file.len(), modified })
+        let file = fs::metadata(root.join(&name)).ok();
+        let modified = file.as_ref().and_then(|file| Timestamp::try_from(file.modified().ok()?).ok());
+        let bytes = file.map_or(0, |file| file.len());
+        Entry { name, index: 0, bytes, packed_bytes: bytes, modified, source: None }
     };
-    Ok(names.into_iter().filter_map(entry).collect())
+    Ok(names.into_iter().map(entry).collect())
 }
 
 /// The outermost folder that has a stop_times.txt.

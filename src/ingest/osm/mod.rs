@@ -13,7 +13,7 @@ use crate::error::{Error, Place, Result};
 use crate::format::pbf::looks_like_pbf;
 use crate::geometry::BoundingBox;
 use crate::progress::Progress;
-use crate::store::source::Source;
+use crate::store::source::{Source, SourceReader};
 
 /// What a file says about itself.
 #[derive(Debug, Clone, Copy, Default)]
@@ -34,7 +34,7 @@ impl<F: Fn(u32, &mut Block) -> Result<()> + Sync> BlockSink for F {}
 /// Reads a whole file on the current thread pool. Progress is counted in bytes of the file.
 pub(crate) fn read(source: &Source<'_>, progress: &dyn Progress, sink: &impl BlockSink) -> Result<FileFacts> {
     let head = source.read(0, 64)?;
-    let bytes = SourceReader { source, offset: 0, progress };
+    let bytes = Counted { bytes: source.reader(), progress };
     let refuse = |cause, remedy| Err(Error::invalid(source.path(), Place::Byte(0), cause, remedy));
     match &*head {
         [] => refuse("the file is empty", "Download it again"),
@@ -48,19 +48,14 @@ pub(crate) fn read(source: &Source<'_>, progress: &dyn Progress, sink: &impl Blo
     }
 }
 
-/// A source as a stream.
-struct SourceReader<'a> {
-    source: &'a Source<'a>,
-    offset: u64,
+/// Reports what is read as progress.
+struct Counted<'a> {
+    bytes: SourceReader<'a>,
     progress: &'a dyn Progress,
 }
 
-impl Read for SourceReader<'_> {
+impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let bytes = self.source.read(self.offset, buffer.len() as u64).map_err(std::io::Error::other)?;
-        buffer[..bytes.len()].copy_from_slice(&bytes);
-        self.offset += bytes.len() as u64;
-        self.progress.advance(bytes.len() as u64);
-        Ok(bytes.len())
+        self.bytes.read(buffer).inspect(|&count| self.progress.advance(count as u64))
     }
 }

@@ -2,20 +2,22 @@
 
 mod geojson;
 mod info;
+#[cfg(feature = "pack")]
+mod pack;
 mod records;
 #[cfg(test)]
 mod tests;
 
 use std::borrow::Cow;
-use std::path::Path;
 
+#[cfg(feature = "pack")]
+pub(super) use self::pack::pack;
 use super::handler::Handler;
-use super::{DumpFormat, DumpOptions, DumpReader, DumpWriter, Format, Info, Input, Mismatch, RoundTrip, unknown};
+use super::{DumpFormat, DumpOptions, DumpWriter, Format, Info, Input, Mismatch, RoundTrip, unknown};
 use crate::error::Result;
 use crate::finding::{Finding, Findings};
 use crate::format::hafas::check::{self, Inspected};
 use crate::format::hafas::{gzip, refused};
-use crate::store::output::write_file;
 
 pub(super) struct Hafas;
 
@@ -51,10 +53,6 @@ impl Handler for Hafas {
             DumpFormat::GeoJson => geojson::write(&valid(input, &file)?.timetable, out),
             DumpFormat::Json => records::write(&sound(input, &file)?, out),
         }
-    }
-
-    fn pack(&self, dump: &mut DumpReader<'_>, output: &Path) -> Result<()> {
-        write_file(output, &records::pack(dump)?)
     }
 
     fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip> {

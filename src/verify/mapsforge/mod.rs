@@ -10,15 +10,14 @@ mod round_trip;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
-
+#[cfg(feature = "pack")]
+pub(super) use self::dump::pack;
 use super::handler::Handler;
-use super::{DumpFormat, DumpOptions, DumpReader, DumpWriter, Format, Info, Input, RoundTrip};
+use super::{DumpFormat, DumpOptions, DumpWriter, Format, Info, Input, RoundTrip};
 use crate::error::Result;
 use crate::finding::Findings;
 use crate::format::mapsforge::{Head, MapView};
 use crate::format::wire::refusal;
-use crate::store::output::StagedFile;
 
 pub(super) struct Mapsforge;
 
@@ -43,14 +42,6 @@ impl Handler for Mapsforge {
             DumpFormat::Json => with_map(input, |map| dump::write(map, out)),
             DumpFormat::GeoJson => with_map(input, |map| geojson::write(map, options, out)),
         }
-    }
-
-    fn pack(&self, reader: &mut DumpReader<'_>, output: &Path) -> Result<()> {
-        let (staged, mut findings) = (StagedFile::create(output)?, Findings::default());
-        dump::pack(reader, staged.file(), output)?;
-        check::file(&staged.source()?, &mut findings)?;
-        reader.require_valid(&findings)?;
-        staged.publish()
     }
 
     fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip> {

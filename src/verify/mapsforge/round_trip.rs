@@ -5,11 +5,11 @@ use std::io::{self, Seek, SeekFrom, Write};
 use crate::error::{Error, Result};
 use crate::format::mapsforge::layout::{HeaderField, Table, object_field};
 use crate::format::mapsforge::read::PRELUDE_BYTES;
-use crate::format::mapsforge::write::{self, MapWriter, TileWriter};
+use crate::format::mapsforge::write::{self, StreamWriter, TileWriter};
 use crate::format::mapsforge::{MapView, Object, SIGNATURE_BYTES, TileData, vbe};
+use crate::format::wire::first_difference;
 use crate::store::source::Source;
 use crate::verify::Mismatch;
-use crate::verify::outcome::first_difference;
 
 /// A field that changes length also changes sizes and offsets before it. Those come last, as they explain nothing.
 pub(super) fn first_mismatch(map: MapView<'_>) -> Result<Option<Mismatch>> {
@@ -23,7 +23,7 @@ pub(super) fn first_mismatch(map: MapView<'_>) -> Result<Option<Mismatch>> {
         return Ok(Some(Mismatch { offset, field }));
     }
     let mut comparer = Comparer { source: map.source, position: 0, difference: None };
-    let mut out = MapWriter::new(&mut comparer, header.clone()).map_err(&failed)?;
+    let mut out = StreamWriter::new(&mut comparer, header.clone()).map_err(&failed)?;
     let (mut mismatch, mut bytes) = (None, Vec::new());
     for (number, index) in indexes.iter().enumerate() {
         let mut writer = TileWriter::new(index.sub_file.interval, header.debug);

@@ -5,10 +5,8 @@ mod scan;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
-
 use super::handler::Handler;
-use super::{DumpOptions, DumpReader, DumpWriter, Format, Info, Input, RoundTrip};
+use super::{DumpOptions, DumpWriter, Format, Info, Input, RoundTrip};
 use crate::error::Result;
 use crate::finding::Findings;
 use crate::format::pbf::looks_like_pbf;
@@ -36,10 +34,6 @@ impl Handler for OsmPbf {
 
     fn dump(&self, _: &Input<'_>, _: &DumpOptions, _: &mut DumpWriter<'_>) -> Result<()> {
         Err(Format::OsmPbf.lacks("dump"))
-    }
-
-    fn pack(&self, _: &mut DumpReader<'_>, _: &Path) -> Result<()> {
-        Err(Format::OsmPbf.lacks("pack"))
     }
 
     fn round_trip(&self, _: &Input<'_>) -> Result<RoundTrip> {

@@ -43,12 +43,12 @@ pub(super) enum Record {
     TrailingBytes(Vec<u8>),
     /// The text of a JSON file.
     Document(String),
+    /// The last line, which shows that the dump was not cut short.
+    End,
 }
 
 pub(super) fn lossless(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Result<()> {
     dataset.require_sound_layout()?;
-    // A dump that broke off between two files would pack into a valid part of the dataset.
-    dataset.binaries.keys().try_for_each(|path| dataset.load(path).map(drop))?;
     out.preamble(Format::Raptor)?;
     for path in dataset.binaries.keys() {
         let bytes = dataset.read(path)?;
@@ -84,7 +84,7 @@ pub(super) fn lossless(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Resul
         out.line(&Record::Path(path.clone()))?;
         out.line(&Record::Document(text))?;
     }
-    Ok(())
+    out.line(&Record::End)
 }
 
 /// Stops as points, lines along their traces, and routes as straight lines between their stops.

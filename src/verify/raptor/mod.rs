@@ -3,18 +3,19 @@
 mod dataset;
 mod dump;
 mod info;
+#[cfg(feature = "pack")]
 mod pack;
 mod validate;
 
-use std::path::Path;
-
 use self::dataset::Dataset;
+#[cfg(feature = "pack")]
+pub(super) use self::pack::pack;
 use super::handler::Handler;
-use super::outcome::first_difference;
-use super::{DumpFormat, DumpOptions, DumpReader, DumpWriter, Format, Info, Input, Mismatch, RoundTrip};
+use super::{DumpFormat, DumpOptions, DumpWriter, Format, Info, Input, Mismatch, RoundTrip};
 use crate::error::Result;
 use crate::finding::Findings;
 use crate::format::raptor::read;
+use crate::format::wire::first_difference;
 
 pub(super) struct Raptor;
 
@@ -38,10 +39,6 @@ impl Handler for Raptor {
             DumpFormat::GeoJson => dump::geojson(&Dataset::open(input)?, out),
             DumpFormat::Journeys => Err(Format::Raptor.lacks("a dump of journeys")),
         }
-    }
-
-    fn pack(&self, dump: &mut DumpReader<'_>, output: &Path) -> Result<()> {
-        pack::pack(dump, output)
     }
 
     fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip> {

@@ -29,11 +29,11 @@ enum Content {
 /// By path. A file that was dumped alone has the empty path.
 type Contents = BTreeMap<String, Content>;
 
-pub(super) fn pack(dump: &mut DumpReader<'_>, output: &Path) -> Result<()> {
+pub(in crate::verify) fn pack(dump: &mut DumpReader<'_>, output: &Path, findings: &mut Findings) -> Result<()> {
     let mut contents = read(dump)?;
     if let Some(alone) = contents.get("") {
         let bytes = encode(alone, dump)?;
-        require_valid(&Input::from_bytes(&bytes), dump)?;
+        require_valid(&Input::from_bytes(&bytes), dump, findings)?;
         return write_file(output, &bytes);
     }
     refresh_indexes(&mut contents);
@@ -49,14 +49,13 @@ pub(super) fn pack(dump: &mut DumpReader<'_>, output: &Path) -> Result<()> {
         let refresher = Refresher { folder: names::split(path).0, written: &written, contents: &contents };
         staged.write(path, &refresher.refresh(encode(content, dump)?))?;
     }
-    require_valid(&Input::open(staged.path())?, dump)?;
+    require_valid(&Input::open(staged.path())?, dump, findings)?;
     staged.publish()
 }
 
-fn require_valid(input: &Input<'_>, dump: &DumpReader<'_>) -> Result<()> {
-    let mut findings = Findings::default();
-    validate::dataset(&Dataset::open(input)?, &mut findings)?;
-    dump.require_valid(&findings)
+fn require_valid(input: &Input<'_>, dump: &DumpReader<'_>, findings: &mut Findings) -> Result<()> {
+    validate::dataset(&Dataset::open(input)?, findings)?;
+    dump.require_valid(findings)
 }
 
 fn encode(content: &Content, dump: &DumpReader<'_>) -> Result<Vec<u8>> {
@@ -64,7 +63,7 @@ fn encode(content: &Content, dump: &DumpReader<'_>) -> Result<Vec<u8>> {
         Content::Document(text) => Ok(text.clone().into_bytes()),
         Content::Binary { file, trailing } => match file.to_bytes() {
             Ok(bytes) => Ok([&bytes[..], trailing].concat()),
-            Err(Error::Invalid(fault)) => Err(dump.error(format!("before this line, {}", fault.cause), &fault.remedy)),
+            Err(Error::Invalid(fault)) => Err(dump.fault(fault.cause, &fault.remedy)),
             Err(error) => Err(error),
         },
     }
@@ -74,9 +73,10 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Contents> {
     const REMEDY: &str = "Keep the lines in the order that `dump` wrote them";
     let mut contents = Contents::new();
     let mut path = String::new();
-    while let Some(record) = dump.next()? {
+    loop {
         let binary = |file| Content::Binary { file, trailing: Vec::new() };
-        let opened = match record {
+        let opened = match dump.record()? {
+            Record::End => break,
             Record::Path(next) if names::role(&next).is_none() => {
                 let cause = format!("no file of a dataset can have the path {}", quoted(&next));
                 return Err(dump.error(cause, "Use a path such as routes.bin or sunday/routes.bin"));
@@ -103,6 +103,7 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Contents> {
             return Err(dump.error("this file needs a path of its own", REMEDY));
         }
     }
+    dump.finish()?;
     if contents.is_empty() {
         return Err(dump.error("the dump holds no file", "Dump the dataset again"));
     }

@@ -39,7 +39,7 @@ impl Worker<'_> {
         }
         let Some(assembly) = assembly else { return Ok(()) };
         if assembly.outcome == Outcome::Hopeless {
-            return self.polygon(origin, description, &Shape::of_polygon(assembly.shape.paths()), &assembly, parts);
+            return self.polygon(origin, description, &Shape::from_rings(assembly.shape.paths()), &assembly, parts);
         }
         separate(&assembly.shape).try_for_each(|polygon| self.polygon(origin, description, &polygon, &assembly, parts))
     }

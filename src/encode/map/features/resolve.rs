@@ -1,11 +1,10 @@
 //! From node ids to points.
 
-use crate::encode::map::gather::{Gathered, InputId, WayRecord};
+use crate::encode::map::gather::{Cursor, Gathered, InputId, WayRecord};
 use crate::encode::map::{Excerpt, Input, Step};
 use crate::geometry::index::ShapeIndex;
 use crate::geometry::{Point, Shape};
 use crate::ingest::osm::{NodeId, WayId};
-use crate::store::locations::Cursor;
 
 /// The gathered data, and the area filters of each input.
 pub(in crate::encode::map) struct Sources<'a> {

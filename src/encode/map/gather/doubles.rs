@@ -5,11 +5,11 @@
 
 use foldhash::HashSet;
 
+use super::locations::Locations;
 use super::records::content;
 use super::{InputId, PoiRecord, RelationRecord, WayRecord};
 use crate::encode::map::tally::{Incident, Origin, Tally};
 use crate::geometry::Point;
-use crate::store::locations::Locations;
 
 /// The records that share one id, in the order of the inputs.
 pub(super) struct Copies<'a, 'r> {

@@ -4,13 +4,16 @@
 //! all, packed, is cheaper than inflating the file a second time, and works for unsorted and streamed input too.
 
 mod doubles;
+mod locations;
 mod records;
 mod sift;
 mod witnesses;
 
+pub(super) use locations::Cursor;
 pub(super) use records::{InputId, PoiRecord, RelationRecord, WayRecord};
 
 use self::doubles::Copies;
+use self::locations::Locations;
 use self::sift::{Harvest, Sieve};
 use super::describe::Describer;
 use super::profile::RelationRule;
@@ -20,7 +23,7 @@ use crate::error::Result;
 use crate::geometry::BoundingBox;
 use crate::ingest::osm::{self, Block, FileFacts, NodeId, RelationId, WayId};
 use crate::progress::Progress;
-use crate::store::locations::Locations;
+
 use crate::store::pool::Pool;
 use crate::store::source::Source;
 use crate::store::spool::Spool;

@@ -1,5 +1,6 @@
 //! Turns one block of OSM objects into one chunk for each store.
 
+use super::locations;
 use super::witnesses::Witnesses;
 use super::{InputId, PoiRecord, RelationRecord, WayRecord};
 use crate::encode::map::describe::{Describer, Description, KeyCache, Subject, Traits};
@@ -8,7 +9,6 @@ use crate::encode::map::tally::{Incident, Origin, Tally};
 use crate::error::Result;
 use crate::geometry::BoundingBox;
 use crate::ingest::osm::{Block, Tags, WayId};
-use crate::store::locations;
 use crate::store::spool::Spool;
 use crate::store::table::{Chunk, ChunkWriter};
 

@@ -33,7 +33,7 @@ pub(super) fn land(
     witnesses: &[Point],
     warnings: &mut Vec<String>,
 ) -> Option<Shape> {
-    let (lines, frame) = (head_to_tail(lines, Loops::Close), Shape::of(&rectangle(bounds)));
+    let (lines, frame) = (head_to_tail(lines, Loops::Close), Shape::from_path(&rectangle(bounds)));
     let tolerated = tolerated(witnesses.len());
     let mut best: Option<Reading> = None;
     for (reach, is_inverted) in [(Reach::Far, false), (Reach::Near, false), (Reach::Far, true)] {
@@ -80,7 +80,7 @@ fn read(lines: &Shape, bounds: BoundingBox, witnesses: &[Point], reach: Reach, i
         }
     }
     let (open, loose_ends) = extend_to_box(&open, &mended.lines, bounds, witnesses);
-    let frame = Shape::of(&rectangle(bounds));
+    let frame = Shape::from_path(&rectangle(bounds));
     let islands_outweigh_lagoons = rings.paths().map(twice_area).sum::<i128>() > 0;
     let mainland = match close_against_box(&open, bounds, is_inverted) {
         Some(outline) if is_hopeless(&outline) => return None,

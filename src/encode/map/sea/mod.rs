@@ -64,7 +64,7 @@ impl Shore<'_> {
             warnings.push(REMEDY.into());
         }
         let Some(mut land) = land else { return Ok(warnings) };
-        let mut backdrop = Shape::of(&rectangle(bounds));
+        let mut backdrop = Shape::from_path(&rectangle(bounds));
         if let Some(clip) = self.clip {
             (land, backdrop) = (overlay::intersection(&land, clip), overlay::intersection(&backdrop, clip));
         }
@@ -123,7 +123,7 @@ impl Shore<'_> {
             warnings.push("sea: the land polygons cross one another too often to be joined, so there is no sea".into());
             return Ok(None);
         }
-        let land = overlay::intersection(&pieces, &Shape::of(&rectangle(bounds)));
+        let land = overlay::intersection(&pieces, &Shape::from_path(&rectangle(bounds)));
         let index = ShapeIndex::new(&land);
         let drowned: Vec<_> = witnesses.iter().filter(|&&at| !index.fills(at)).collect();
         if drowned.len() > coast::tolerated(witnesses.len()) {
@@ -161,9 +161,9 @@ impl Painter<'_> {
         };
         Partitioner::default().partition((self.land.0, Figure::Area), (lattice, band), |cover| match cover {
             Cover::Outside(tiles) => tiles.tiles().try_for_each(|tile| paint_tile(tile, None, true)),
-            Cover::Inside(tiles) => tiles
-                .tiles()
-                .try_for_each(|tile| paint_tile(tile, Some(&Shape::of(&rectangle(lattice.tile_frame(tile)))), false)),
+            Cover::Inside(tiles) => tiles.tiles().try_for_each(|tile| {
+                paint_tile(tile, Some(&Shape::from_path(&rectangle(lattice.tile_frame(tile)))), false)
+            }),
             Cover::Pieces(tile, land) => paint_tile(tile, Some(land), true),
         })
     }

@@ -183,7 +183,7 @@ impl<'a> Emitter<'a> {
         partitioner.partition((index, feature.figure), (lattice, tiles), |cover| match cover {
             Cover::Outside(_) => Ok(()),
             Cover::Inside(tiles) => {
-                tiles.tiles().try_for_each(|tile| put(tile, &Shape::of(&rectangle(lattice.tile_frame(tile)))))
+                tiles.tiles().try_for_each(|tile| put(tile, &Shape::from_path(&rectangle(lattice.tile_frame(tile)))))
             }
             Cover::Pieces(tile, pieces) => put(tile, pieces),
         })?;
@@ -264,7 +264,7 @@ impl<'a> Emitter<'a> {
         // The official reader misplaces the label of every block but the first.
         if record.label.is_some() && shape.polygon_count() > 1 {
             for polygon in shape.polygons() {
-                record.shape = Shape::of_polygon(polygon);
+                record.shape = Shape::from_rings(polygon);
                 self.write(key, tile, figure, record)?;
             }
         } else if !shape.is_empty() {

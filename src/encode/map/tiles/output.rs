@@ -7,7 +7,7 @@ use super::key::{RecordKey, Slot};
 use crate::encode::map::tally::{Incident, Origin, Tally};
 use crate::encode::map::{OversizedTiles, Summary};
 use crate::error::{Error, Place, Result};
-use crate::format::mapsforge::write::{self, MapWriter, TileWriter};
+use crate::format::mapsforge::write::{self, StreamWriter, TileWriter};
 use crate::format::mapsforge::{Header, TileId};
 use crate::limits::mapsforge::TILE_BYTES;
 use crate::progress::Progress;
@@ -30,7 +30,7 @@ pub(in crate::encode::map) fn write_map(
 ) -> Result<()> {
     let (settings, debug) = (tiler.settings, header.debug);
     let failed = Error::io("write", &settings.output);
-    let mut out = MapWriter::new(file, header).map_err(&failed)?;
+    let mut out = StreamWriter::new(file, header).map_err(&failed)?;
     let mut tile_writers: Vec<_> =
         tiler.lattices.iter().map(|lattice| TileWriter::new(lattice.interval, debug)).collect();
     let mut records = runs.merged().map(|(key, record)| (RecordKey::unpack(key), record)).peekable();

@@ -21,13 +21,13 @@ pub(super) fn split(shape: &Shape, figure: Figure) -> Shape {
         }
         return out;
     }
-    let mut pending: Vec<_> = shape.polygons().map(Shape::of_polygon).collect();
+    let mut pending: Vec<_> = shape.polygons().map(Shape::from_rings).collect();
     while let Some(polygon) = pending.pop() {
         if !is_too_large(&polygon) {
             out.push_polygon(polygon.paths());
         } else if let Some(halves) = halves(polygon.bounds()) {
             for half in halves {
-                pending.extend(area_within(&polygon, half).polygons().map(Shape::of_polygon));
+                pending.extend(area_within(&polygon, half).polygons().map(Shape::from_rings));
             }
         }
     }

@@ -1,15 +1,20 @@
-//! From the model to bytes. The writers take the model as it is: keeping to the readers' limits is the caller's job.
+//! From the model to bytes. [`MapWriter`] checks the model; the writers below it take it as it is.
 
+mod fit;
 mod header;
+mod map;
 mod object;
 mod stream;
 mod tile;
 
 pub(crate) use header::header;
+pub use map::MapWriter;
+#[cfg(feature = "pack")]
+pub(crate) use map::{OpenTile, Refusal};
 pub(crate) use object::{poi, way};
 #[cfg(feature = "map")]
 pub(crate) use object::{renumber_poi, renumber_way, shorter_encoding};
-pub(crate) use stream::MapWriter;
+pub(crate) use stream::StreamWriter;
 pub(crate) use tile::TileWriter;
 
 /// The bit, if the field is there.

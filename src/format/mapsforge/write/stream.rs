@@ -9,7 +9,8 @@ use crate::limits::mapsforge::TILE_OFFSET;
 const BUFFER_BYTES: usize = 1 << 20;
 
 /// Holds at most a megabyte each of tiles and of index, however large the map.
-pub(crate) struct MapWriter<W: Write + Seek> {
+#[derive(Debug)]
+pub(crate) struct StreamWriter<W: Write + Seek> {
     out: BufWriter<W>,
     header: Header,
     /// The end of what is written or set aside for an index.
@@ -23,13 +24,13 @@ pub(crate) struct MapWriter<W: Write + Seek> {
     index_offset: u64,
 }
 
-impl<W: Write + Seek> MapWriter<W> {
+impl<W: Write + Seek> StreamWriter<W> {
     /// The file size and the sub-files' starts and sizes in `header` are ignored, and computed anew.
     pub fn new(out: W, header: Header) -> io::Result<Self> {
         let end = super::header(&header).len() as u64;
         let out = BufWriter::with_capacity(BUFFER_BYTES, out);
         let mut writer =
-            MapWriter { out, header, end, sub_file: 0, tiles: 0, position: 0, index: Vec::new(), index_offset: 0 };
+            StreamWriter { out, header, end, sub_file: 0, tiles: 0, position: 0, index: Vec::new(), index_offset: 0 };
         writer.begin_sub_file()?;
         Ok(writer)
     }

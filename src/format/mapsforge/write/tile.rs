@@ -49,7 +49,7 @@ impl TileWriter {
     }
 
     /// Writes a whole tile from the model.
-    #[cfg(any(test, feature = "fuzzing"))]
+    #[cfg(test)]
     pub fn tile(&mut self, out: &mut Vec<u8>, id: TileId, tile: &crate::format::mapsforge::Tile<'_>) {
         let origin = id.origin();
         tile.pois.iter().for_each(|poi| super::poi(self.next_poi(poi.zoom), poi, origin));

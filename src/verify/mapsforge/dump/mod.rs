@@ -1,11 +1,13 @@
 //! The lossless dump: a line for the header, for each tile that has bytes or is water, and for each object.
 
+#[cfg(feature = "pack")]
 mod pack;
 mod records;
 mod tags;
 mod values;
 
-pub(super) use pack::pack;
+#[cfg(feature = "pack")]
+pub(in crate::verify) use pack::pack;
 pub(super) use records::Record;
 pub(super) use values::Each;
 

@@ -185,15 +185,15 @@ impl<'a> PoiRecord<'a> {
         PoiRecord { zoom, layer, tags, name, house_number, elevation, debug_id, reserved_flags, position }
     }
 
-    pub(super) fn into_poi(self, table: &TagTable<'_>, debug: bool) -> Result<Poi<'a>, String> {
+    pub(super) fn into_poi(self, table: &TagTable<'_>) -> Result<Poi<'a>, String> {
         Ok(Poi {
-            debug_id: debug_id(self.debug_id, debug)?,
+            debug_id: self.debug_id,
             zoom: self.zoom,
             position: self.position.0,
             layer: layer(self.layer)?,
             tags: table.tags(self.tags)?,
-            name: filled(self.name, "name")?,
-            house_number: filled(self.house_number, "house_number")?,
+            name: self.name,
+            house_number: self.house_number,
             elevation: self.elevation,
             reserved_flags: reserved(self.reserved_flags, flags::POI_RESERVED)?,
         })
@@ -219,16 +219,16 @@ impl<'a> WayRecord<'a> {
         }
     }
 
-    pub(super) fn into_way(self, table: &TagTable<'_>, debug: bool) -> Result<Way<'a>, String> {
+    pub(super) fn into_way(self, table: &TagTable<'_>) -> Result<Way<'a>, String> {
         Ok(Way {
-            debug_id: debug_id(self.debug_id, debug)?,
+            debug_id: self.debug_id,
             zoom: self.zoom,
             sub_tiles: self.sub_tiles.0,
             layer: layer(self.layer)?,
             tags: table.tags(self.tags)?,
-            name: filled(self.name, "name")?,
-            house_number: filled(self.house_number, "house_number")?,
-            reference: filled(self.reference, "reference")?,
+            name: self.name,
+            house_number: self.house_number,
+            reference: self.reference,
             label: self.label.map(|label| label.0),
             encoding: if self.double_delta { Encoding::DoubleDelta } else { Encoding::SingleDelta },
             shape: self.blocks.0,
@@ -238,24 +238,8 @@ impl<'a> WayRecord<'a> {
     }
 }
 
-/// The header decides whether there are signatures, so that one edit turns them on or off.
-fn debug_id(id: Option<i64>, debug: bool) -> Result<Option<i64>, String> {
-    const FITS: std::ops::Range<i64> = -99_999_999_999_999_999..1_000_000_000_000_000_000;
-    match debug.then(|| id.unwrap_or(0)) {
-        Some(id) if !FITS.contains(&id) => Err(format!("the debug_id {id} is longer than 18 characters")),
-        id => Ok(id),
-    }
-}
-
 fn layer(layer: i8) -> Result<Layer, String> {
-    match layer {
-        -5..=10 => Ok(Layer::from_nibble((layer + 5) as u8)),
-        _ => Err(format!("the layer is {layer}; the format has room for -5 to 10")),
-    }
-}
-
-fn filled<'a>(text: Option<Cow<'a, str>>, field: &str) -> Result<Option<Cow<'a, str>>, String> {
-    if text.as_deref() == Some("") { Err(format!("{field} is empty, and must be left out instead")) } else { Ok(text) }
+    Layer::new(layer).ok_or_else(|| format!("the layer is {layer}; the format has room for -5 to 10"))
 }
 
 fn reserved(bits: u8, mask: u8) -> Result<u8, String> {

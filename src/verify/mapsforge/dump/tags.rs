@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::format::mapsforge::layout::Table;
 use crate::format::mapsforge::{Header, Tag, TagValue, ValueType};
-use crate::limits::mapsforge::TAGS_PER_OBJECT;
+
 use crate::text::quoted;
 
 /// An entry of the header's table, such as `highway=path`, or an object that says more.
@@ -64,9 +64,6 @@ impl<'h> TagTable<'h> {
     }
 
     pub fn tags<'a>(&self, records: Vec<TagRecord<'a>>) -> Result<Vec<Tag<'a>>, String> {
-        if records.len() > TAGS_PER_OBJECT {
-            return Err(format!("the object has {} tags; the format has room for 15", records.len()));
-        }
         records.into_iter().map(|record| self.tag(record)).collect()
     }
 

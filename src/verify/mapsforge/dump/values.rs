@@ -4,7 +4,6 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::geometry::{Point, Role, Shape};
-use crate::limits::mapsforge::{PATH_POINTS, POLYGON_RINGS};
 
 /// Serialises what an iterator yields as an array, without collecting it.
 pub(in crate::verify::mapsforge) struct Each<F>(pub F);
@@ -61,18 +60,15 @@ impl TryFrom<Vec<Vec<Vec<Position>>>> for Blocks {
     fn try_from(blocks: Vec<Vec<Vec<Position>>>) -> Result<Self, String> {
         let mut shape = Shape::default();
         for block in blocks {
-            if !(1..=POLYGON_RINGS).contains(&block.len()) {
-                return Err(format!("a block has {} lines or rings; readers take 1 to 32,767", block.len()));
+            if block.is_empty() {
+                return Err("a block has no line or ring".into());
             }
             for (number, path) in block.iter().enumerate() {
-                if !(2..=PATH_POINTS).contains(&path.len()) {
-                    return Err(format!("a line or ring has {} points; readers take 2 to 32,767", path.len()));
-                }
                 path.iter().for_each(|position| shape.push(position.0));
                 shape.end_path(if number == 0 { Role::Outer } else { Role::Hole });
             }
         }
-        if shape.is_empty() { Err("a way has no block".into()) } else { Ok(Blocks(shape)) }
+        Ok(Blocks(shape))
     }
 }
 

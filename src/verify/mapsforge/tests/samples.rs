@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use crate::format::mapsforge::grid::TileGrid;
-use crate::format::mapsforge::write::{MapWriter, TileWriter};
+use crate::format::mapsforge::write::{StreamWriter, TileWriter};
 use crate::format::mapsforge::{Encoding, Header, Poi, Shape, SubFile, Tag, TagValue, Tile, TileId, Way, ZoomInterval};
 use crate::geometry::{BoundingBox, Point, Role};
 use crate::limits::mapsforge::EARLIEST_DATE;
@@ -84,7 +84,7 @@ impl Sample {
             shape: shape(&[&[(0, 0), (60, 0), (60, 60), (0, 60), (0, 0)], &[(20, 20), (20, 40), (40, 40), (20, 20)]]),
             ..Way::default()
         };
-        Sample { header: header(), tile: Tile { pois: vec![cafe], ways: vec![lane, hall] } }
+        Sample { header: header(), tile: Tile { pois: vec![cafe], ways: vec![lane, hall], water: false } }
     }
 
     pub fn debug() -> Self {
@@ -108,7 +108,7 @@ impl Sample {
             (TileGrid::covering(self.header.bounds, interval.base), TileId::containing(CENTRE, interval.base));
         TileWriter::new(interval, self.header.debug).tile(&mut tile, id, &self.tile);
         edit(&mut tile);
-        let mut out = MapWriter::new(&mut file, self.header.clone()).unwrap();
+        let mut out = StreamWriter::new(&mut file, self.header.clone()).unwrap();
         out.tile(last, grid.position(id).unwrap(), false, &tile).unwrap();
         out.tile(last, grid.len() - 1, true, &[]).unwrap();
         out.finish().unwrap();

@@ -110,3 +110,8 @@ pub(crate) fn repeated<'a, T>(
     }
     Ok((input, items))
 }
+
+/// The offset of the first byte that differs, or the shorter length if one is a prefix of the other.
+pub(crate) fn first_difference(original: &[u8], encoded: &[u8]) -> Option<usize> {
+    (original != encoded).then(|| original.iter().zip(encoded).take_while(|(a, b)| a == b).count())
+}

@@ -4,10 +4,10 @@
 //! its widest needs, so any entry can be read without decoding the others. Everything but 80 bytes for each chunk
 //! of 8,000 nodes lives in the spool.
 
-use super::chunks::{Chunk, Contents, Directory, merged};
-use super::spool::Spool;
 use crate::error::Result;
 use crate::geometry::{BoundingBox, Point};
+use crate::store::chunks::{Chunk, Contents, Directory, merged};
+use crate::store::spool::Spool;
 
 const PAGE_NODES: usize = 64;
 const PAGE_HEAD: usize = 12;
@@ -18,7 +18,7 @@ const RECENT_PAGES: usize = 1024;
 const WORD: usize = 16;
 
 /// Packs the nodes of one block. Of two with one id, the later counts.
-pub(crate) fn chunk(nodes: &mut Vec<(i64, Point)>, sequence: u64, spool: &Spool) -> Result<Option<Chunk>> {
+pub(super) fn chunk(nodes: &mut Vec<(i64, Point)>, sequence: u64, spool: &Spool) -> Result<Option<Chunk>> {
     if !nodes.is_sorted_by(|a, b| a.0 < b.0) {
         nodes.reverse();
         nodes.sort_by_key(|node| node.0);
@@ -137,7 +137,7 @@ fn low_bits(value: u64, bits: u32) -> u64 {
 }
 
 #[derive(Default)]
-pub(crate) struct Locations(Directory);
+pub(in crate::encode::map) struct Locations(Directory);
 
 impl Locations {
     pub fn new(chunks: Vec<Chunk>, spool: &Spool) -> Result<Self> {
@@ -190,7 +190,7 @@ fn nodes_of(chunk: &Chunk) -> impl Iterator<Item = (i64, Point)> {
 
 /// Remembers where it found the last node, because the next node of a way is mostly its neighbour, and the pages
 /// that it has been to lately, because neighbouring ways share nodes.
-pub(crate) struct Cursor<'s> {
+pub(in crate::encode::map) struct Cursor<'s> {
     locations: &'s Locations,
     page: Page<'s>,
     recent: Vec<Page<'s>>,

@@ -7,18 +7,23 @@
 //! There are two fallbacks. Without an exchange, the old folder is moved away first, and the next run brings it back
 //! if the new one never arrived. A folder that cannot be moved, such as a mount point, gets its files one by one.
 
+mod carry;
+mod lock;
+mod system;
+
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use self::carry::carry;
+use self::lock::Lock;
+use self::system::{exchange, is_mount_point};
 use crate::error::{Error, Result};
 
 const NEW: &str = "new";
 const OLD: &str = "old";
-/// A folder with more entries than this is not the output's own, and is better left where it is.
-const MOST_CARRIED_ENTRIES: usize = 10_000;
 
 /// Files that reach their destination only on [`publish`](Self::publish). Until then, or until it is dropped,
 /// another run for the same destination waits.
@@ -90,10 +95,7 @@ impl StagedFolder {
         let must_stay = self.work.starts_with(&self.destination)
             || std::env::current_dir().is_ok_and(|current| current.starts_with(&self.destination));
         let gone: BTreeSet<&Path> = superseded.iter().chain(&self.written).map(PathBuf::as_path).collect();
-        let carry = |from: &Path, to: &Path| {
-            Carrier { from, to, gone: &gone, budget: MOST_CARRIED_ENTRIES }.folder(Path::new(""))
-        };
-        if must_stay || carry(&self.destination, &self.new).is_err() {
+        if must_stay || carry(&self.destination, &self.new, &gone).is_err() {
             return self.move_files(superseded);
         }
         let old = if exchange(&self.new, &self.destination).is_ok() {
@@ -105,7 +107,7 @@ impl StagedFolder {
             return self.move_files(superseded);
         };
         // Somebody may have added a file since the first pass.
-        carry(&old, &self.destination)
+        carry(&old, &self.destination, &gone)
     }
 
     fn move_files(&self, superseded: &BTreeSet<PathBuf>) -> io::Result<()> {
@@ -173,119 +175,6 @@ fn claim_work_folder(destination: &Path) -> io::Result<(PathBuf, Lock)> {
     match destination.parent().filter(|parent| !is_mount_point(destination, parent)).map(claim) {
         Some(claimed) if claimed.is_ok() || !destination.exists() => claimed,
         _ => claim(destination),
-    }
-}
-
-fn is_mount_point(folder: &Path, parent: &Path) -> bool {
-    #[cfg(target_os = "linux")]
-    {
-        // A bind mount can be on its parent's device.
-        use rustix::fs::{AtFlags, CWD, StatxAttributes, StatxFlags, statx};
-        let status = statx(CWD, folder, AtFlags::empty(), StatxFlags::empty());
-        if status.is_ok_and(|status| status.stx_attributes.contains(StatxAttributes::MOUNT_ROOT)) {
-            return true;
-        }
-    }
-    let device = |path: &Path| identity(&path.metadata().ok()?).map(|(device, _)| device);
-    device(folder).is_some_and(|own| Some(own) != device(parent))
-}
-
-/// The device and the inode, on systems that have them.
-#[cfg(unix)]
-fn identity(metadata: &fs::Metadata) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    Some((metadata.dev(), metadata.ino()))
-}
-
-#[cfg(not(unix))]
-fn identity(_: &fs::Metadata) -> Option<(u64, u64)> {
-    None
-}
-
-#[cfg(any(target_os = "linux", target_vendor = "apple"))]
-fn exchange(a: &Path, b: &Path) -> io::Result<()> {
-    use rustix::fs::{CWD, RenameFlags, renameat_with};
-    Ok(renameat_with(CWD, a, CWD, b, RenameFlags::EXCHANGE)?)
-}
-
-#[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
-fn exchange(_: &Path, _: &Path) -> io::Result<()> {
-    Err(ErrorKind::Unsupported.into())
-}
-
-/// Hard-links what `from` holds into `to`, except what is `gone` or is there already.
-struct Carrier<'a> {
-    from: &'a Path,
-    to: &'a Path,
-    gone: &'a BTreeSet<&'a Path>,
-    budget: usize,
-}
-
-impl Carrier<'_> {
-    fn folder(&mut self, relative: &Path) -> io::Result<()> {
-        let (from, to) = (self.from.join(relative), self.to.join(relative));
-        let mut is_empty = true;
-        for entry in fs::read_dir(&from)? {
-            let entry = entry?;
-            let (inner, link) = (relative.join(entry.file_name()), to.join(entry.file_name()));
-            is_empty = false;
-            self.budget = self.budget.checked_sub(1).ok_or(ErrorKind::TooManyLinks)?;
-            if entry.file_type()?.is_dir() {
-                self.folder(&inner)?;
-            } else if !self.gone.contains(inner.as_path()) && link.symlink_metadata().is_err() {
-                fs::create_dir_all(&to)?;
-                fs::hard_link(entry.path(), link)?;
-            }
-        }
-        // A folder that held nothing but superseded files goes with them.
-        if is_empty || to.exists() {
-            fs::create_dir_all(&to)?;
-            copy_access(&from.metadata()?, &to)?;
-        }
-        Ok(())
-    }
-}
-
-fn copy_access(original: &fs::Metadata, copy: &Path) -> io::Result<()> {
-    if original.permissions().readonly() {
-        // Once set aside, the original could not be cleared.
-        return Err(ErrorKind::PermissionDenied.into());
-    }
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, chown};
-        chown(copy, Some(original.uid()), Some(original.gid()))?;
-    }
-    fs::set_permissions(copy, original.permissions())
-}
-
-/// A lock on a file that is there only while it is held. The system releases it if the process dies.
-#[derive(Debug)]
-struct Lock {
-    path: PathBuf,
-    _file: File,
-}
-
-impl Lock {
-    fn acquire(path: PathBuf) -> io::Result<Self> {
-        loop {
-            let file = File::options().append(true).read(true).create(true).open(&path)?;
-            file.lock()?;
-            // The previous holder removes the file, and a lock on a removed file keeps nobody out.
-            let locked = identity(&file.metadata()?);
-            if path.metadata().is_ok_and(|current| identity(&current) == locked) {
-                return Ok(Lock { path, _file: file });
-            }
-        }
-    }
-}
-
-impl Drop for Lock {
-    fn drop(&mut self) {
-        // Without inodes a waiting run could not tell that the file had been replaced, so there it stays.
-        if cfg!(unix) {
-            let _ = fs::remove_file(&self.path);
-        }
     }
 }
 

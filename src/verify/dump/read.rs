@@ -1,0 +1,98 @@
+//! Reads a lossless dump line by line.
+
+use std::io::{BufRead, Read};
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use super::{DUMP_VERSION, Preamble};
+use crate::error::{Error, Place, Result};
+use crate::finding::Findings;
+use crate::limits::DUMP_LINE_BYTES;
+use crate::text::byte_size;
+use crate::verify::Format;
+
+pub(in crate::verify) struct DumpReader<'a> {
+    input: &'a mut dyn BufRead,
+    name: &'a Path,
+    line: u64,
+    buffer: Vec<u8>,
+}
+
+impl<'a> DumpReader<'a> {
+    /// Reads the preamble.
+    pub fn open(input: &'a mut dyn BufRead, name: &'a Path) -> Result<(Format, Self)> {
+        let head = input.fill_buf().map_err(Error::io("read", name))?;
+        if head.starts_with(b"\xff\xfe") || head.starts_with(b"\xfe\xff") {
+            return Err(Error::invalid(name, Place::Line(1), "the dump is UTF-16", "Save it as UTF-8"));
+        }
+        let mut reader = DumpReader { input, name, line: 0, buffer: Vec::new() };
+        let preamble = match reader.line::<Preamble>() {
+            Ok(Some(preamble)) => preamble,
+            Err(error @ Error::Io { .. }) => return Err(error),
+            _ => {
+                return Err(reader.error("this is not a lossless dump", "Make one with `mapwright dump --format json`"));
+            }
+        };
+        if preamble.mapwright_dump != DUMP_VERSION {
+            let cause = format!("the dump has version {}, and only {DUMP_VERSION} is known", preamble.mapwright_dump);
+            return Err(reader.error(cause, "Upgrade mapwright"));
+        }
+        Ok((preamble.format, reader))
+    }
+
+    /// The next record. The caller stops at the one for `"end"`, and then calls [`finish`](Self::finish).
+    pub fn record<T: DeserializeOwned>(&mut self) -> Result<T> {
+        self.line()?
+            .ok_or_else(|| self.error("the dump is cut short: its last line is not \"end\"", "Make the dump again"))
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        match self.line::<serde::de::IgnoredAny>()? {
+            Some(_) => Err(self.error("a record follows the \"end\" line", "Move it above that line")),
+            None => Ok(()),
+        }
+    }
+
+    /// The next line that is not blank.
+    fn line<T: DeserializeOwned>(&mut self) -> Result<Option<T>> {
+        loop {
+            self.buffer.clear();
+            let mut limited = self.input.take(DUMP_LINE_BYTES);
+            if limited.read_until(b'\n', &mut self.buffer).map_err(Error::io("read", self.name))? == 0 {
+                return Ok(None);
+            }
+            self.line += 1;
+            if self.buffer.len() as u64 == DUMP_LINE_BYTES {
+                let cause = format!("the line is longer than {}", byte_size(DUMP_LINE_BYTES));
+                return Err(self.error(cause, "Keep one record on each line"));
+            }
+            let text = self.buffer.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&self.buffer);
+            if text.trim_ascii().is_empty() {
+                continue;
+            }
+            return serde_json::from_slice(text).map(Some).map_err(|error| {
+                let message = error.to_string();
+                let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+                self.error(cause, "Correct the line; schemas/ describes each kind of record")
+            });
+        }
+    }
+
+    /// An error about the line that was read last.
+    pub fn error(&self, cause: impl Into<String>, remedy: &str) -> Error {
+        Error::invalid(self.name, Place::Line(self.line.max(1)), cause, remedy)
+    }
+
+    /// An error about the dump as a whole.
+    pub fn fault(&self, cause: impl Into<String>, remedy: &str) -> Error {
+        Error::invalid(self.name, Place::Whole, cause, remedy)
+    }
+
+    /// Refuses the dump if the file packed from it has an error among its `findings`.
+    pub fn require_valid(&self, findings: &Findings) -> Result<()> {
+        findings.first_error().map_or(Ok(()), |finding| {
+            Err(self.fault(format!("the packed file would be invalid: {finding}"), "Correct the dump"))
+        })
+    }
+}
