@@ -7,6 +7,9 @@
 //! | [`verify`] | Recognises, validates, describes, dumps and round-trips a file of any format. |
 //! | [`pipeline`] | Runs a YAML spec of builds and checks. |
 //! | [`mapsforge`], [`raptor`], [`hafas`] | The model, reader and writer of one format. |
+//!
+//! Without the default features the crate reads, writes and validates. The features `map`, `transit` and `pipeline`
+//! each add their module, `pack` adds [`verify::pack`], and `cli` adds the command line.
 
 #![cfg_attr(not(feature = "cli"), expect(dead_code, reason = "shared helpers have callers only in the full build"))]
 

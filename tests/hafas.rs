@@ -179,7 +179,7 @@ fn pack_refuses_what_it_would_lose_or_break() {
         ("\"departure\":800", "\"departure\":875", "hafas.time.invalid"),
         ("{\"section\":\"fares\"},", "", "has no place for"),
         ("\"index\":2,", "\"index\":9,", "line 5"),
-        ("\"end\"\n", "", "stops before"),
+        ("\"end\"\n", "", "cut short"),
         ("\"changes\"", "\"chagnes\"", "unknown field"),
     ] {
         let error = pack(dump.replace(old, new)).unwrap_err();

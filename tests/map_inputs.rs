@@ -225,3 +225,88 @@ fn standard_input_is_an_input() {
         .success();
     assert!(fs::read(folder.path("a")).unwrap() == Built::from(harbour(), &[]).bytes && folder.names() == ["a"]);
 }
+
+#[test]
+fn a_line_with_a_node_on_the_clip_polygon_keeps_its_inner_part() {
+    let (mut data, folder) = (Osm::within(46.99, 8.98, 47.01, 9.01), Folder::new());
+    for step in 1..100 {
+        let (lat, lon) = (47.0 + 0.003_123_4 * f64::from(step) / 100.0, 9.0 + 0.001_777_7 * f64::from(step) / 100.0);
+        data.way(&[0.002, 0.001, 0.0, -0.001, -0.002].map(|east| (lat, lon + east)), "highway=primary");
+    }
+    let polygon = folder.file("a.poly", "a\n1\n9 47\n9.0017777 47.0031234\n8.99 47.004\n8.99 47\nEND\nEND\n");
+    let roads = data
+        .build(&["--clip-polygon", &polygon, "--zoom-interval-conf", "5,0,17", "--simplification-factor", "0"])
+        .with("highway=primary");
+    let lengths: Vec<_> = roads.iter().map(|road| road.paths[0][0].lon - road.paths[0].last().unwrap().lon).collect();
+    assert!(lengths.len() == 99 && lengths.iter().all(|length| (1_995..2_005).contains(length)), "{lengths:?}");
+}
+
+/// Merges files that are given as their objects.
+fn merged(files: [&str; 2]) -> Built {
+    let folder = Folder::new();
+    let [a, b] = [0, 1].map(|index| folder.file(&index.to_string(), format!("<osm>{}</osm>", files[index])));
+    Built::from(a, &[&b, "--profile", "outdoor", "--bbox", "49.9,9.9,50.3,10.3"])
+}
+
+/// A triangle of nodes from `first` on, and the way `id` around it.
+fn triangle(id: i64, first: i64, lat: f64, tags: &str) -> String {
+    let corners = [(lat, 10.001), (lat, 10.002), (lat + 0.001, 10.001)].into_iter().zip(first..);
+    let nodes: String = corners.map(|((lat, lon), id)| format!("<node id='{id}' lat='{lat}' lon='{lon}'/>")).collect();
+    let references = [0, 1, 2, 0].map(|corner| format!("<nd ref='{}'/>", first + corner)).concat();
+    format!("{nodes}<way id='{id}'>{references}{tags}</way>")
+}
+
+fn forest(id: i64, member: i64) -> String {
+    let tags = "<tag k='type' v='multipolygon'/><tag k='landuse' v='forest'/>";
+    format!("<relation id='{id}'><member type='way' ref='{member}' role='outer'/>{tags}</relation>")
+}
+
+#[test]
+fn a_file_that_reuses_ids_lends_nothing_to_relations_and_ways() {
+    let contour = triangle(7, 1, 50.2, "<tag k='contour' v='elevation'/><tag k='contour_ext' v='elevation_major'/>");
+    let route = "<relation id='9'><member type='way' ref='7'/><tag k='type' v='route'/><tag k='route' v='hiking'/>\
+                 <tag k='network' v='nwn'/></relation>";
+    let same_id = triangle(7, 1, 50.0, "<tag k='landuse' v='forest'/>") + &forest(8, 7) + route;
+    let lacks_the_member = triangle(6, 1, 50.0, "") + &forest(8, 7) + route;
+    let alone = merged([&contour, ""]).only("contour=elevation");
+    for extract in [same_id, lacks_the_member] {
+        let map = merged([&extract, &contour]);
+        assert_eq!(map.only("contour=elevation"), alone);
+        assert!(!map.paints("landuse=forest", (50.2002, 10.0012), 17));
+    }
+    let lacks_a_node = triangle(6, 3, 50.0, "<tag k='highway' v='path'/>").replace("<node id='3'", "<node id='30'");
+    let map = merged([&lacks_a_node, &contour]);
+    assert!(map.only("highway=path").paths[0].iter().all(|at| at.lat < 50_100_000));
+}
+
+#[test]
+fn files_that_belong_together_complete_one_another() {
+    let shared = triangle(5, 11, 50.1, "");
+    let map = merged([&(shared.clone() + &forest(8, 7)), &(shared + &triangle(7, 1, 50.2, ""))]);
+    assert!(map.paints("landuse=forest", (50.2002, 10.0012), 17));
+    let whole = triangle(7, 1, 50.2, "");
+    let (nodes, way) = whole.split_at(whole.find("<way").unwrap());
+    assert!(merged([nodes, &(way.to_owned() + &forest(8, 7))]).paints("landuse=forest", (50.2002, 10.0012), 17));
+}
+
+#[test]
+fn new_relations_of_two_editors_both_stay() {
+    let [a, b] = [50.0, 50.2].map(|lat| triangle(-1, -3, lat, "") + &forest(-1, -1));
+    assert_eq!(merged([&a, &b]).with("landuse=forest").len(), 2);
+    assert_eq!(merged([&a, &a]).with("landuse=forest").len(), 1);
+}
+
+#[test]
+fn a_later_way_with_fewer_nodes_wins_only_if_its_tags_differ() {
+    let old = triangle(7, 1, 50.0, "<tag k='highway' v='track'/>");
+    let cut = old.replacen("<nd ref='1'/>", "", 1);
+    assert_eq!(merged([&old, &cut]).only("highway=track").paths[0].len(), 4);
+    assert_eq!(merged([&old, &cut.replace("track", "primary")]).only("highway=primary").paths[0].len(), 3);
+}
+
+#[test]
+fn an_xml_history_file_is_refused() {
+    let folder = Folder::new();
+    let input = folder.file("in", "<osm><node id='1' lat='1' lon='1'/><node id='1' visible='false'/></osm>");
+    assert!(fails(1, &["map", &input, "-o", &folder.path("out")]).contains("history file"));
+}

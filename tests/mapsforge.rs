@@ -97,3 +97,34 @@ fn roundtrip_names_the_field_that_differs() {
     let output = mapwright().arg("roundtrip").arg(path).assert().code(1);
     assert!(String::from_utf8_lossy(&output.get_output().stdout).contains("in the file size"));
 }
+
+#[test]
+fn the_writer_copies_a_map_and_refuses_what_the_format_cannot_hold() {
+    use mapwright::Point;
+    use mapwright::mapsforge::{MapFile, MapWriter, Shape, Tag, Tile, Way};
+
+    type Edit = fn(&mut Tile<'_>);
+    let spoilers: [(Edit, &str); 6] = [
+        (|tile| tile.pois[0].tags.push(Tag::new(9, None)), "no tag 9"),
+        (|tile| tile.pois[0].tags.push(Tag::new(1, None)), "needs a value"),
+        (|tile| tile.pois[0].tags = vec![Tag::new(0, None); 16], "room for 15"),
+        (|tile| tile.pois[0].position.lat = i32::MIN, "off the globe"),
+        (|tile| tile.ways.push(Way::new(14, Shape::from_path(&[Point::default()]))), "has 1 points"),
+        (|tile| tile.ways[0].zoom = 3, "the zoom is 3"),
+    ];
+    let (map, mut copy) = (MapFile::open(town()).unwrap(), std::io::Cursor::new(Vec::new()));
+    let mut writer = MapWriter::new(&mut copy, map.header().clone()).unwrap();
+    for (number, sub_file) in map.header().sub_files.iter().enumerate() {
+        for data in map.tiles(sub_file).map(Result::unwrap) {
+            for (spoil, complaint) in spoilers.iter().filter(|_| data.size() > 0) {
+                let mut tile = data.parse().unwrap();
+                spoil(&mut tile);
+                assert!(writer.tile(number, data.id(), tile).unwrap_err().to_string().contains(complaint));
+            }
+            writer.tile(number, data.id(), data.parse().unwrap()).unwrap();
+            assert!(writer.tile(number, data.id(), Tile::default()).unwrap_err().to_string().contains("out of order"));
+        }
+    }
+    writer.finish().unwrap();
+    assert_eq!(copy.into_inner(), fs::read(town()).unwrap());
+}

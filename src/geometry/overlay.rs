@@ -22,6 +22,10 @@ pub(crate) fn intersection(a: &Shape, b: &Shape) -> Shape {
     combine(a, b, OverlayRule::Intersect, FillRule::NonZero)
 }
 
+pub(crate) fn union(a: &Shape, b: &Shape) -> Shape {
+    combine(a, b, OverlayRule::Union, FillRule::NonZero)
+}
+
 pub(crate) fn difference(a: &Shape, b: &Shape) -> Shape {
     combine(a, b, OverlayRule::Difference, FillRule::NonZero)
 }

@@ -36,7 +36,7 @@ impl<'s> Region<'s> {
     }
 
     fn cut_line(&self, line: &[Point], out: &mut Shape) {
-        let (mut shares, mut is_inside) = (Vec::new(), None);
+        let mut shares = Vec::new();
         for pair in line.windows(2) {
             let (from, to) = (pair[0], pair[1]);
             shares.clear();
@@ -50,9 +50,8 @@ impl<'s> Region<'s> {
             let along = |a: i32, b: i32, share: f64| a + (f64::from(b - a) * share).round() as i32;
             let at = |share| Point::new(along(from.lat, to.lat, share), along(from.lon, to.lon, share));
             for stretch in shares.windows(2).filter(|stretch| stretch[0] < stretch[1]) {
-                // Where the outline is not met, the line stays on the side that it was on.
-                let known = is_inside.filter(|_| shares.len() == 2);
-                if *is_inside.insert(known.unwrap_or_else(|| self.holds(at(stretch[0].midpoint(stretch[1]))))) {
+                // Each is tested, as a sliver beside the outline can be misjudged and must not speak for the next.
+                if self.holds(at(stretch[0].midpoint(stretch[1]))) {
                     out.line_to(at(stretch[0]));
                     out.line_to(at(stretch[1]));
                 } else {

@@ -21,14 +21,18 @@ pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Shape> {
     // Only the names in a .poly file can be in a code page, and they are not used.
     let text = text_file::decode(path, bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
     let mut rings = Shape::default();
-    if text.trim_start().starts_with('{') { geojson(&text, &mut rings) } else { poly(&text, &mut rings) }
-        .map_err(invalid)?;
+    let is_json = text.trim_start().starts_with('{');
+    if is_json { geojson(&text, &mut rings) } else { poly(&text, &mut rings) }.map_err(invalid)?;
     let whole = |cause: &str| invalid((Place::Whole, cause.into()));
-    let mut wound = Shape::default();
+    let (mut wound, mut runs) = (Shape::default(), Vec::<(Role, Shape)>::new());
     for (ring, role) in rings.paths_with_roles() {
         let mut ring = Shape::from_path(ring);
         if polygonise(&mut ring) == Outcome::Hopeless {
             return Err(whole("a ring crosses itself too often"));
+        }
+        match runs.last_mut().filter(|run| run.0 == role) {
+            Some((_, run)) => run.append(&ring),
+            None => runs.push((role, ring.clone())),
         }
         if role == Role::Hole {
             ring.reverse();
@@ -38,13 +42,36 @@ pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Shape> {
     if is_hopeless(&wound) {
         return Err(whole("the rings cross one another too often"));
     }
-    Some(overlay::net_clockwise(&wound)).filter(|area| !area.is_empty()).ok_or_else(|| whole("it encloses no area"))
+    let area = if is_json { overlay::net_clockwise(&wound) } else { in_turn(&runs).0 };
+    Some(area).filter(|area| !area.is_empty()).ok_or_else(|| whole("it encloses no area"))
+}
+
+/// What sections add when each is added or taken away in turn, as Osmosis does, and what they take from those before.
+/// Halving keeps a file with thousands of holes from taking quadratic time.
+fn in_turn(runs: &[(Role, Shape)]) -> (Shape, Shape) {
+    let nothing = Shape::default();
+    match runs {
+        [] => (Shape::default(), nothing),
+        [(Role::Outer, rings)] => (overlay::union(rings, &nothing), nothing),
+        [(Role::Hole, rings)] => (nothing, rings.clone()),
+        _ => {
+            let (earlier, later) = runs.split_at(runs.len() / 2);
+            let ((added, taken), (added_later, taken_later)) = (in_turn(earlier), in_turn(later));
+            (
+                overlay::union(&overlay::difference(&added, &taken_later), &added_later),
+                overlay::union(&taken, &taken_later),
+            )
+        }
+    }
 }
 
 type Fault = (Place, String);
 
 fn point(lon: f64, lat: f64) -> Result<Point, String> {
-    Point::from_degrees(lat, lon).ok_or_else(|| {
+    // A polygon that was widened can reach a little past the edge of the globe.
+    let edged =
+        |degrees: f64, edge: f64| if degrees.abs() <= edge + 1.0 { degrees.clamp(-edge, edge) } else { degrees };
+    Point::from_degrees(edged(lat, 90.0), edged(lon, 180.0)).ok_or_else(|| {
         format!("longitude {lon} and latitude {lat} are off the globe; longitude comes first, in WGS84 degrees")
     })
 }
@@ -54,11 +81,8 @@ fn poly(text: &str, rings: &mut Shape) -> Result<(), Fault> {
     let mut lines = text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty()).peekable();
     let mut role = None;
     // Some tools leave the title blank, and then the second line is already a point.
-    if lines
-        .clone()
-        .nth(1)
-        .is_none_or(|(line, _)| line.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() < 2)
-    {
+    let is_point = |line: &str| line.split_whitespace().map(|word| word.parse::<f64>().is_ok()).eq([true, true]);
+    if !lines.clone().nth(1).is_some_and(|(line, _)| is_point(line)) {
         lines.next();
     }
     for (line, number) in lines {
@@ -132,6 +156,14 @@ mod tests {
         let json = r#"{"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":
             [[[[0,0],[0,5],[10,5],[10,0],[0,0]],[[4,2],[4,3],[6,3],[6,2],[4,2]]]]}}"#;
         assert_eq!(holds(json, places), [true, false, false]);
+    }
+
+    #[test]
+    fn sections_are_added_and_taken_away_in_turn() {
+        let section = |name: &str, west: u8, east: u8| format!("{name}\n{west} 0\n{east} 0\n{east} 9\n{west} 9\nEND\n");
+        let sections = [("Area 1 2", 0, 6), ("2", 2, 8), ("!3", 3, 12), ("4", 10, 11)];
+        let poly = format!("title\n{}END", sections.map(|(name, west, east)| section(name, west, east)).concat());
+        assert_eq!(holds(&poly, [(2.5, 1.0), (4.0, 1.0), (10.5, 1.0)]), [true, false, true]);
     }
 
     #[test]

@@ -22,6 +22,7 @@ const RECORD_HEAD_BYTES: u64 = 8;
 const SHAPE_HEAD_BYTES: u64 = 36;
 /// Polygon, with heights, and with measures. The extra values come last, and are not read.
 const POLYGON_TYPES: [u32; 3] = [5, 15, 25];
+const NULL_TYPE: u32 = 0;
 const REMEDY: &str = "Use land-polygons-split-4326.zip from osmdata.openstreetmap.de";
 
 pub(crate) struct LandPolygons {
@@ -69,7 +70,9 @@ impl LandPolygons {
 fn only_shapefile<P: AsRef<Path>>(container: &Path, names: impl Iterator<Item = P>) -> Result<P> {
     let is_shapefile =
         |name: &P| name.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shp"));
-    let mut found: Vec<_> = names.filter(is_shapefile).collect();
+    // macOS keeps a file's attributes in a twin of this name.
+    let is_twin = |name: &P| name.as_ref().file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
+    let mut found: Vec<_> = names.filter(|name| is_shapefile(name) && !is_twin(name)).collect();
     let cause = format!("it holds {} .shp files, not one", found.len());
     found.pop().filter(|_| found.is_empty()).ok_or_else(|| Error::invalid(container, Place::Whole, cause, REMEDY))
 }
@@ -129,8 +132,8 @@ impl<'a> Stream<'a> {
             Err(self.invalid(0, "this is not a shapefile"))
         } else if !POLYGON_TYPES.contains(&kind) {
             Err(self.invalid(32, format!("the shapes are of type {kind}, not polygons")))
-        } else if extent.iter().any(|edge| edge.abs() > 361.0) {
-            Err(self.invalid(36, "the coordinates are not WGS84 degrees; they look like Mercator metres"))
+        } else if extent.iter().any(|edge| edge.abs() > 181.0) {
+            Err(self.invalid(36, "the coordinates are not WGS84 degrees within ±180; they may be Mercator metres"))
         } else {
             Ok(len)
         }
@@ -151,10 +154,11 @@ impl<'a> Stream<'a> {
                 continue;
             };
             let (kind, [west, south, east, north]) = self.next(SHAPE_HEAD_BYTES, shape_head)?;
-            if !POLYGON_TYPES.contains(&kind) {
+            if kind != NULL_TYPE && !POLYGON_TYPES.contains(&kind) {
                 return Err(self.invalid(start, format!("a record is of type {kind}, not a polygon")));
             }
-            if !bounds.intersects(BoundingBox { min: point(west, south), max: point(east, north) }) {
+            if kind == NULL_TYPE || !bounds.intersects(BoundingBox { min: point(west, south), max: point(east, north) })
+            {
                 self.advance(rest, false)?;
                 continue;
             }

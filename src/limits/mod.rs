@@ -23,7 +23,7 @@ pub(crate) const YAML_EXPANDED_BYTES: usize = 16 << 20;
 
 /// Depth of `[` and `{` in a YAML file. Real files stay under 10.
 #[cfg(any(feature = "map", feature = "transit"))]
-pub(crate) const YAML_OPEN_BRACKETS: usize = 100;
+pub(crate) const YAML_OPEN_BRACKETS: usize = 256;
 
 /// Bytes that a pipeline spec may take once its matrices are multiplied out: room for about 15,000 jobs.
 #[cfg(feature = "pipeline")]

@@ -6,6 +6,9 @@ pub(crate) const BLOB_HEADER_BYTES: u32 = 64 << 10;
 /// Bytes in a PBF blob, packed or inflated, as the format sets it.
 pub(crate) const BLOB_BYTES: u64 = 32 << 20;
 
+/// Frames in a zstd blob. Writers make one, and each may ask for a window of its own.
+pub(crate) const ZSTD_FRAMES: usize = 256;
+
 /// Ways, relations, plain nodes and groups in one PBF block. Writers put in 8,000; each costs 200 bytes to decode.
 pub(crate) const BLOCK_MESSAGES: u64 = 500_000;
 

@@ -109,7 +109,7 @@ impl Runner<'_> {
         progress.stage("Verifying", 1);
         product.bytes = product.files.iter().map(|file| file.bytes).sum();
         // Only the files that are replaced count, as a dataset's folder may hold others.
-        let sizes = product.files.iter().filter_map(|file| Some(fs::metadata(&file.path).ok()?.len()));
+        let sizes = product.files.iter().filter_map(|file| Some(fs::metadata(file.location()).ok()?.len()));
         expect::check(&input, &task.expectations, sizes.reduce(|a, b| a + b), &mut product)?;
         products.push(product);
         Ok(Some(staged))
@@ -135,11 +135,7 @@ fn remembered(made: &Made) -> Product {
 }
 
 fn file_digest(source: &Source<'_>, destination: &Path) -> Result<FileDigest> {
-    Ok(FileDigest {
-        path: resolved(destination).to_string_lossy().into_owned(),
-        bytes: source.len(),
-        sha256: digest::of_source(source)?,
-    })
+    Ok(FileDigest::new(resolved(destination), source.len(), digest::of_source(source)?))
 }
 
 fn stage_map(settings: &map::Settings, progress: &dyn Progress) -> Result<(Staged, Input<'static>, Product)> {

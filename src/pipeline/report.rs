@@ -1,7 +1,9 @@
 //! What a run reports.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::fmt;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -113,6 +115,21 @@ pub struct FileDigest {
     pub bytes: u64,
     /// Its SHA-256 sum in hexadecimal.
     pub sha256: String,
+    /// The exact path, if it is not UTF-8.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(with = "Option<serde_json::Value>"))]
+    raw_path: Option<OsString>,
+}
+
+impl FileDigest {
+    pub(super) fn new(path: PathBuf, bytes: u64, sha256: String) -> Self {
+        let text = path.to_string_lossy().into_owned();
+        FileDigest { path: text, bytes, sha256, raw_path: path.to_str().is_none().then(|| path.into()) }
+    }
+
+    pub(super) fn location(&self) -> &Path {
+        self.raw_path.as_ref().map_or(Path::new(&self.path), Path::new)
+    }
 }
 
 #[test]

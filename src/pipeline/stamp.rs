@@ -46,17 +46,17 @@ impl Seen {
     /// Hashes a file, unless it is still as it was in `known`.
     fn of<'k>(path: &Path, known: impl IntoIterator<Item = &'k Seen>) -> Result<Self> {
         let marks = digest::marks(&fs::metadata(path).map_err(Error::io("open", path))?);
-        let name = resolved(path).to_string_lossy().into_owned();
-        if let Some(seen) = known.into_iter().find(|seen| seen.digest.path == name && seen.marks == marks) {
+        let name = resolved(path);
+        if let Some(seen) = known.into_iter().find(|seen| seen.digest.location() == name && seen.marks == marks) {
             return Ok(seen.clone());
         }
         let source = Source::open(path)?;
-        Ok(Seen { digest: FileDigest { path: name, bytes: source.len(), sha256: digest::of_source(&source)? }, marks })
+        Ok(Seen { digest: FileDigest::new(name, source.len(), digest::of_source(&source)?), marks })
     }
 
     /// For a file that has just been put in place.
     pub fn published(digest: &FileDigest) -> Self {
-        let marks = fs::metadata(&digest.path).map(|metadata| digest::marks(&metadata)).unwrap_or_default();
+        let marks = fs::metadata(digest.location()).map(|metadata| digest::marks(&metadata)).unwrap_or_default();
         Seen { digest: digest.clone(), marks }
     }
 }
@@ -88,7 +88,7 @@ pub(super) fn survey(plan: &Plan, job: &Job, force: bool) -> Result<Survey> {
         products: Vec::new(),
     };
     let known: BTreeMap<_, _> =
-        old.iter().flat_map(|old| &old.inputs).map(|seen| (Path::new(&seen.digest.path), seen)).collect();
+        old.iter().flat_map(|old| &old.inputs).map(|seen| (seen.digest.location(), seen)).collect();
     for task in &job.tasks {
         let matches = digest::matches(task.patterns())?;
         for source in task.sources().into_iter().chain(matches.iter().map(PathBuf::as_path)) {
@@ -125,7 +125,7 @@ fn difference(old: &Stamp, now: &mut Stamp) -> Option<String> {
     for made in &old.products {
         let mut files = Vec::new();
         for file in &made.files {
-            match Seen::of(Path::new(&file.digest.path), [file]) {
+            match Seen::of(file.digest.location(), [file]) {
                 Ok(seen) if seen.digest == file.digest => files.push(seen),
                 _ => return Some(format!("{} is missing or has been changed", file.digest.path)),
             }

@@ -1,7 +1,7 @@
 //! An output file, written aside and renamed into place.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use atomic_write_file::AtomicWriteFile;
@@ -20,8 +20,7 @@ pub(crate) struct StagedFile {
 impl StagedFile {
     /// Makes the destination's folder if need be.
     pub fn create(path: &Path) -> Result<Self> {
-        // Renaming onto a link would replace the link, not the file that the user means.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let target = behind_links(path).map_err(Error::io("create", path))?;
         let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
         if names_a_folder || fs::metadata(&target).is_ok_and(|existing| !existing.is_file()) {
             return Err(Error::settings(format!("{} is not a regular file. Choose another output", path.display())));
@@ -51,6 +50,14 @@ impl StagedFile {
     pub fn publish(self) -> Result<()> {
         self.file.commit().map_err(Error::io("write", &self.path))
     }
+}
+
+/// Renaming onto a link would replace the link, not the file that the user means, which need not exist yet.
+pub(super) fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let last = std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last();
+    last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its links go round in a circle"))
 }
 
 /// Replaces the file at `path` with `bytes`, or leaves it as it was.

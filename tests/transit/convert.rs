@@ -106,7 +106,7 @@ fn without_a_calendar_no_trip_is_lost() {
     let case = Case::new();
     std::fs::remove_file(case.feed.join("calendar.txt")).unwrap();
     let summary = case.convert(&["--split-by-periods"]);
-    assert_eq!((&summary["trips"], noted(&summary, "gtfs.calendar.no-days")), (&json!(29), 3));
+    assert_eq!((&summary["trips"], noted(&summary, "gtfs.calendar.no-days")), (&json!(29), 8));
     assert!(case.trips("other/routes.bin").contains(&"2-loop".into()));
     case.edit("calendar_dates.txt", |text| text.replace("20270619", "19.6.27"));
     assert_eq!(noted(&case.convert(&[]), "gtfs.calendar.unreadable"), 1);
@@ -211,4 +211,41 @@ fn the_bytes_depend_on_the_feed_and_the_epoch_alone() {
         snapshot(&case.output)
     });
     assert_eq!(first, second);
+}
+
+#[test]
+fn a_timed_transfer_takes_no_time_and_the_slowest_of_equal_rules_holds() {
+    let case = Case::new();
+    let rows = "church,market,1,\nmarket,church,2,30\nmarket,church,0,\n";
+    case.write("transfers.txt", format!("from_stop_id,to_stop_id,transfer_type,min_transfer_time\n{rows}"));
+    case.convert(&[]);
+    assert_eq!(case.transfers(), ["church market 0", "market church 184"]);
+}
+
+#[test]
+fn a_holiday_is_found_in_a_feed_of_twelve_days() {
+    let case = Case::new();
+    case.edit("calendar.txt", |text| text.replace("20270101,20271231", "20270323,20270403"));
+    assert_eq!(noted(&case.convert(&["--split-by-periods"]), "gtfs.calendar.rare-day"), 0);
+    assert!(!case.trips("weekday/routes.bin").contains(&"1-sunday".into()));
+}
+
+#[test]
+fn doubtful_calendars_frequencies_and_quotes_are_counted() {
+    let case = Case::new();
+    case.edit("calendar_dates.txt", |text| format!("{text}saturday,20270602,1\nregatta,20270619,2\n"));
+    case.edit("frequencies.txt", |text| format!("{text}{}\n", text.lines().last().unwrap()));
+    case.edit("routes.txt", |text| text.replace("Island Ferry", "\"Island\nFerry\""));
+    let summary = case.convert(&["--split-by-periods"]);
+    for code in ["calendar.rare-day", "calendar.no-days", "row.repeated-id", "frequency.overlap", "row.many-lines"] {
+        assert_eq!(noted(&summary, &format!("gtfs.{code}")), 1, "{code}");
+    }
+}
+
+#[test]
+fn one_time_of_zero_is_not_taken_for_midnight() {
+    let case = Case::new();
+    case.edit("stop_times.txt", |text| text.replace("13:02:00", "00:00:00"));
+    case.convert(&[]);
+    assert_eq!(case.times("1-short"), ["13:00:00 13:00:00 13:04:00 13:07:00"]);
 }

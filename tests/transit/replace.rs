@@ -52,6 +52,18 @@ fn somebody_elses_manifest_is_not_overwritten() {
 }
 
 #[test]
+fn files_that_only_share_a_name_with_ours_are_not_overwritten() {
+    let case = Case::new();
+    fs::create_dir(&case.output).unwrap();
+    fs::write(case.output.join("stops.bin"), "mine").unwrap();
+    case.run(&[]).assert(2, "stops.bin is not part of a RAPTOR dataset");
+    fs::remove_file(case.output.join("stops.bin")).unwrap();
+    case.convert(&[]);
+    fs::write(case.output.join("routes.json"), "{}\n{}\n").unwrap();
+    case.run(&["--debug-json"]).assert(2, "routes.json is not part of a RAPTOR dataset");
+}
+
+#[test]
 fn a_damaged_dataset_is_replaced() {
     let case = Case::new();
     case.convert(&[]);

@@ -190,13 +190,8 @@ impl<'a> Build<'a> {
                 "the header would pass the 1 MB that readers take. Store fewer tags, or a shorter comment",
             ));
         }
-        tiles::write_map(
-            (staged.file(), header),
-            (&tiler, &runs),
-            [&poi_ids, &way_ids],
-            (&mut summary, &mut output.tally),
-            progress,
-        )?;
+        let sorted = tiles::Sorted { tiler: &tiler, runs: &runs, new_ids: [&poi_ids, &way_ids] };
+        tiles::write_map(staged.file(), header, sorted, &mut summary, &mut output.tally, progress)?;
 
         if output.pois + output.ways == 0 {
             let remedy = match extent.is_empty() || extent.intersects(bounds) {

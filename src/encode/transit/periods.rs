@@ -62,6 +62,7 @@ pub(super) fn split(feed: &Feed, path: &Path, profile: &Profile, notes: &Notes) 
         }
     };
     let mut periods: Vec<_> = profile.rules.iter().map(period).collect();
+    note_rare_days(feed, profile, &periods, notes);
 
     let unmatched: Vec<_> =
         (0..services.len()).map(|index| !periods.iter().any(|period| period.services[index])).collect();
@@ -109,9 +110,30 @@ fn holidays(services: &[Service], trips: &[u64], path: &Path) -> Result<Holidays
     Ok(dates.into_iter().filter_map(counts_as).collect())
 }
 
-/// The days of the week on which a service runs more than half as often as on its commonest.
+/// The days of the week on which a service runs more than half as often as on its commonest. A feed of two weeks has
+/// too few dates to tell, so a day of calendar.txt that it mostly keeps counts too, and one or two holidays do not.
 fn usual_days(service: &Service) -> Week<bool> {
-    let counts = service.days_by_weekday(&Holidays::new());
+    const FEW: i64 = 2;
+    let (counts, planned) = (service.days_by_weekday(&Holidays::new()), service.days_in_seasons());
     let most = counts.into_iter().max().unwrap_or(0);
-    counts.map(|count| 2 * count > most)
+    let has_plan = planned.iter().any(|&count| count > 0);
+    std::array::from_fn(|day| match planned[day] {
+        0 => 2 * counts[day] > most && (counts[day] > FEW || !has_plan),
+        planned => 2 * counts[day] > most.min(planned),
+    })
+}
+
+/// Counts the trips that a period holds although calendar.txt gives them none of its days.
+fn note_rare_days(feed: &Feed, profile: &Profile, periods: &[Period], notes: &Notes) {
+    let is_rare = |(index, service): (usize, &Service)| {
+        let given = service.days_in_seasons().map(|count| count > 0);
+        let is_foreign = |days: Week<bool>| given.contains(&true) && !(0..7).any(|day| days[day] && given[day]);
+        let mut holders = profile.rules.iter().zip(periods).filter(|(_, period)| period.services[index]);
+        holders.find(|(rule, _)| rule.days.is_some_and(is_foreign)).map(|(_, period)| &period.name)
+    };
+    let rare: Vec<_> = feed.calendar.services.iter().enumerate().map(is_rare).collect();
+    for (trip, period) in feed.trips.iter().filter_map(|trip| Some((trip, rare[trip.service.get()]?))) {
+        let service = &feed.calendar.services[trip.service.get()].id;
+        notes.add(notes::RARE_DAY, TRIPS, Some(trip.row), 1, || format!("service_id {} in {period}", quoted(service)));
+    }
 }

@@ -113,12 +113,14 @@ impl Profile {
             let compile = |text| regex::RegexBuilder::new(text).size_limit(PATTERN_BYTES).build();
             let pattern = rule.service_id_matches.as_deref().map(compile).transpose();
             let service_ids = pattern.map_err(|error| {
+                let remedy = match error {
+                    regex::Error::CompiledTooBig(_) => "Repeat less, or write [a-z0-9_] for \\w",
+                    _ => "Give a regular expression without look-around or back-references",
+                };
                 let error = error.to_string();
-                let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
-                refuse(
-                    &format!("service_id_matches cannot be used: {cause}"),
-                    "Give a regular expression without look-around",
-                )
+                let cause =
+                    error.lines().last().unwrap_or_default().trim_start_matches("error: ").trim_end_matches('.');
+                refuse(&format!("service_id_matches cannot be used: {cause}"), remedy)
             })?;
             Ok(Rule { description: rule.description.unwrap_or_default(), days: wanted, service_ids, name })
         };

@@ -136,6 +136,9 @@ impl Settings {
         if self.date.is_some() && self.is_split() {
             return Err(Error::settings("--date gives one day, so it cannot go with --split-by-periods or --profile"));
         }
+        if !self.dry_run {
+            crate::store::folder::refuse_file(&self.output)?;
+        }
         if !(0.1..=100.0).contains(&self.speed_walk) {
             let speed = self.speed_walk;
             return Err(Error::settings(format!("--speed-walk is {speed}. Give metres a second, from 0.1 to 100")));

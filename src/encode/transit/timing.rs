@@ -30,9 +30,10 @@ impl Timing {
         let mut clock = Clock::default();
         let mut times = vec![Seconds(0)];
         let mut previous = (0, Seconds(0));
-        for (position, given) in timed_part.iter().enumerate().skip(1).filter_map(|(at, call)| Some((at, call.times?)))
-        {
-            let CallTimes { arrival, departure } = clock.read(given);
+        let mut timed =
+            timed_part.iter().enumerate().skip(1).filter_map(|(at, call)| Some((at, call.times?))).peekable();
+        while let Some((position, given)) = timed.next() {
+            let CallTimes { arrival, departure } = clock.read(given, timed.peek().map(|next| next.1));
             let (from, left) = previous;
             if position > from + 1 {
                 times.extend(interpolate(&timed_part[from..=position], left.min(arrival), arrival, stops));
@@ -61,9 +62,12 @@ struct Clock {
 }
 
 impl Clock {
-    fn read(&mut self, given: CallTimes) -> CallTimes {
+    fn read(&mut self, given: CallTimes, next: Option<CallTimes>) -> CallTimes {
+        // Some feeds write 00:00:00 for a time that they do not know.
+        let is_slip = next.is_some_and(|next| next.arrival.0 + self.days * DAY >= self.last_arrival.0);
         let mut arrival = given.arrival.0 + self.days * DAY;
         if self.last_arrival.0 - arrival > MIDNIGHT_STEP
+            && !is_slip
             && arrival + DAY >= self.last_arrival.0
             && self.days < HOURS as i32 / 24
         {

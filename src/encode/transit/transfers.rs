@@ -1,7 +1,5 @@
 //! The walks between stops: those of transfers.txt, and generated ones where it has no rule.
 
-use std::path::Path;
-
 use foldhash::HashMap;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -27,7 +25,6 @@ struct Ruling {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
-    AsWalked,
     Takes(Seconds),
     Forbidden,
 }
@@ -36,15 +33,12 @@ type Rulings = HashMap<(StopIndex, StopIndex), Ruling>;
 
 /// The transfers from each stop, sorted by target. `served` tells for each stop whether a trip calls there.
 pub(super) fn of(feed: &Feed, served: &[bool], settings: &Settings, notes: &Notes) -> Result<Vec<Vec<Transfer>>> {
-    let rulings = rulings(feed, served, &settings.feed, notes)?;
+    let rulings = rulings(feed, served, settings, notes)?;
     let mut transfers = vec![Vec::new(); feed.stops.len()];
     for (&(from, to), ruling) in &rulings {
-        let time = match ruling.verdict {
-            Verdict::Takes(time) => time,
-            Verdict::AsWalked => distance(feed, from, to).walk_time(settings.speed_walk),
-            Verdict::Forbidden => continue,
-        };
-        transfers[from.get()].push(Transfer::new(StopId(to.0), time));
+        if let Verdict::Takes(time) = ruling.verdict {
+            transfers[from.get()].push(Transfer::new(StopId(to.0), time));
+        }
     }
     if settings.gen_transfers {
         add_walks(feed, served, &rulings, settings, &mut transfers)?;
@@ -63,7 +57,7 @@ fn platforms<'a>(feed: &'a Feed, served: &'a [bool]) -> impl Iterator<Item = Sto
     all.filter(|stop| served[stop.get()] || feed.stops[stop.get()].kind == StopKind::Platform)
 }
 
-fn rulings(feed: &Feed, served: &[bool], path: &Path, notes: &Notes) -> Result<Rulings> {
+fn rulings(feed: &Feed, served: &[bool], settings: &Settings, notes: &Notes) -> Result<Rulings> {
     let mut of_station: HashMap<&str, Vec<StopIndex>> = HashMap::default();
     for stop in platforms(feed, served).filter(|stop| !feed.stops[stop.get()].parent.is_empty()) {
         of_station.entry(&feed.stops[stop.get()].parent).or_default().push(stop);
@@ -79,14 +73,22 @@ fn rulings(feed: &Feed, served: &[bool], path: &Path, notes: &Notes) -> Result<R
         if pairs > MOST_TRANSFERS {
             let cause = format!("between platforms, there are more than {} transfers", grouped(MOST_TRANSFERS as u64));
             return Err(Error::invalid(
-                &path.join(TRANSFERS),
+                &settings.feed.join(TRANSFERS),
                 Place::Line(rule.row),
                 cause,
                 "Check parent_station in stops.txt",
             ));
         }
-        let Some(verdict) = verdict(rule, origins.len() == 1 && origins == targets, notes) else { continue };
+        if !applies(rule, origins.len() == 1 && origins == targets, notes) {
+            continue;
+        }
         for (&from, &to) in origins.iter().flat_map(|from| targets.iter().map(move |to| (from, to))) {
+            let verdict = match rule.kind {
+                TransferKind::Forbidden => Verdict::Forbidden,
+                TransferKind::Allowed { minimum } => {
+                    Verdict::Takes(minimum.unwrap_or_else(|| distance(feed, from, to).walk_time(settings.speed_walk)))
+                }
+            };
             let named_stops = u8::from(from == rule.from) + u8::from(to == rule.to);
             let ruling = Ruling { is_general: !rule.is_qualified, named_stops, verdict };
             if from != to {
@@ -97,19 +99,19 @@ fn rulings(feed: &Feed, served: &[bool], path: &Path, notes: &Notes) -> Result<R
     Ok(rulings)
 }
 
-fn verdict(rule: &TransferRule, is_within_one_stop: bool, notes: &Notes) -> Option<Verdict> {
-    let (topic, verdict) = match rule.kind {
-        _ if is_within_one_stop => (Some(notes::SAME_STOP_TRANSFER), None),
+/// Counts what becomes of a rule, and tells whether it has any effect.
+fn applies(rule: &TransferRule, is_within_one_stop: bool, notes: &Notes) -> bool {
+    let (topic, applies) = match rule.kind {
+        _ if is_within_one_stop => (Some(notes::SAME_STOP_TRANSFER), false),
         // It must not close the way for every other line.
-        TransferKind::Forbidden if rule.is_qualified => (None, None),
-        TransferKind::Forbidden => (Some(notes::FORBIDDEN_TRANSFER), Some(Verdict::Forbidden)),
-        TransferKind::Allowed { minimum: None } => (Some(notes::UNTIMED_TRANSFER), Some(Verdict::AsWalked)),
-        TransferKind::Allowed { minimum: Some(time) } => (None, Some(Verdict::Takes(time))),
+        TransferKind::Forbidden if rule.is_qualified => (None, false),
+        TransferKind::Forbidden => (Some(notes::FORBIDDEN_TRANSFER), true),
+        TransferKind::Allowed { minimum } => (minimum.is_none().then_some(notes::UNTIMED_TRANSFER), true),
     };
     if let Some(topic) = topic.or(rule.is_qualified.then_some(notes::QUALIFIED_TRANSFER)) {
         notes.add(topic, TRANSFERS, Some(rule.row), 1, String::new);
     }
-    verdict
+    applies
 }
 
 fn add_walks(

@@ -6,7 +6,7 @@ use super::proto::{self, Checked};
 use super::{Frame, Stop, rules};
 use crate::finding::Finding;
 use crate::format::wire::{Region, fail};
-use crate::limits::osm::BLOB_BYTES;
+use crate::limits::osm::{BLOB_BYTES, ZSTD_FRAMES};
 use crate::store::source::Source;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,15 +52,24 @@ fn drain(mut reader: impl Read, out: &mut Vec<u8>) -> io::Result<()> {
     reader.take(BLOB_BYTES + 1 - out.len() as u64).read_to_end(out).map(drop)
 }
 
-fn zstd(data: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-    let mut reader = ruzstd::decoding::StreamingDecoder::new(data).map_err(io::Error::other)?;
-    drain(&mut reader, out)?;
-    match reader.decoder.get_checksum_from_data() {
-        Some(stored) if Some(stored) != reader.decoder.get_calculated_checksum() => {
-            Err(io::Error::other("bad checksum"))
+/// A stream can have several frames, and the decoder reads one.
+fn zstd(mut data: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+    let mut decoder = ruzstd::decoding::FrameDecoder::new();
+    out.clear();
+    for _ in 0..ZSTD_FRAMES {
+        let reader = ruzstd::decoding::StreamingDecoder::new_with_decoder(&mut data, &mut decoder);
+        reader.map_err(io::Error::other)?.take(BLOB_BYTES + 1 - out.len() as u64).read_to_end(out)?;
+        if out.len() as u64 > BLOB_BYTES {
+            return Ok(());
         }
-        _ => Ok(()),
+        if decoder.get_checksum_from_data().is_some_and(|stored| Some(stored) != decoder.get_calculated_checksum()) {
+            return Err(io::Error::other("bad checksum"));
+        }
+        if data.is_empty() {
+            return Ok(());
+        }
     }
+    Err(io::Error::other(format!("it has more than {ZSTD_FRAMES} zstd frames")))
 }
 
 fn blob(message: &[u8]) -> Checked<Blob<'_>> {

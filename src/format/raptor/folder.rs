@@ -40,10 +40,12 @@ impl StagedDataset {
         let is_free = match names::role(path) {
             None => return Err(Error::settings(format!("no file of a dataset can be named {path}"))),
             _ if self.previous.contains(path) || !existing.exists() => true,
-            // These two are replaced however damaged they are. Other programs write an index.bin too.
-            Some(Role::Binary { kind, .. }) => matches!(kind, Kind::Routes | Kind::Stops) || has_magic(&existing),
+            Some(Role::Binary { .. }) if has_magic(&existing) => true,
+            // Beside the rest of a dataset, these two are replaced however damaged they are.
+            Some(Role::Binary { kind, .. }) => matches!(kind, Kind::Routes | Kind::Stops) && !self.previous.is_empty(),
             Some(Role::Manifest) if read_json::<Manifest>(&existing).is_some() => true,
-            Some(_) => self.is_damaged_json(&existing),
+            Some(Role::Manifest | Role::Catalogue) => self.is_damaged_json(&existing),
+            Some(_) => false,
         };
         if !is_free {
             let existing = existing.display();
@@ -54,7 +56,8 @@ impl StagedDataset {
     }
 
     fn is_damaged_json(&self, path: &Path) -> bool {
-        !self.previous.is_empty() && read_json::<IgnoredAny>(path).is_none()
+        let is_small = path.metadata().is_ok_and(|file| file.len() <= METADATA_BYTES);
+        !self.previous.is_empty() && is_small && read_json::<IgnoredAny>(path).is_none()
     }
 
     pub fn publish(self) -> Result<()> {

@@ -51,6 +51,10 @@ impl Archive {
             (None, folder_entries(path)?)
         } else {
             let zip = open_zip(path)?;
+            if zip.has_duplicate_names() {
+                let remedy = "Unpack it, keep the right ones, and name the folder";
+                return Err(Error::invalid(path, Place::Whole, "the zip file has several entries of one name", remedy));
+            }
             let entries = zip_entries(&zip).map_err(|error| zip_failed(path, error))?;
             (Some(zip), entries)
         };

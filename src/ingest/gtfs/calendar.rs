@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 
-use super::notes::{NO_DAYS, Notes};
+use super::notes::{NO_DAYS, Notes, REPEATED_ID};
 use super::table::{Ids, Table, Tables};
 use super::value::{self, DATE, FLAG, Syntax};
 use super::{CALENDAR, CALENDAR_DATES, TRIPS, Trip};
@@ -53,9 +53,9 @@ impl Service {
         self.seasons.iter().filter(|season| season.days[day] && (season.first..=season.last).contains(&date)).count()
     }
 
-    /// On how many Mondays, Tuesdays and so on it runs, leaving out the dates in `except`.
-    /// It takes no longer for a season that ends in the year 9999. A date in two seasons counts twice.
-    pub fn days_by_weekday(&self, except: &BTreeMap<Date, usize>) -> Week<i64> {
+    /// How many Mondays, Tuesdays and so on calendar.txt gives it. It takes no longer for a season that ends in the
+    /// year 9999. A date in two seasons counts twice.
+    pub fn days_in_seasons(&self) -> Week<i64> {
         let mut counts = [0; 7];
         for Season { first, last, days } in &self.seasons {
             let length = last.duration_since(*first).as_hours() / 24 + 1;
@@ -64,6 +64,12 @@ impl Service {
                 counts[day] += (length - wait as i64 + 6) / 7;
             }
         }
+        counts
+    }
+
+    /// The same after calendar_dates.txt, leaving out the dates in `except`.
+    pub fn days_by_weekday(&self, except: &BTreeMap<Date, usize>) -> Week<i64> {
+        let mut counts = self.days_in_seasons();
         for (&date, &runs) in self.exceptions.iter().filter(|(date, _)| !except.contains_key(date)) {
             counts[day_of_week(date)] += i64::from(runs) - self.seasons_on(date) as i64;
         }
@@ -122,18 +128,21 @@ impl Calendar {
         let kind = table.required_column("exception_type")?;
         while table.advance()? {
             if let Some(&index) = table.find(id, ids) {
-                self.services[index as usize].exceptions.insert(table.value(date, DATE)?, table.value(kind, IS_ADDED)?);
+                let (day, runs) = (table.value(date, DATE)?, table.value(kind, IS_ADDED)?);
+                if self.services[index as usize].exceptions.insert(day, runs) == Some(!runs) {
+                    table.note_value(REPEATED_ID, date);
+                }
             }
         }
         Ok(())
     }
 
     pub(super) fn note_trips_without_days(&self, trips: &[Trip], notes: &Notes) {
-        for trip in trips {
-            let Service { id, seasons, exceptions } = &self.services[trip.service.get()];
-            if seasons.is_empty() && exceptions.is_empty() {
-                notes.add(NO_DAYS, TRIPS, Some(trip.row), 1, || format!("service_id {}", quoted(id)));
-            }
+        let never_runs = |service: &Service| service.days_by_weekday(&BTreeMap::new()).iter().all(|&count| count <= 0);
+        let idle: Vec<_> = self.services.iter().map(never_runs).collect();
+        for trip in trips.iter().filter(|trip| idle[trip.service.get()]) {
+            let service = || format!("service_id {}", quoted(&self.services[trip.service.get()].id));
+            notes.add(NO_DAYS, TRIPS, Some(trip.row), 1, service);
         }
     }
 

@@ -3,12 +3,14 @@
 use std::num::NonZeroU32;
 
 use super::network::StopRef;
-use super::notes::{EMPTY_FREQUENCY, IN_SEAT_TRANSFER, TRANSFER_STOP, UNKNOWN_TRIP};
+use super::notes::{EMPTY_FREQUENCY, IN_SEAT_TRANSFER, OVERLAPPING_FREQUENCY, TRANSFER_STOP, UNKNOWN_TRIP};
 use super::table::{Ids, Table};
 use super::value::{self, COUNT, DATE, DURATION, LATITUDE, LONGITUDE, Syntax, TIME};
 use super::{About, Frequency, TransferKind, TransferRule, Trip};
 use crate::error::Result;
+use crate::format::raptor::Seconds;
 use crate::geometry::Point;
+use crate::text::quoted;
 
 pub(super) fn frequencies(mut table: Table<'_>, trips: &mut [Trip], trip_ids: &Ids<usize>) -> Result<()> {
     let (trip, headway) = (table.required_column("trip_id")?, table.required_column("headway_secs")?);
@@ -31,6 +33,10 @@ pub(super) fn frequencies(mut table: Table<'_>, trips: &mut [Trip], trip_ids: &I
     }
     for trip in trips {
         trip.frequencies.sort_by_key(|frequency| (frequency.start, frequency.end, frequency.headway));
+        let running = || trip.frequencies.iter().filter(|frequency| frequency.start < frequency.end);
+        for (_, later) in running().zip(running().skip(1)).filter(|(earlier, later)| later.start < earlier.end) {
+            table.note_at(OVERLAPPING_FREQUENCY, later.row, || format!("trip_id {}", quoted(&trip.id)));
+        }
     }
     Ok(())
 }
@@ -42,7 +48,10 @@ pub(super) fn transfers(mut table: Table<'_>, stops: &Ids<StopRef>) -> Result<Ve
         ["from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time"].map(|name| table.column(name));
     let qualifiers = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"].map(|name| table.column(name));
     let rule = |row: &Table<'_>| -> Result<Option<TransferRule>> {
+        let is_qualified = qualifiers.iter().any(|&column| !row.is_blank(column));
         let kind = match row.optional(kind, TYPE)? {
+            // The vehicle waits, so however long the walk takes, it must not cost the connection.
+            Some(1) if !is_qualified && row.is_blank(minimum) => TransferKind::Allowed { minimum: Some(Seconds(0)) },
             Some(3) => TransferKind::Forbidden,
             Some(4 | 5) => {
                 row.note(IN_SEAT_TRANSFER);
@@ -57,7 +66,7 @@ pub(super) fn transfers(mut table: Table<'_>, stops: &Ids<StopRef>) -> Result<Ve
                 None
             }
         };
-        let is_qualified = qualifiers.iter().any(|&column| !row.is_blank(column));
+
         Ok(stop(from).and_then(|from| Some(TransferRule { from, to: stop(to)?, kind, is_qualified, row: row.line() })))
     };
     let mut rules = Vec::new();

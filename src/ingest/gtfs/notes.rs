@@ -28,6 +28,7 @@ topics! {
     NOT_UTF8: Warning "gtfs.text.not-utf8" "values that are not UTF-8, read as Windows-1252 (if that is wrong, give --encoding)";
     UNDECODABLE: Warning "gtfs.text.undecodable" "values with a character that is lost or not valid in their encoding, kept as U+FFFD";
     STRAY_QUOTE: Warning "gtfs.row.stray-quote" "rows with a stray quote, read up to the next separator";
+    MANY_LINES: Warning "gtfs.row.many-lines" "rows with a line break inside quotes, read as one row (GTFS allows none, so look for stray quotes)";
     SHORT_ROW: Remark "gtfs.row.short" "rows with fewer values than the header, filled with blanks";
     LONG_ROW: Warning "gtfs.row.long" "rows with more values than the header, cut at its width (quote a value that holds a separator)";
     BLANK_ID: Warning "gtfs.row.blank-id" "rows without an id, skipped";
@@ -49,9 +50,11 @@ topics! {
     BOARDING_RULE: Remark "gtfs.call.boarding-rule" "stop times with a pickup or drop-off rule, which the format cannot hold, stored without it";
     EXPANDED: Remark "gtfs.frequency.expanded" "departures made from frequencies";
     EMPTY_FREQUENCY: Warning "gtfs.frequency.empty" "frequencies with no headway or no time between start and end, skipped";
+    OVERLAPPING_FREQUENCY: Warning "gtfs.frequency.overlap" "frequencies that overlap an earlier one of their trip, all kept";
     BAD_CALENDAR: Warning "gtfs.calendar.unreadable" "unreadable calendars, not needed while all days are merged";
     NO_DAYS: Warning "gtfs.calendar.no-days" "trips whose service has no day in either calendar, so that they are on no date";
     UNMATCHED_SERVICE: Warning "gtfs.calendar.unmatched" "trips whose service is in no period of the profile, left out";
+    RARE_DAY: Warning "gtfs.calendar.rare-day" "trips in a period because of single dates, though not by their days of the week, which routers offer on all its days";
     EMPTY_PERIOD: Warning "gtfs.calendar.empty-period" "periods of the profile without a trip, written empty";
     TRANSFER_STOP: Warning "gtfs.transfer.unknown-stop" "transfers at a stop that stops.txt lacks or gives no position, skipped";
     FORBIDDEN_TRANSFER: Remark "gtfs.transfer.forbidden" "forbidden transfers, left out";

@@ -169,6 +169,9 @@ impl Table<'_> {
         if self.row.has_stray_quote {
             self.note(notes::STRAY_QUOTE);
         }
+        if self.row.lines > 1 {
+            self.note(notes::MANY_LINES);
+        }
         if self.row.fields.len() < self.header.len() {
             self.note(notes::SHORT_ROW);
         } else if !self.header.is_empty() && self.has_value_from(self.header.len()) {
@@ -259,7 +262,11 @@ impl Table<'_> {
     }
 
     fn note_with(&self, topic: &'static Topic, example: impl FnOnce() -> String) {
-        self.notes.add(topic, self.name, Some(self.line), 1, example);
+        self.note_at(topic, self.line, example);
+    }
+
+    pub fn note_at(&self, topic: &'static Topic, line: u64, example: impl FnOnce() -> String) {
+        self.notes.add(topic, self.name, Some(line), 1, example);
     }
 
     /// Counts an error in a row that the conversion can do without.

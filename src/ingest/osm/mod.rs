@@ -38,6 +38,7 @@ pub(crate) fn read(source: &Source<'_>, progress: &dyn Progress, sink: &impl Blo
     let refuse = |cause, remedy| Err(Error::invalid(source.path(), Place::Byte(0), cause, remedy));
     match &*head {
         [] => refuse("the file is empty", "Download it again"),
+        [0x1f, 0x8b, ..] if is_gzipped_pbf(source) => refuse("this is a PBF file inside gzip", "Unpack it with gunzip"),
         [0x1f, 0x8b, ..] => xml::read(source.path(), flate2::read::MultiGzDecoder::new(bytes), sink),
         [b'B', b'Z', b'h', ..] => xml::read(source.path(), bzip2::read::MultiBzDecoder::new(bytes), sink),
         head if looks_like_pbf(head) || head.starts_with(&[0, 0]) => pbf::read(source, progress, sink),
@@ -46,6 +47,11 @@ pub(crate) fn read(source: &Source<'_>, progress: &dyn Progress, sink: &impl Blo
         }
         _ => refuse("this is neither OSM PBF nor OSM XML", "Give a .osm.pbf, .osm, .osm.gz or .osm.bz2 file"),
     }
+}
+
+fn is_gzipped_pbf(source: &Source<'_>) -> bool {
+    let mut head = Vec::new();
+    flate2::read::GzDecoder::new(source.reader()).take(32).read_to_end(&mut head).is_ok() && looks_like_pbf(&head)
 }
 
 /// Reports what is read as progress.

@@ -1,6 +1,7 @@
 //! OSM XML, as Osmosis, JOSM, Overpass and the API write it.
 
 use std::io::Read;
+use std::mem::{Discriminant, discriminant};
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -39,6 +40,8 @@ struct Parser {
     /// A member that brings its own points, as from Overpass's `out geom`, and its first node.
     inline_way: Option<(WayId, usize)>,
     in_remark: bool,
+    /// The kind and the id of the last object that was kept.
+    previous: Option<(Discriminant<Kind>, i64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -142,7 +145,7 @@ impl Parser {
 
     fn object(&mut self, element: &Element<'_>) -> Result<(), String> {
         let [id, lat, lon, action, visible] = element.attributes(["id", "lat", "lon", "action", "visible"])?;
-        if action.as_deref() == Some("delete") || visible.as_deref() == Some("false") {
+        if action.as_deref() == Some("delete") {
             return Ok(());
         }
         let (kind, first_part) = match element.name() {
@@ -150,8 +153,13 @@ impl Parser {
             "way" => (Kind::Way, self.block.way_nodes.len()),
             _ => (Kind::Relation, self.block.members.len()),
         };
-        self.object =
-            Some(Object { kind, id: number("id", id.as_deref())?, first_tag: self.block.tags.len(), first_part });
+        let id = number("id", id.as_deref())?;
+        if visible.as_deref() != Some("false") {
+            self.previous = Some((discriminant(&kind), id));
+            self.object = Some(Object { kind, id, first_tag: self.block.tags.len(), first_part });
+        } else if self.previous == Some((discriminant(&kind), id)) {
+            return Err("this is a history file, from which `osmium time-filter` must first cut one moment".into());
+        }
         Ok(())
     }
 

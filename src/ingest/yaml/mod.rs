@@ -2,6 +2,7 @@
 //! the last of two equal keys in silence.
 
 mod audit;
+mod depth;
 #[cfg(feature = "pipeline")]
 mod locate;
 mod values;
@@ -32,7 +33,7 @@ pub(crate) fn parse<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T>
     if text.trim().is_empty() {
         return Err(Error::invalid(path, Place::Whole, "the file is empty", "Check that it is the file you meant"));
     }
-    if let Some(offset) = too_deep(&text) {
+    if let Some(offset) = depth::too_deep(&text) {
         let cause = format!("more than {YAML_OPEN_BRACKETS} brackets are open at once");
         return Err(Error::invalid(path, text_file::place_of(&text, offset), cause, "Close the brackets"));
     }
@@ -66,27 +67,6 @@ fn explain(path: &Path, text: &str, error: &serde_yaml::Error) -> Error {
         None if cause.starts_with("repetition limit") => Error::invalid(path, place, TOO_LARGE, "Use fewer aliases"),
         None => Error::invalid(path, place, cause, "Correct the file there"),
     }
-}
-
-/// The YAML scanner takes time quadratic in the depth of brackets, before any limit of its own applies.
-/// A closing bracket may be mere text, so it only counts where no quote or comment has begun since the opening.
-fn too_deep(text: &str) -> Option<usize> {
-    let mut open = 0;
-    let mut quote = None;
-    let mut previous = b' ';
-    text.bytes().position(|byte| {
-        let starts_token = b" \n\t[{,:".contains(&std::mem::replace(&mut previous, byte));
-        match (byte, quote) {
-            (b'[' | b'{', None) => open += 1,
-            (b']' | b'}', None) => open -= usize::from(open > 0),
-            (b'\n', _) => quote = None,
-            (b'"' | b'\'', None) if starts_token => quote = Some(byte),
-            (b'#', None) if starts_token => quote = Some(b'\n'),
-            _ if quote == Some(byte) => quote = None,
-            _ => {}
-        }
-        open > YAML_OPEN_BRACKETS
-    })
 }
 
 /// For serde's "unknown field `a`, expected one of `b`, `c`": the closest of the expected words.

@@ -39,10 +39,8 @@ pub(crate) struct StagedFolder {
 impl StagedFolder {
     /// Makes the destination's parent if need be.
     pub fn create(path: &Path) -> Result<Self> {
+        refuse_file(path)?;
         let destination = resolve(path).map_err(Error::io("create", path))?;
-        if destination.exists() && !destination.is_dir() {
-            return Err(Error::settings(format!("{} is not a folder. Choose another output", path.display())));
-        }
         let (work, lock) = claim_work_folder(&destination).map_err(Error::io("write to", path))?;
         let staged = StagedFolder { destination, new: work.join(NEW), work, written: Vec::new(), _lock: lock };
         staged.clear_work().and_then(|()| fs::create_dir_all(&staged.new)).map_err(Error::io("create", &staged.new))?;
@@ -149,10 +147,18 @@ impl Drop for StagedFolder {
     }
 }
 
+/// Refuses a destination that is there, and is no folder.
+pub(crate) fn refuse_file(path: &Path) -> Result<()> {
+    if path.exists() && !path.is_dir() {
+        return Err(Error::settings(format!("{} is not a folder. Choose another output", path.display())));
+    }
+    Ok(())
+}
+
 /// The absolute path without links, as renaming onto a link would replace the link.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
     fs::canonicalize(path).or_else(|error| {
-        let absolute = std::path::absolute(path)?;
+        let absolute = std::path::absolute(super::output::behind_links(path)?)?;
         let (parent, name) = absolute.parent().zip(absolute.file_name()).ok_or(error)?;
         fs::create_dir_all(parent)?;
         Ok(fs::canonicalize(parent)?.join(name))

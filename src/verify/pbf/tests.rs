@@ -104,3 +104,11 @@ fn info_counts_and_places_nodes() {
     let facts = serde_json::to_value(verify::info(&Input::from_bytes(&file)).unwrap()).unwrap();
     assert_eq!((&facts["nodes"], &facts["node_bounds"]), (&1.into(), &[50.0, 8.0, 50.0, 8.0].into()));
 }
+
+#[test]
+fn every_frame_of_a_zstd_blob_is_read() {
+    let nodes = bytes(2, &bytes(2, &[bytes(1, &[2]), bytes(8, &[2]), bytes(9, &[2])].concat()));
+    let pack = |part: &[u8]| ruzstd::encoding::compress_to_vec(part, ruzstd::encoding::CompressionLevel::Fastest);
+    let file = with_blob(&bytes(7, &[pack(&bytes(1, &bytes(1, b""))), pack(&nodes), pack(&nodes)].concat()));
+    assert_eq!(serde_json::to_value(verify::info(&Input::from_bytes(&file)).unwrap()).unwrap()["nodes"], 2);
+}

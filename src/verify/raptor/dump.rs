@@ -49,6 +49,8 @@ pub(super) enum Record {
 
 pub(super) fn lossless(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Result<()> {
     dataset.require_sound_layout()?;
+    // A corrupt file is found before anything is printed.
+    dataset.binaries.keys().try_for_each(|path| dataset.load(path).map(drop))?;
     out.preamble(Format::Raptor)?;
     for path in dataset.binaries.keys() {
         let bytes = dataset.read(path)?;

@@ -7,7 +7,7 @@ use crate::encode::map::gather::{RelationRecord, WayRecord};
 use crate::geometry::polygonise::{Outcome, polygonise};
 use crate::geometry::ring::{is_closed, twice_area};
 use crate::geometry::{BoundingBox, Point, Shape, join};
-use crate::ingest::osm::WayId;
+use crate::ingest::osm::{RelationId, WayId};
 use crate::limits::osm::RELATION_POINTS;
 
 /// What a ring is known by after it has been turned, or redrawn from another start.
@@ -41,6 +41,7 @@ pub(super) enum Unusable {
 
 impl<'a> Assembly<'a> {
     pub fn of(
+        id: RelationId,
         relation: &RelationRecord<'_>,
         sources: &'a Sources<'a>,
         resolver: &mut Resolver<'a>,
@@ -48,8 +49,10 @@ impl<'a> Assembly<'a> {
         let mut members = relation.members.clone();
         members.sort_by_key(|member| member.way);
         members.dedup_by_key(|member| member.way);
-        let found: Vec<_> =
-            members.iter().filter_map(|member| Some((member, sources.way(member.way, relation.input)?))).collect();
+        let found: Vec<_> = members
+            .iter()
+            .filter_map(|member| Some((member, sources.member(member.way, id, relation.input)?)))
+            .collect();
         if !found.is_empty() && !found.iter().any(|(_, way)| resolver.is_way_kept(way)) {
             return Err(Unusable::Excluded);
         }

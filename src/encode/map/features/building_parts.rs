@@ -22,7 +22,7 @@ use crate::geometry::label::interior_point;
 use crate::geometry::polygonise::{polygonise, separate};
 use crate::geometry::ring::{fills, is_closed};
 use crate::geometry::{BoundingBox, Figure, Point, Shape};
-use crate::ingest::osm::WayId;
+use crate::ingest::osm::{RelationId, WayId};
 
 const UNLINKED: u32 = u32::MAX;
 
@@ -61,11 +61,11 @@ impl BuildingParts {
         });
         let of_relations = data.relations.batches(RELATION_BATCH).into_par_iter().flat_map_iter(|batch| {
             let mut resolver = Resolver::new(sources);
-            let relations = batch.map(|(_, record)| RelationRecord::read(record));
+            let relations = batch.map(|(id, record)| (RelationId(id), RelationRecord::read(record)));
             let parts =
-                relations.filter(|relation| relation.area.as_ref().is_some_and(|area| area.style.building_part));
+                relations.filter(|(_, relation)| relation.area.as_ref().is_some_and(|area| area.style.building_part));
             parts
-                .filter_map(move |part| Assembly::of(&part, sources, &mut resolver).ok())
+                .filter_map(move |(id, part)| Assembly::of(id, &part, sources, &mut resolver).ok())
                 .flat_map(|area| anchors_of(&area.shape))
         });
         let mut anchors: Vec<_> = of_ways.chain(of_relations).collect();

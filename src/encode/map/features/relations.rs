@@ -14,14 +14,17 @@ use crate::ingest::osm::RelationId;
 
 impl Worker<'_> {
     pub(super) fn relation(&mut self, id: i64, record: &[u8], parts: &BuildingParts) -> Result<()> {
-        let (relation, origin) = (RelationRecord::read(record), Origin::Relation(RelationId(id)));
+        let (relation, id, sources) = (RelationRecord::read(record), RelationId(id), self.context.sources);
+        let origin = Origin::Relation(id);
         for (rule, description) in &relation.passed {
             for member in &relation.members {
-                self.notes.push(self.context.spool, member.way.0, |out| Note::write_passed(out, *rule, description))?;
+                let Some(way) = sources.member(member.way, id, relation.input) else { continue };
+                let write = |out: &mut Vec<u8>| Note::write_passed(out, way.input, *rule, description);
+                self.notes.push(self.context.spool, member.way.0, write)?;
             }
         }
         let Some(description) = &relation.area else { return Ok(()) };
-        let assembly = Assembly::of(&relation, self.context.sources, &mut self.resolver);
+        let assembly = Assembly::of(id, &relation, sources, &mut self.resolver);
         let is_strict = self.context.tiler.settings.skip_invalid_relations;
         let (incident, assembly) = match assembly {
             Err(Unusable::Excluded) => (Some(Incident::Outside), None),
@@ -63,7 +66,7 @@ impl Worker<'_> {
             if description.tags.iter().any(is_shared) || (own.style.zoom.is_none() && !way.is_line) {
                 description.absorb(own);
                 self.settle(&mut description, origin);
-                self.notes.push(self.context.spool, id.0, Note::write_absorbed)?;
+                self.notes.push(self.context.spool, id.0, |out| Note::write_absorbed(out, way.input))?;
                 merged = Some(description);
             }
         }
@@ -74,7 +77,7 @@ impl Worker<'_> {
         for (id, way) in polygon.paths().skip(1).filter_map(|hole| assembly.way_of(hole)) {
             // An inner way that only repeats the tags of the area is a hole and nothing more.
             if way.style().zoom.is_some() && way.description().tags.iter().all(|tag| description.tags.contains(tag)) {
-                self.notes.push(self.context.spool, id.0, Note::write_absorbed)?;
+                self.notes.push(self.context.spool, id.0, |out| Note::write_absorbed(out, way.input))?;
             }
         }
         parts.polygon(self, (origin, outer.map_or(assembly.first_member, |(id, _)| id)), description, polygon)

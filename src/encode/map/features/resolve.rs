@@ -1,10 +1,10 @@
 //! From node ids to points.
 
-use crate::encode::map::gather::{Cursor, Gathered, InputId, WayRecord};
+use crate::encode::map::gather::{Cursor, Gathered, InputId, WayRecord, is_near};
 use crate::encode::map::{Excerpt, Input, Step};
 use crate::geometry::index::ShapeIndex;
 use crate::geometry::{Point, Shape};
-use crate::ingest::osm::{NodeId, WayId};
+use crate::ingest::osm::{NodeId, RelationId, WayId};
 
 /// The gathered data, and the area filters of each input.
 pub(in crate::encode::map) struct Sources<'a> {
@@ -24,9 +24,13 @@ impl<'a> Sources<'a> {
         }
     }
 
-    /// The way with this id, from the given input if that has one.
-    pub fn way(&self, id: WayId, input: InputId) -> Option<WayRecord<'a>> {
-        self.data.ways.get(id.0).map(WayRecord::read).max_by_key(|way| way.input == input)
+    /// The way that a relation of `input` means by this id. Extracts lack members all the time, and a file of contours
+    /// may use their ids. So a stranger's way counts only for a new relation, or one from a file without ways.
+    pub fn member(&self, id: WayId, relation: RelationId, input: InputId) -> Option<WayRecord<'a>> {
+        let Gathered { ways, kinship, has_ways, .. } = self.data;
+        let takes_any = relation.0 < 0 || !has_ways[usize::from(input.0)];
+        let candidates = ways.get(id.0).map(WayRecord::read).filter(|way| takes_any || kinship.holds(way.input, input));
+        candidates.max_by_key(|way| (way.input == input, kinship.holds(way.input, input)))
     }
 }
 
@@ -50,15 +54,27 @@ impl<'a> Resolver<'a> {
         Resolver { sources, cursors: sources.data.locations.iter().map(|locations| locations.cursor()).collect() }
     }
 
-    /// Looks in the given input first, and then in the others.
+    /// Looks in the given input alone.
     #[inline(always)]
     pub fn node(&mut self, input: InputId, NodeId(id): NodeId) -> Option<Point> {
-        self.cursors[usize::from(input.0)].get(id).or_else(|| self.elsewhere(id))
+        self.cursors[usize::from(input.0)].get(id)
     }
 
-    #[cold]
-    fn elsewhere(&self, id: i64) -> Option<Point> {
-        self.sources.data.locations.iter().rev().find_map(|locations| locations.get(id))
+    /// The points of a way. Those that its own input lacks are looked for in the others, but in a stranger only if they
+    /// lie next to one of the way's own, or it has none.
+    fn points(&mut self, way: &WayRecord<'_>) -> Vec<Option<Point>> {
+        let Gathered { locations, kinship, .. } = self.sources.data;
+        let mut points: Vec<_> = way.nodes().map(|node| self.node(way.input, node)).collect();
+        let mut neighbour = points.iter().find_map(|point| *point);
+        for (point, node) in points.iter_mut().zip(way.nodes()) {
+            let found_in = |input: usize| {
+                let is_kin = kinship.holds(InputId(input as u16), way.input);
+                locations[input].get(node.0).filter(|&at| is_kin || neighbour.is_none_or(|near| is_near(near, at)))
+            };
+            *point = point.or_else(|| (0..locations.len()).rev().find_map(found_in));
+            neighbour = neighbour.and(point.or(neighbour));
+        }
+        points
     }
 
     /// Whether the input's area filters keep a node.
@@ -74,10 +90,10 @@ impl<'a> Resolver<'a> {
     /// As `lines`. `in_kept_relation` is set for a member of a relation that the area filters keep.
     pub fn member_lines(&mut self, way: &WayRecord<'_>, in_kept_relation: bool, out: &mut Shape) -> Found {
         let excerpts = &self.sources.excerpts[usize::from(way.input.0)];
-        if excerpts.is_empty() {
+        if excerpts.is_empty() && self.cursors.len() == 1 {
             return trace(way.nodes().map(|node| self.node(way.input, node)), out);
         }
-        let mut points: Vec<_> = way.nodes().map(|node| self.node(way.input, node)).collect();
+        let mut points = self.points(way);
         for (excerpt, area) in excerpts.iter().filter(|(excerpt, _)| !(in_kept_relation && excerpt.complete_relations))
         {
             let inside: Vec<_> = points.iter().map(|point| point.filter(|&point| area.fills(point))).collect();

@@ -19,7 +19,7 @@ impl Worker<'_> {
     pub(super) fn way(&mut self, id: i64, record: &[u8], notes: &Table, parts: &BuildingParts) -> Result<()> {
         let (way, id) = (WayRecord::read(record), WayId(id));
         let (mut is_absorbed, mut passed) = (false, Vec::new());
-        for note in notes.get(id.0).map(Note::read) {
+        for note in notes.get(id.0).filter_map(|note| Note::read(note, way.input)) {
             match note {
                 Note::Absorbed => is_absorbed = true,
                 Note::Passed(rule, description) => passed.push((rule, description)),

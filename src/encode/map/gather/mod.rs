@@ -9,10 +9,11 @@ mod records;
 mod sift;
 mod witnesses;
 
+pub(super) use doubles::is_near;
 pub(super) use locations::Cursor;
 pub(super) use records::{InputId, PoiRecord, RelationRecord, WayRecord};
 
-use self::doubles::Copies;
+use self::doubles::{Copies, Kinship};
 use self::locations::Locations;
 use self::sift::{Harvest, Sieve};
 use super::describe::Describer;
@@ -38,6 +39,9 @@ pub(super) struct Gathered {
     pub relations: Table,
     /// For each input: what it says about itself, and the box around its nodes.
     pub inputs: Vec<(FileFacts, BoundingBox)>,
+    pub kinship: Kinship,
+    /// For each input.
+    pub has_ways: Vec<bool>,
     pub coastlines: Vec<WayId>,
     /// A sample of the nodes that must be on land.
     pub witnesses: Vec<(InputId, NodeId)>,
@@ -63,6 +67,7 @@ pub(super) fn gather(
     progress: &dyn Progress,
 ) -> Result<Gathered> {
     let (mut all, mut locations, mut facts) = (Harvest::default(), Vec::new(), Vec::new());
+    let mut has_ways = Vec::new();
     for ((input, source), number) in inputs.iter().zip(0..) {
         let sieves = Pool::default();
         let sift = |block_number: u32, block: &mut Block| {
@@ -75,23 +80,32 @@ pub(super) fn gather(
             sieves.with(new_sieve, |sieve| sieve.sift(block_number, block))
         };
         let file = osm::read(source, progress, &sift)?;
+        let earlier_ways = all.ways.len();
         sieves.take_all().into_iter().for_each(|sieve| all.absorb(sieve.harvest));
+        has_ways.push(all.ways.len() > earlier_ways);
         all.tally.add(Incident::ForeignBlob, file.foreign_blobs, &[]);
         facts.push((file, all.extent.take().unwrap_or(BoundingBox::EMPTY)));
         locations.push(Locations::new(std::mem::take(&mut all.locations), spool)?);
     }
     let Harvest { pois, ways, relations, mut coastlines, witnesses, mut tally, .. } = all;
-    let mut table = |chunks, remove_doubles: fn(&mut Copies<'_, '_>, &[Locations]), origin: fn(i64) -> Origin| {
+    let mut kinship = Kinship::none(inputs.len());
+    let mut table = |chunks, origin: fn(i64) -> Origin, remove_doubles: &dyn Fn(&mut Copies<'_, '_>)| {
         Table::new(chunks, spool, |id, records| {
-            remove_doubles(&mut Copies { origin: origin(id), records, tally: &mut tally }, &locations)
+            remove_doubles(&mut Copies { origin: origin(id), records, tally: &mut tally, kinship: &mut kinship })
         })
     };
+    let pois = table(pois, |id| Origin::Node(NodeId(id)), &doubles::of_pois)?;
+    let ways = table(ways, |id| Origin::Way(WayId(id)), &|copies| doubles::of_ways(copies, &locations))?;
+    let relations =
+        table(relations, |id| Origin::Relation(RelationId(id)), &|copies| doubles::of_relations(copies, &ways))?;
     coastlines.sort_unstable();
     coastlines.dedup();
     Ok(Gathered {
-        pois: table(pois, doubles::of_pois, |id| Origin::Node(NodeId(id)))?,
-        ways: table(ways, doubles::of_ways, |id| Origin::Way(WayId(id)))?,
-        relations: table(relations, doubles::of_relations, |id| Origin::Relation(RelationId(id)))?,
+        pois,
+        ways,
+        relations,
+        kinship,
+        has_ways,
         locations,
         inputs: facts,
         coastlines,

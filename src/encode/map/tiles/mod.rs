@@ -11,5 +11,5 @@ mod split;
 pub(super) use emitter::{Emitter, Feature, Output, Tiler};
 pub(super) use generalise::join_lines;
 pub(super) use lattice::Lattice;
-pub(super) use output::write_map;
+pub(super) use output::{Sorted, write_map};
 pub(super) use partition::{Cover, Partitioner};

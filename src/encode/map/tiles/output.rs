@@ -20,12 +20,20 @@ const TILE_HEAD_BYTES: u64 = 256;
 /// Oversized tiles that are named one by one.
 const NAMED_TILES: usize = 5;
 
-/// `new_ids` give the file's id for each provisional tag id, of POIs and of ways.
+/// All records of a map, ready to be written.
+pub(in crate::encode::map) struct Sorted<'a> {
+    pub tiler: &'a Tiler<'a>,
+    pub runs: &'a Runs,
+    /// The file's id for each provisional tag id, of POIs and of ways.
+    pub new_ids: [&'a [u16]; 2],
+}
+
 pub(in crate::encode::map) fn write_map(
-    (file, header): (&File, Header),
-    (tiler, runs): (&Tiler<'_>, &Runs),
-    new_ids: [&[u16]; 2],
-    (summary, tally): (&mut Summary, &mut Tally),
+    file: &File,
+    header: Header,
+    Sorted { tiler, runs, new_ids }: Sorted<'_>,
+    summary: &mut Summary,
+    tally: &mut Tally,
     progress: &dyn Progress,
 ) -> Result<()> {
     let (settings, debug) = (tiler.settings, header.debug);
