@@ -35,15 +35,6 @@ pub fn mapsforge_bytes(data: &[u8]) {
     }
 }
 
-/// Whatever `pack` accepts is a valid file that round-trips.
-pub fn mapsforge_dump(data: &[u8]) {
-    if let Some(Ok(bytes)) = (!asks_for_a_large_index(data)).then(|| packed(data)) {
-        let input = Input::from_bytes(&bytes);
-        assert!(verify::validate(&input).unwrap().is_valid());
-        assert_eq!(verify::round_trip(&input).unwrap().mismatch, None);
-    }
-}
-
 /// Any model is read back as it was written.
 pub fn mapsforge_model(data: &[u8]) {
     let Ok((header, tiles)) = model(&mut Unstructured::new(data)) else { return };
@@ -66,20 +57,6 @@ fn packed(mut dump: &[u8]) -> crate::Result<Vec<u8>> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("packed.map");
     verify::pack(&mut dump, Path::new("dump"), &path).map(|_| std::fs::read(&path).unwrap())
-}
-
-/// A short header may rightly ask for gigabytes of index, which a fuzzer has no time for.
-fn asks_for_a_large_index(dump: &[u8]) -> bool {
-    let tiles = |line: &[u8]| {
-        let record: serde_json::Value = serde_json::from_slice(line).ok()?;
-        let header = &record["header"];
-        let corner =
-            |at: usize| Point::from_degrees(header["bounds"][at][0].as_f64()?, header["bounds"][at][1].as_f64()?);
-        let bounds = BoundingBox::around(&[corner(0)?, corner(1)?]);
-        let base = header["sub_files"].as_array()?.iter().filter_map(|interval| interval["base"].as_u64()).max()?;
-        Some(TileGrid::covering(bounds, base as u8).len())
-    };
-    dump.split(|&byte| byte == b'\n').filter_map(tiles).any(|tiles| tiles > 20_000)
 }
 
 fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<Tile<'static>>)> {
@@ -196,7 +173,6 @@ mod tests {
     #[test]
     fn the_corpus_replays() {
         replay(mapsforge_bytes, &["corpus/broken/mapsforge", "corpus/seeds/mapsforge_bytes"]);
-        replay(mapsforge_dump, &["corpus/seeds/mapsforge_dump"]);
         replay(mapsforge_model, &["corpus/seeds/mapsforge_model"]);
     }
 

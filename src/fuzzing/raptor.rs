@@ -22,7 +22,7 @@ pub fn raptor_bytes(data: &[u8]) {
     let input = Input::from_bytes(data);
     let report = verify::validate(&input).expect("bytes in memory can be read");
     assert!(report.findings.iter().all(|finding| finding.offset <= data.len() as u64));
-    let Ok(file) = File::parse(data) else { return assert!(!report.is_valid()) };
+    let Ok(file) = File::from_bytes(data) else { return assert!(!report.is_valid()) };
     let encoded = file.to_bytes().expect("what was parsed can be encoded");
     assert!(data.starts_with(&encoded));
     assert_eq!(file.encoded_len(), encoded.len() as u64);
@@ -38,7 +38,7 @@ pub fn raptor_model(data: &[u8]) {
     make_fit(&mut file);
     // Only a text or a list that outgrows its 16-bit length is still refused.
     let Ok(bytes) = file.to_bytes() else { return assert!(data.len() > usize::from(u16::MAX)) };
-    assert_eq!(File::parse(&bytes).expect("what was encoded can be parsed"), file);
+    assert_eq!(File::from_bytes(&bytes).expect("what was encoded can be parsed"), file);
     raptor_bytes(&bytes);
 }
 

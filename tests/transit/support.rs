@@ -107,7 +107,7 @@ impl Case {
     }
 
     pub fn binary(&self, path: &str) -> File {
-        File::parse(&fs::read(self.output.join(path)).unwrap()).unwrap()
+        File::from_bytes(&fs::read(self.output.join(path)).unwrap()).unwrap()
     }
 
     pub fn routes(&self, path: &str) -> Vec<Route> {

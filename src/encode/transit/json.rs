@@ -90,6 +90,8 @@ pub(super) fn index(index: &Index) -> Value {
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct GtfsIds<'a> {
+    /// The version of this layout: 1.
+    version: u32,
     /// `stop_id` by stop id.
     stops: BTreeMap<u32, &'a str>,
     /// `route_id` by route id. A line has a route for each of its stop patterns.
@@ -103,6 +105,7 @@ impl<'a> GtfsIds<'a> {
         let routes = plan.timetables.iter().flat_map(|timetable| &timetable.routes);
         let departures = plan.patterns.iter().flat_map(|pattern| &pattern.departures);
         GtfsIds {
+            version: 1,
             stops: (0..).zip(&plan.feed.stops).map(|(id, stop)| (id, stop.id.as_str())).collect(),
             routes: routes.map(|route| (route.id.0, plan.line(route).id.as_str())).collect(),
             trips: departures.map(|run| (run.id.0, plan.feed.trips[run.trip as usize].id.as_str())).collect(),

@@ -13,7 +13,7 @@ use crate::limits::raptor::METADATA_BYTES;
 use crate::store::folder::StagedFolder;
 use crate::store::source::Source;
 
-const GTFS_IDS_START: &[u8] = b"{\n  \"stops\": {\n    \"0\": ";
+const GTFS_IDS_START: &[u8] = b"{\n  \"version\": 1,\n  \"stops\": {\n    \"0\": ";
 
 /// A dataset that replaces the one in its destination only on [`publish`](Self::publish).
 #[derive(Debug)]

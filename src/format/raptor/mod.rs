@@ -1,6 +1,6 @@
 //! The binary files of a RAPTOR dataset: routes.bin, stops.bin, index.bin and lines.bin.
 //!
-//! [`File::parse`] reads any of them, and [`File::to_bytes`] writes it again. To check a file or a whole dataset,
+//! [`File::from_bytes`] reads any of them, and [`File::to_bytes`] writes it again. To check a file or a whole dataset,
 //! use [`verify`](crate::verify).
 //!
 //! ```
@@ -10,7 +10,7 @@
 //! ferry.trips.push(Trip::new(TripId(0), vec![Seconds(28_800), Seconds(30_000)]));
 //! let bytes = File::Routes(Routes::new(vec![ferry])).to_bytes()?;
 //!
-//! let File::Routes(read) = File::parse(&bytes)? else { unreachable!() };
+//! let File::Routes(read) = File::from_bytes(&bytes)? else { unreachable!() };
 //! assert_eq!(read.routes[0].trips[0].times[1].to_string(), "08:20:00");
 //! # Ok::<(), mapwright::Error>(())
 //! ```
@@ -42,7 +42,7 @@ pub(crate) const REMEDY: &str = "Build the dataset again, or fetch a whole copy"
 
 impl File {
     /// Reads a file of any kind and version. Bytes after the last record are ignored, as routers ignore them.
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         read::file(bytes).map_err(|finding| refusal(Path::new(""), finding, REMEDY))
     }
 

@@ -101,6 +101,7 @@ pub fn map_build(data: &[u8]) {
     {
         settings = settings.clip_polygon(file("clip.poly", &polygon));
     }
+    settings = world.second_xml().map(|xml| file("second.osm", &xml)).into_iter().fold(settings, Settings::input);
     let (staged, _) = map::stage(&settings, &Silent).expect("well-formed data with a box always builds");
     let report =
         verify::validate(&Input::from_source(staged.source().expect("the map is there"))).expect("the map is readable");

@@ -163,6 +163,17 @@ impl World {
         xml + "</osm>"
     }
 
+    /// Another input to merge in: some of the same objects, and perhaps the ids of others for things far away.
+    pub fn second_xml(&self) -> Option<String> {
+        let is_kept = |&(number, line): &(usize, &str)| number % 3 != 1 || line.ends_with("osm>");
+        let some: String = self.xml().lines().enumerate().filter(is_kept).map(|(_, line)| line).collect();
+        match self.switches >> 13 & 3 {
+            1 => Some(some),
+            2 => Some(some.replace("lat=", "was=").replace("lon=", "lat=").replace("was=", "lon=")),
+            _ => None,
+        }
+    }
+
     pub fn clip_polygon(&self) -> Option<String> {
         let corner = |at: Point| format!("{} {}\n", at.lon_degrees(), at.lat_degrees());
         let corners: String = self.clip.iter().map(|&place| corner(self.position(place))).collect();

@@ -49,7 +49,9 @@ fn explain(path: &Path, text: &str, error: &serde_yaml::Error) -> Error {
     let message = error.to_string();
     let cause = message.split(" at line ").next().unwrap_or_default();
     let is_in_variable = at.and_then(|at| text.get(..at.index())).is_some_and(|before| before.ends_with('$'));
-    let line = error.location().and_then(|at| text.lines().nth(at.line().saturating_sub(1))).unwrap_or_default();
+    let number = error.location().map_or(0, |at| at.line());
+    let line_above = |lines: usize| number.checked_sub(1 + lines).and_then(|index| text.lines().nth(index));
+    let line = line_above(0).unwrap_or_default();
     match suggestion(cause) {
         _ if cause.contains("unknown field `<<`") => {
             Error::invalid(path, place, "merge keys are not supported", "Use defaults, or repeat the keys")
@@ -57,8 +59,9 @@ fn explain(path: &Path, text: &str, error: &serde_yaml::Error) -> Error {
         _ if line.trim_start_matches(' ').starts_with('\t') => {
             Error::invalid(path, place, "the line is indented with a tab", "Indent with spaces")
         }
-        _ if line.contains('\u{a0}') => {
-            Error::invalid(path, place, cause, "The line has a no-break space: make it a plain one")
+        // After a colon it makes the key part of a text, and the parser only stumbles on the next line.
+        _ if line.contains('\u{a0}') || line_above(1).is_some_and(|above| above.contains(":\u{a0}")) => {
+            Error::invalid(path, place, cause, "This line or the one above has a no-break space: make it a plain one")
         }
         Some(remedy) => Error::invalid(path, place, cause.split(", expected").next().unwrap_or(cause), remedy),
         None if is_in_variable => {
@@ -117,6 +120,11 @@ mod tests {
     fn a_misspelt_key_gets_its_place_and_a_suggestion() {
         let message = failure::<Sample>("\ncolor: red\n");
         assert!(message.starts_with("a.yaml: line 2, column 1: ") && message.ends_with("mean `colour`?"), "{message}");
+    }
+
+    #[test]
+    fn a_no_break_space_is_pointed_out() {
+        assert!(failure::<Sample>("colour:\u{a0}red\nsize: 1\n").contains("no-break space"));
     }
 
     #[test]

@@ -71,7 +71,9 @@ impl<'a> DumpReader<'a> {
             if text.trim_ascii().is_empty() {
                 continue;
             }
-            return serde_json::from_slice(text).map(Some).map_err(|error| {
+            let text =
+                str::from_utf8(text).map_err(|_| self.error("the line is not UTF-8", "Save the dump as UTF-8"))?;
+            return serde_json::from_str(text).map(Some).map_err(|error| {
                 let message = error.to_string();
                 let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
                 self.error(cause, "Correct the line; schemas/ describes each kind of record")

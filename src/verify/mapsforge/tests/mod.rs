@@ -29,7 +29,7 @@ fn seeds_are_current_and_have_no_finding() {
         assert_eq!(verify::validate(&Input::from_bytes(&bytes)).unwrap().findings, []);
         verify::dump(&Input::from_bytes(&bytes), &DumpOptions::default(), &mut dump).unwrap();
         assert_generated(&format!("corpus/seeds/mapsforge_bytes/{name}.map"), &bytes);
-        assert_generated(&format!("corpus/seeds/mapsforge_dump/{name}.jsonl"), &dump);
+        assert_generated(&format!("corpus/seeds/dump/{name}.jsonl"), &dump);
     }
     let ramp: Vec<u8> = (0..2_000_u32).map(|step| (step * 37 % 251) as u8).collect();
     assert_generated("corpus/seeds/mapsforge_model/ramp", &ramp);
