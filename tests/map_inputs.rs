@@ -284,6 +284,8 @@ fn files_that_belong_together_complete_one_another() {
     let shared = triangle(5, 11, 50.1, "");
     let map = merged([&(shared.clone() + &forest(8, 7)), &(shared + &triangle(7, 1, 50.2, ""))]);
     assert!(map.paints("landuse=forest", (50.2002, 10.0012), 17));
+    let neighbours = [triangle(5, 11, 50.1, "") + &forest(8, 7), triangle(7, 1, 50.2, "") + &forest(9, 99)];
+    assert!(merged([&neighbours[0], &neighbours[1]]).paints("landuse=forest", (50.2002, 10.0012), 17));
     let whole = triangle(7, 1, 50.2, "");
     let (nodes, way) = whole.split_at(whole.find("<way").unwrap());
     assert!(merged([nodes, &(way.to_owned() + &forest(8, 7))]).paints("landuse=forest", (50.2002, 10.0012), 17));

@@ -70,10 +70,8 @@ pub(super) fn draft(settings: &Settings, tag_values: bool, bounds: BoundingBox, 
         } else {
             3
         },
-
         // Readers refuse an earlier date, and reproducible builds often set it to 0.
         created_millis: created.unwrap_or_else(|| millis(SystemTime::now())).max(EARLIEST_DATE),
-
         debug: settings.debug_file,
         start_position: settings.map_start_position,
         start_zoom: settings.map_start_zoom,

@@ -24,13 +24,14 @@ impl<'a> Sources<'a> {
         }
     }
 
-    /// The way that a relation of `input` means by this id. Extracts lack members all the time, and a file of contours
-    /// may use their ids. So a stranger's way counts only for a new relation, or one from a file without ways.
+    /// The way that a relation of `input` means by this id. Extracts lack members all the time, so a generated file's
+    /// way counts only for a new relation, or one from a file without ways.
     pub fn member(&self, id: WayId, relation: RelationId, input: InputId) -> Option<WayRecord<'a>> {
-        let Gathered { ways, kinship, has_ways, .. } = self.data;
-        let takes_any = relation.0 < 0 || !has_ways[usize::from(input.0)];
-        let candidates = ways.get(id.0).map(WayRecord::read).filter(|way| takes_any || kinship.holds(way.input, input));
-        candidates.max_by_key(|way| (way.input == input, kinship.holds(way.input, input)))
+        let data = self.data;
+        let takes_any = relation.0 < 0 || !data.kinds[usize::from(input.0)].ways;
+        let candidates =
+            data.ways.get(id.0).map(WayRecord::read).filter(|way| takes_any || data.lends(way.input, input));
+        candidates.max_by_key(|way| (way.input == input, data.lends(way.input, input)))
     }
 }
 
@@ -60,16 +61,16 @@ impl<'a> Resolver<'a> {
         self.cursors[usize::from(input.0)].get(id)
     }
 
-    /// The points of a way. Those that its own input lacks are looked for in the others, but in a stranger only if they
-    /// lie next to one of the way's own, or it has none.
+    /// The points of a way. Those that its own input lacks are looked for in the others, but in a generated file only
+    /// if they lie next to one of the way's own, or it has none.
     fn points(&mut self, way: &WayRecord<'_>) -> Vec<Option<Point>> {
-        let Gathered { locations, kinship, .. } = self.sources.data;
+        let (data, locations) = (self.sources.data, &self.sources.data.locations);
         let mut points: Vec<_> = way.nodes().map(|node| self.node(way.input, node)).collect();
         let mut neighbour = points.iter().find_map(|point| *point);
         for (point, node) in points.iter_mut().zip(way.nodes()) {
             let found_in = |input: usize| {
-                let is_kin = kinship.holds(InputId(input as u16), way.input);
-                locations[input].get(node.0).filter(|&at| is_kin || neighbour.is_none_or(|near| is_near(near, at)))
+                let is_trusted = data.lends(InputId(input as u16), way.input);
+                locations[input].get(node.0).filter(|&at| is_trusted || neighbour.is_none_or(|near| is_near(near, at)))
             };
             *point = point.or_else(|| (0..locations.len()).rev().find_map(found_in));
             neighbour = neighbour.and(point.or(neighbour));

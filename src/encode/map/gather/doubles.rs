@@ -21,14 +21,14 @@ pub(super) struct Copies<'a, 'r> {
     pub kinship: &'a mut Kinship,
 }
 
-/// Which inputs hold copies of one another's objects, and so can be trusted to mean the same by an id.
-pub(in crate::encode::map) struct Kinship {
+/// Which inputs hold copies of one another's objects.
+pub(super) struct Kinship {
     /// For each input, the first of its kin.
     families: Vec<usize>,
 }
 
 impl Kinship {
-    pub(super) fn none(inputs: usize) -> Self {
+    pub fn none(inputs: usize) -> Self {
         Kinship { families: (0..inputs).collect() }
     }
 

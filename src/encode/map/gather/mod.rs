@@ -39,9 +39,9 @@ pub(super) struct Gathered {
     pub relations: Table,
     /// For each input: what it says about itself, and the box around its nodes.
     pub inputs: Vec<(FileFacts, BoundingBox)>,
-    pub kinship: Kinship,
+    kinship: Kinship,
     /// For each input.
-    pub has_ways: Vec<bool>,
+    pub kinds: Vec<Kinds>,
     pub coastlines: Vec<WayId>,
     /// A sample of the nodes that must be on land.
     pub witnesses: Vec<(InputId, NodeId)>,
@@ -52,7 +52,20 @@ pub(super) struct Gathered {
     pub tally: Tally,
 }
 
+/// The kinds of object that an input has, selected or not.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Kinds {
+    pub ways: bool,
+    pub relations: bool,
+}
+
 impl Gathered {
+    /// Whether `lender` can be trusted to mean the same by an id as `borrower`. An extract has relations or shares
+    /// objects with its neighbour. Generated files, such as contours, do neither, and number their objects as they like.
+    pub fn lends(&self, lender: InputId, borrower: InputId) -> bool {
+        self.kinds[usize::from(lender.0)].relations || self.kinship.holds(lender, borrower)
+    }
+
     /// The box around all nodes.
     pub fn extent(&self) -> BoundingBox {
         self.inputs.iter().fold(BoundingBox::EMPTY, |all, (_, extent)| all.union(*extent))
@@ -67,7 +80,7 @@ pub(super) fn gather(
     progress: &dyn Progress,
 ) -> Result<Gathered> {
     let (mut all, mut locations, mut facts) = (Harvest::default(), Vec::new(), Vec::new());
-    let mut has_ways = Vec::new();
+    let mut kinds = Vec::new();
     for ((input, source), number) in inputs.iter().zip(0..) {
         let sieves = Pool::default();
         let sift = |block_number: u32, block: &mut Block| {
@@ -80,9 +93,8 @@ pub(super) fn gather(
             sieves.with(new_sieve, |sieve| sieve.sift(block_number, block))
         };
         let file = osm::read(source, progress, &sift)?;
-        let earlier_ways = all.ways.len();
         sieves.take_all().into_iter().for_each(|sieve| all.absorb(sieve.harvest));
-        has_ways.push(all.ways.len() > earlier_ways);
+        kinds.push(std::mem::take(&mut all.kinds));
         all.tally.add(Incident::ForeignBlob, file.foreign_blobs, &[]);
         facts.push((file, all.extent.take().unwrap_or(BoundingBox::EMPTY)));
         locations.push(Locations::new(std::mem::take(&mut all.locations), spool)?);
@@ -105,7 +117,7 @@ pub(super) fn gather(
         ways,
         relations,
         kinship,
-        has_ways,
+        kinds,
         locations,
         inputs: facts,
         coastlines,

@@ -2,7 +2,7 @@
 
 use super::locations;
 use super::witnesses::Witnesses;
-use super::{InputId, PoiRecord, RelationRecord, WayRecord};
+use super::{InputId, Kinds, PoiRecord, RelationRecord, WayRecord};
 use crate::encode::map::describe::{Describer, Description, KeyCache, Subject, Traits};
 use crate::encode::map::profile::{RelationRule, Usage, Value};
 use crate::encode::map::tally::{Incident, Origin, Tally};
@@ -22,6 +22,7 @@ pub(super) struct Harvest {
     pub coastlines: Vec<WayId>,
     pub witnesses: Witnesses,
     pub settlements: Witnesses,
+    pub kinds: Kinds,
     pub has_own_sea: bool,
     pub has_building_parts: bool,
     pub tally: Tally,
@@ -37,6 +38,8 @@ impl Harvest {
         self.coastlines.extend(other.coastlines);
         self.witnesses.absorb(other.witnesses);
         self.settlements.absorb(other.settlements);
+        self.kinds.ways |= other.kinds.ways;
+        self.kinds.relations |= other.kinds.relations;
         self.has_own_sea |= other.has_own_sea;
         self.has_building_parts |= other.has_building_parts;
         self.tally.absorb(other.tally);
@@ -68,6 +71,8 @@ impl<'a> Sieve<'a> {
         block.misplaced.iter().for_each(|&id| self.harvest.tally.note(Incident::OffGlobe, Origin::Node(id)));
         self.harvest.tally.add(Incident::BadUtf8, block.mended_strings, &[]);
 
+        self.harvest.kinds.ways |= !block.ways.is_empty();
+        self.harvest.kinds.relations |= !block.relations.is_empty();
         self.cache.reset(block);
         self.pois(block)?;
         self.harvest.pois.extend(self.writer.finish(sequence, self.spool)?);
