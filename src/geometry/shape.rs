@@ -33,7 +33,7 @@ impl Shape {
     }
 
     /// The shape of an outer ring and its holes.
-    pub fn from_rings<'p>(rings: impl IntoIterator<Item = &'p [Point]>) -> Self {
+    pub(crate) fn from_rings<'p>(rings: impl IntoIterator<Item = &'p [Point]>) -> Self {
         let mut shape = Shape::default();
         shape.push_polygon(rings);
         shape

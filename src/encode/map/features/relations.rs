@@ -16,9 +16,9 @@ impl Worker<'_> {
     pub(super) fn relation(&mut self, id: i64, record: &[u8], parts: &BuildingParts) -> Result<()> {
         let (relation, id, sources) = (RelationRecord::read(record), RelationId(id), self.context.sources);
         let origin = Origin::Relation(id);
-        for (rule, description) in &relation.passed {
-            for member in &relation.members {
-                let Some(way) = sources.member(member.way, id, relation.input) else { continue };
+        for member in relation.members.iter().filter(|_| !relation.passed.is_empty()) {
+            let Some(way) = sources.member(member.way, id, relation.input) else { continue };
+            for (rule, description) in &relation.passed {
                 let write = |out: &mut Vec<u8>| Note::write_passed(out, way.input, *rule, description);
                 self.notes.push(self.context.spool, member.way.0, write)?;
             }

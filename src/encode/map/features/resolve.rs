@@ -66,6 +66,9 @@ impl<'a> Resolver<'a> {
     fn points(&mut self, way: &WayRecord<'_>) -> Vec<Option<Point>> {
         let (data, locations) = (self.sources.data, &self.sources.data.locations);
         let mut points: Vec<_> = way.nodes().map(|node| self.node(way.input, node)).collect();
+        if points.iter().all(Option::is_some) {
+            return points;
+        }
         let mut neighbour = points.iter().find_map(|point| *point);
         for (point, node) in points.iter_mut().zip(way.nodes()) {
             let found_in = |input: usize| {
