@@ -63,8 +63,20 @@ pub enum Place {
 }
 
 impl Error {
-    pub(crate) fn invalid(path: &Path, place: Place, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Fault { path: path.to_owned(), place, code: None, cause: cause.into(), remedy: remedy.into() }.into()
+    pub(crate) fn invalid(
+        path: &Path,
+        place: Place,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Fault {
+            path: path.to_owned(),
+            place,
+            code: None,
+            cause: cause.into(),
+            remedy: remedy.into(),
+        }
+        .into()
     }
 
     pub(crate) fn settings(message: impl Into<String>) -> Self {
@@ -73,13 +85,19 @@ impl Error {
 
     /// An adapter for `map_err` that adds the path and the action to an I/O error.
     pub(crate) fn io<'a>(action: &'static str, path: &'a Path) -> impl Fn(io::Error) -> Self + 'a {
-        move |cause| Error::Io { path: path.to_owned(), action, cause }
+        move |cause| Error::Io {
+            path: path.to_owned(),
+            action,
+            cause,
+        }
     }
 
     /// For what went wrong in a decoder that reads a `SourceReader`. A failure of the disk comes wrapped; anything
     /// else is the decoder's complaint about the data.
     pub(crate) fn of_stream(error: io::Error, invalid: impl FnOnce(&str) -> Self) -> Self {
-        error.downcast::<Error>().unwrap_or_else(|error| invalid(&error.to_string()))
+        error
+            .downcast::<Error>()
+            .unwrap_or_else(|error| invalid(&error.to_string()))
     }
 }
 
@@ -117,8 +135,12 @@ fn io_remedy(cause: &io::Error) -> &'static str {
     match cause.kind() {
         io::ErrorKind::NotFound => ". Check the path",
         io::ErrorKind::IsADirectory => ". Name a file",
-        io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => ". A file stands where the path needs a folder",
-        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => ". Check its permissions",
+        io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => {
+            ". A file stands where the path needs a folder"
+        }
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+            ". Check its permissions"
+        }
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
             ". Free some space there, or choose another disk"
         }

@@ -74,15 +74,29 @@ pub struct Finding {
 impl Finding {
     pub(crate) fn new(rule: &Rule, offset: u64, message: impl Into<String>) -> Self {
         let Rule { code, severity, .. } = *rule;
-        Finding { code, severity, offset, message: message.into(), file: None, place: None, repeats: 0 }
+        Finding {
+            code,
+            severity,
+            offset,
+            message: message.into(),
+            file: None,
+            place: None,
+            repeats: 0,
+        }
     }
 
     pub(crate) fn at(self, place: impl Into<String>) -> Self {
-        Finding { place: Some(place.into()), ..self }
+        Finding {
+            place: Some(place.into()),
+            ..self
+        }
     }
 
     pub(crate) fn in_file(self, file: impl Into<String>) -> Self {
-        Finding { file: Some(file.into()), ..self }
+        Finding {
+            file: Some(file.into()),
+            ..self
+        }
     }
 }
 
@@ -111,7 +125,11 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub fn push(&mut self, finding: Finding) {
-        match self.groups.iter_mut().find(|group| group[0].code == finding.code) {
+        match self
+            .groups
+            .iter_mut()
+            .find(|group| group[0].code == finding.code)
+        {
             None => self.groups.push(vec![finding]),
             Some(group) if group.len() < FINDINGS_PER_CODE => group.push(finding),
             Some(group) => group[FINDINGS_PER_CODE - 1].repeats += 1 + finding.repeats,
@@ -120,24 +138,38 @@ impl Findings {
 
     /// Like `push`, but builds the finding only if it will be kept. For rules that can break a million times.
     pub fn push_with(&mut self, rule: &Rule, finding: impl FnOnce() -> Finding) {
-        match self.groups.iter_mut().find(|group| group[0].code == rule.code) {
-            Some(group) if group.len() == FINDINGS_PER_CODE => group[FINDINGS_PER_CODE - 1].repeats += 1,
+        match self
+            .groups
+            .iter_mut()
+            .find(|group| group[0].code == rule.code)
+        {
+            Some(group) if group.len() == FINDINGS_PER_CODE => {
+                group[FINDINGS_PER_CODE - 1].repeats += 1
+            }
             _ => self.push(finding()),
         }
     }
 
     /// Adds the findings of a later part of the file.
     pub fn append(&mut self, later: Findings) {
-        later.groups.into_iter().flatten().for_each(|finding| self.push(finding));
+        later
+            .groups
+            .into_iter()
+            .flatten()
+            .for_each(|finding| self.push(finding));
     }
 
     pub fn first_error(&self) -> Option<&Finding> {
-        self.groups.iter().map(|group| &group[0]).find(|finding| finding.severity == Severity::Error)
+        self.groups
+            .iter()
+            .map(|group| &group[0])
+            .find(|finding| finding.severity == Severity::Error)
     }
 
     /// Errors first, then in the order in which each code first came up.
     pub fn into_vec(mut self) -> Vec<Finding> {
-        self.groups.sort_by_key(|group| std::cmp::Reverse(group[0].severity));
+        self.groups
+            .sort_by_key(|group| std::cmp::Reverse(group[0].severity));
         self.groups.into_iter().flatten().collect()
     }
 }
@@ -156,7 +188,8 @@ mod tests {
         let part = || {
             let mut findings = Findings::default();
             for offset in 0..100 {
-                ALL.iter().for_each(|rule| findings.push_with(rule, || Finding::new(rule, offset, "")));
+                ALL.iter()
+                    .for_each(|rule| findings.push_with(rule, || Finding::new(rule, offset, "")));
             }
             findings
         };
@@ -165,6 +198,12 @@ mod tests {
         let kept = all.into_vec();
         assert_eq!(kept.len(), 2 * FINDINGS_PER_CODE);
         assert_eq!(kept[0].code, BAD.code);
-        assert_eq!(kept.iter().filter(|f| f.code == ODD.code).map(|f| 1 + f.repeats).sum::<u64>(), 200);
+        assert_eq!(
+            kept.iter()
+                .filter(|f| f.code == ODD.code)
+                .map(|f| 1 + f.repeats)
+                .sum::<u64>(),
+            200
+        );
     }
 }

@@ -11,7 +11,13 @@
 //! Without the default features the crate reads, writes and validates. The features `map`, `transit` and `pipeline`
 //! each add their module, `pack` adds [`verify::pack`], and `cli` adds the command line.
 
-#![cfg_attr(not(feature = "cli"), expect(dead_code, reason = "shared helpers have callers only in the full build"))]
+#![cfg_attr(
+    not(feature = "cli"),
+    expect(
+        dead_code,
+        reason = "shared helpers have callers only in the full build"
+    )
+)]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

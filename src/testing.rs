@@ -20,7 +20,10 @@ pub(crate) fn assert_generated(relative: &str, expected: &[u8]) {
         crate::store::output::write_file(&path, expected).unwrap();
     }
     let current = fs::read(&path).is_ok_and(|found| found == expected);
-    assert!(current, "{relative} is out of date: run the tests with MAPWRIGHT_UPDATE=1");
+    assert!(
+        current,
+        "{relative} is out of date: run the tests with MAPWRIGHT_UPDATE=1"
+    );
 }
 
 /// Asserts that `schemas/NAME.schema.json` describes `T`.
@@ -35,7 +38,12 @@ pub(crate) fn assert_rules_documented(rules: &[&Rule], page: &str) {
     let current = fs::read_to_string(project_path(page)).unwrap_or_default();
     let mut expected = current.split(HEADING).next().unwrap_or_default().to_owned() + HEADING;
     for rule in rules {
-        writeln!(expected, "| `{}` | {} | {} |", rule.code, rule.severity, rule.meaning).unwrap();
+        writeln!(
+            expected,
+            "| `{}` | {} | {} |",
+            rule.code, rule.severity, rule.meaning
+        )
+        .unwrap();
     }
     assert_generated(page, expected.as_bytes());
 }
@@ -44,11 +52,20 @@ pub(crate) fn assert_rules_documented(rules: &[&Rule], page: &str) {
 pub(crate) fn assert_broken_corpus(rules: &[&Rule], folder: &str) {
     let entries = entries(folder);
     for rule in rules {
-        let is_named = |path: &&PathBuf| [path.file_name(), path.file_stem()].contains(&Some(rule.code.as_ref()));
-        let path = entries.iter().find(is_named).unwrap_or_else(|| panic!("{folder} has no file for {}", rule.code));
+        let is_named = |path: &&PathBuf| {
+            [path.file_name(), path.file_stem()].contains(&Some(rule.code.as_ref()))
+        };
+        let path = entries
+            .iter()
+            .find(is_named)
+            .unwrap_or_else(|| panic!("{folder} has no file for {}", rule.code));
         let report = verify::validate(&Input::open(path).unwrap()).unwrap();
         let codes: Vec<_> = report.findings.iter().map(|finding| finding.code).collect();
-        assert!(codes.contains(&rule.code), "{} gives {codes:?}", path.display());
+        assert!(
+            codes.contains(&rule.code),
+            "{} gives {codes:?}",
+            path.display()
+        );
     }
 }
 
@@ -70,12 +87,18 @@ pub(crate) fn replay(target: fn(&[u8]), folders: &[&str]) {
 }
 
 fn entries(folder: &str) -> Vec<PathBuf> {
-    let listing = fs::read_dir(project_path(folder)).unwrap_or_else(|error| panic!("{folder}: {error}"));
+    let listing =
+        fs::read_dir(project_path(folder)).unwrap_or_else(|error| panic!("{folder}: {error}"));
     listing.map(|entry| entry.unwrap().path()).collect()
 }
 
 /// Settings for a property test that takes the same cases on every run.
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }

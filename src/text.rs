@@ -15,7 +15,11 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     }
     let mut escaped = String::with_capacity(text.len() + 8);
     for c in text.chars() {
-        if is_unsafe(c) { escaped.extend(c.escape_default()) } else { escaped.push(c) }
+        if is_unsafe(c) {
+            escaped.extend(c.escape_default())
+        } else {
+            escaped.push(c)
+        }
     }
     Cow::Owned(escaped)
 }
@@ -26,7 +30,15 @@ pub(crate) fn printable_json(json: &str) -> Cow<'_, str> {
     if !json.contains(needs_escape) {
         return Cow::Borrowed(json);
     }
-    json.chars().map(|c| if needs_escape(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() }).collect()
+    json.chars()
+        .map(|c| {
+            if needs_escape(c) {
+                format!("\\u{:04x}", u32::from(c))
+            } else {
+                c.into()
+            }
+        })
+        .collect()
 }
 
 /// The start of a text from a file, in quotes, short enough for a message.
@@ -73,7 +85,10 @@ mod tests {
 
     #[test]
     fn figures_read_well() {
-        assert_eq!([999, 1_500, 999_999].map(byte_size), ["999 B", "1.5 kB", "1.0 MB"]);
+        assert_eq!(
+            [999, 1_500, 999_999].map(byte_size),
+            ["999 B", "1.5 kB", "1.0 MB"]
+        );
         assert_eq!([0, 999, 1_234_567].map(grouped), ["0", "999", "1,234,567"]);
     }
 }

@@ -20,8 +20,7 @@ use mapwright::{Error, Progress, map, transit};
 
 const BINARY: &str = env!("CARGO_BIN_EXE_mapwright");
 
-const SPEC: &str =
-    "version: 1\njobs:\n  town:\n    stages:\n      - ingest: {osm: in.pbf}\n      - encode: {mapsforge: out/a.map}\n";
+const SPEC: &str = "version: 1\njobs:\n  town:\n    stages:\n      - ingest: {osm: in.pbf}\n      - encode: {mapsforge: out/a.map}\n";
 
 /// Every way of writing something into the folder `out`.
 const WRITERS: [&str; 11] = [
@@ -44,14 +43,27 @@ struct Site(tempfile::TempDir);
 impl Site {
     fn new() -> Self {
         let site = Site(tempfile::tempdir().unwrap());
-        for (sample, name) in [("harbour.osm.pbf", "in.pbf"), ("harbour.osm", "in.osm"), ("harbour.hafas", "in.hafas")]
-        {
+        for (sample, name) in [
+            ("harbour.osm.pbf", "in.pbf"),
+            ("harbour.osm", "in.osm"),
+            ("harbour.hafas", "in.hafas"),
+        ] {
             fs::copy(project("corpus/samples").join(sample), site.path(name)).unwrap();
         }
-        site.shell("cp -r \"$1\" feed", &[&project("corpus/samples/harbour-gtfs")]);
+        site.shell(
+            "cp -r \"$1\" feed",
+            &[&project("corpus/samples/harbour-gtfs")],
+        );
         fs::write(site.path("spec.yaml"), SPEC).unwrap();
-        let dumps = ["dump in.map -o map.jsonl", "dump set -o set.jsonl", "dump in.hafas -o reply.jsonl"];
-        ["map in.pbf -o in.map", "transit feed -o set"].iter().chain(&dumps).for_each(|line| site.expect(line, 0, ""));
+        let dumps = [
+            "dump in.map -o map.jsonl",
+            "dump set -o set.jsonl",
+            "dump in.hafas -o reply.jsonl",
+        ];
+        ["map in.pbf -o in.map", "transit feed -o set"]
+            .iter()
+            .chain(&dumps)
+            .for_each(|line| site.expect(line, 0, ""));
         site
     }
 
@@ -61,7 +73,13 @@ impl Site {
 
     fn shell(&self, script: &str, args: &[&Path]) {
         assert!(
-            Command::new("sh").args(["-c", script, "sh"]).args(args).current_dir(&self.0).status().unwrap().success()
+            Command::new("sh")
+                .args(["-c", script, "sh"])
+                .args(args)
+                .current_dir(&self.0)
+                .status()
+                .unwrap()
+                .success()
         );
     }
 
@@ -86,9 +104,19 @@ impl Site {
     fn snapshot(&self) -> BTreeMap<PathBuf, Vec<u8>> {
         let (mut found, mut pending) = (BTreeMap::new(), vec![self.0.path().to_owned()]);
         while let Some(path) = pending.pop() {
-            let entries = fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap().path());
+            let entries = fs::read_dir(&path)
+                .into_iter()
+                .flatten()
+                .map(|entry| entry.unwrap().path());
             pending.extend(entries.filter(|path| !path.ends_with(".mapwright")));
-            found.insert(path.clone(), if path.is_file() { fs::read(path).unwrap() } else { Vec::new() });
+            found.insert(
+                path.clone(),
+                if path.is_file() {
+                    fs::read(path).unwrap()
+                } else {
+                    Vec::new()
+                },
+            );
         }
         found
     }
@@ -96,8 +124,11 @@ impl Site {
     #[track_caller]
     fn assert_unchanged(&self, before: &BTreeMap<PathBuf, Vec<u8>>) {
         let now = self.snapshot();
-        let changed: Vec<_> =
-            now.keys().chain(before.keys()).filter(|path| now.get(*path) != before.get(*path)).collect();
+        let changed: Vec<_> = now
+            .keys()
+            .chain(before.keys())
+            .filter(|path| now.get(*path) != before.get(*path))
+            .collect();
         assert!(changed.is_empty(), "{changed:?}");
     }
 }
@@ -123,8 +154,13 @@ fn a_full_disk_leaves_the_old_output() {
     for line in WRITERS {
         // A limit on the size of files fails a write as a full disk does, and needs no privileges.
         let mut limited = site.command("sh");
-        limited.args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$@\"", "sh", BINARY]).args(line.split(' '));
-        assert!(expect(&mut limited, 2, "Free some space").contains("out/"), "{line}");
+        limited
+            .args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$@\"", "sh", BINARY])
+            .args(line.split(' '));
+        assert!(
+            expect(&mut limited, 2, "Free some space").contains("out/"),
+            "{line}"
+        );
     }
     site.assert_unchanged(&before);
 }
@@ -135,14 +171,23 @@ fn a_read_only_folder_is_named_and_keeps_its_files() {
     let site = Site::new();
     WRITERS.iter().for_each(|line| site.expect(line, 0, ""));
     // Permissions do not bind root, so then a user without any runs a copy that is in reach.
-    site.shell("cp \"$1\" mapwright && chmod -R a+rwX . && chmod -R a-w out", &[Path::new(BINARY)]);
-    let (before, is_root) = (site.snapshot(), site.path("out").metadata().unwrap().uid() == 0);
+    site.shell(
+        "cp \"$1\" mapwright && chmod -R a+rwX . && chmod -R a-w out",
+        &[Path::new(BINARY)],
+    );
+    let (before, is_root) = (
+        site.snapshot(),
+        site.path("out").metadata().unwrap().uid() == 0,
+    );
     for line in WRITERS {
         let mut command = site.command(site.path("mapwright"));
         if is_root {
             command.uid(NOBODY).gid(NOBODY);
         }
-        assert!(expect(command.args(line.split(' ')), 2, "Check its permissions").contains("out/"), "{line}");
+        assert!(
+            expect(command.args(line.split(' ')), 2, "Check its permissions").contains("out/"),
+            "{line}"
+        );
     }
     site.assert_unchanged(&before);
     site.shell("chmod -R u+w out", &[]);
@@ -194,15 +239,30 @@ fn a_folder_or_a_pipe_is_no_file() {
     ];
     // At once, because each waits a while for a writer.
     std::thread::scope(|scope| {
-        for (line, name) in readers.iter().flat_map(|line| [(line, "pipe"), (line, "folder")]) {
+        for (line, name) in readers
+            .iter()
+            .flat_map(|line| [(line, "pipe"), (line, "folder")])
+        {
             let (site, message) = (&site, format!("{name}: cannot open: it is a {name}"));
             scope.spawn(move || site.expect(&line.replace('%', name), 2, &message));
         }
     });
-    for line in ["validate pipe", "info pipe", "dump pipe", "roundtrip pipe", "transit pipe -o a", "transit odd -o a"] {
+    for line in [
+        "validate pipe",
+        "info pipe",
+        "dump pipe",
+        "roundtrip pipe",
+        "transit pipe -o a",
+        "transit odd -o a",
+    ] {
         site.expect(line, 2, "it is a pipe");
     }
-    for line in ["map in.pbf -o pipe", "map in.pbf -o folder", "map in.pbf -o new/", "transit feed -o pipe"] {
+    for line in [
+        "map in.pbf -o pipe",
+        "map in.pbf -o folder",
+        "map in.pbf -o new/",
+        "transit feed -o pipe",
+    ] {
         site.expect(line, 2, "Choose another output");
     }
     site.assert_unchanged(&before);
@@ -211,7 +271,10 @@ fn a_folder_or_a_pipe_is_no_file() {
 #[test]
 fn a_pipe_with_a_writer_is_read() {
     let site = Site::new();
-    site.shell("mkfifo pipe; { sleep 0.2; cat map.jsonl; } >pipe & \"$1\" -q pack pipe -o a.map", &[Path::new(BINARY)]);
+    site.shell(
+        "mkfifo pipe; { sleep 0.2; cat map.jsonl; } >pipe & \"$1\" -q pack pipe -o a.map",
+        &[Path::new(BINARY)],
+    );
     assert!(fs::read(site.path("a.map")).unwrap() == fs::read(site.path("in.map")).unwrap());
 }
 
@@ -221,7 +284,15 @@ fn a_link_to_a_file_that_is_still_to_be_made_stays_a_link() {
     symlink("target.map", site.path("link")).unwrap();
     site.expect("map in.pbf -o link", 0, "");
     assert!(site.path("link").is_symlink());
-    assert_eq!(site.path("target.map").metadata().unwrap().permissions().mode() & 0o111, 0);
+    assert_eq!(
+        site.path("target.map")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o111,
+        0
+    );
 }
 
 /// Halves a file as soon as the job has opened it.
@@ -239,7 +310,11 @@ fn a_file_that_shrinks_is_not_taken_for_a_shorter_one() {
     let site = Site::new();
     let mut zip = zip::ZipWriter::new(File::create(site.path("feed.zip")).unwrap());
     for table in common::files_in(&site.path("feed"), ".txt") {
-        zip.start_file(table.file_name().unwrap().to_str().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
+        zip.start_file(
+            table.file_name().unwrap().to_str().unwrap(),
+            zip::write::SimpleFileOptions::default(),
+        )
+        .unwrap();
         zip.write_all(&fs::read(&table).unwrap()).unwrap();
     }
     zip.finish().unwrap();
@@ -247,14 +322,33 @@ fn a_file_that_shrinks_is_not_taken_for_a_shorter_one() {
     let opened = Input::open(site.path("in.map")).unwrap();
     shrinker("in.map").stage("", 0);
     for outcome in [
-        map::build(&map::Settings::new(site.path("in.pbf"), &out), &shrinker("in.pbf")).map(drop),
-        map::build(&map::Settings::new(site.path("in.osm"), &out), &shrinker("in.osm")).map(drop),
-        transit::build(&transit::Settings::new(site.path("feed"), &out), &shrinker("feed/stop_times.txt")).map(drop),
-        transit::build(&transit::Settings::new(site.path("feed.zip"), &out), &shrinker("feed.zip")).map(drop),
+        map::build(
+            &map::Settings::new(site.path("in.pbf"), &out),
+            &shrinker("in.pbf"),
+        )
+        .map(drop),
+        map::build(
+            &map::Settings::new(site.path("in.osm"), &out),
+            &shrinker("in.osm"),
+        )
+        .map(drop),
+        transit::build(
+            &transit::Settings::new(site.path("feed"), &out),
+            &shrinker("feed/stop_times.txt"),
+        )
+        .map(drop),
+        transit::build(
+            &transit::Settings::new(site.path("feed.zip"), &out),
+            &shrinker("feed.zip"),
+        )
+        .map(drop),
         verify::validate(&opened).map(drop),
     ] {
         let error = outcome.unwrap_err();
-        assert!(matches!(error, Error::Io { .. }) && error.to_string().contains("shrank"), "{error}");
+        assert!(
+            matches!(error, Error::Io { .. }) && error.to_string().contains("shrank"),
+            "{error}"
+        );
     }
     assert!(!out.exists());
 }
@@ -280,12 +374,27 @@ fn closed_pipe() -> Stdio {
 fn a_closed_pipe_ends_quietly_and_a_full_device_does_not() {
     let site = Site::new();
     for line in PRINTERS {
-        assert_eq!(expect(site.mapwright(line).arg("-q").stdout(closed_pipe()), 0, ""), "");
+        assert_eq!(
+            expect(site.mapwright(line).arg("-q").stdout(closed_pipe()), 0, ""),
+            ""
+        );
         let full = File::options().write(true).open("/dev/full").unwrap();
-        expect(site.mapwright(line).stdout(full), 2, "standard output: cannot write: No space left");
+        expect(
+            site.mapwright(line).stdout(full),
+            2,
+            "standard output: cannot write: No space left",
+        );
     }
-    expect(site.mapwright("validate spec.yaml").stdout(closed_pipe()), 1, "");
-    expect(site.mapwright("map in.pbf -o a.map").stderr(closed_pipe()), 0, "");
+    expect(
+        site.mapwright("validate spec.yaml").stdout(closed_pipe()),
+        1,
+        "",
+    );
+    expect(
+        site.mapwright("map in.pbf -o a.map").stderr(closed_pipe()),
+        0,
+        "",
+    );
     site.expect("validate a.map", 0, "valid");
 }
 
@@ -304,15 +413,30 @@ fn a_dump_that_was_cut_between_two_lines_does_not_pack() {
 fn paths_need_not_be_utf8() {
     let site = Site::new();
     let odd = site.path(OsStr::from_bytes(b"caf\xe9"));
-    site.shell("mkdir \"$1\" && mv in.* feed *.jsonl spec.yaml \"$1\"", &[&odd]);
+    site.shell(
+        "mkdir \"$1\" && mv in.* feed *.jsonl spec.yaml \"$1\"",
+        &[&odd],
+    );
     let run = |line: &str, message: &str| {
         let is_path = |word: &str| word.contains(['.', '/']) || word == "feed";
-        let words = line.split(' ').map(|word| if is_path(word) { odd.join(word) } else { word.into() });
+        let words = line.split(' ').map(|word| {
+            if is_path(word) {
+                odd.join(word)
+            } else {
+                word.into()
+            }
+        });
         expect(site.command(BINARY).args(words), 0, message);
     };
     // Osmosis's arguments are text, as they are for Java.
-    WRITERS.iter().filter(|line| !line.starts_with("osmosis")).for_each(|line| run(line, ""));
-    run("validate --json out/a.map out/set out/a.hafas", "caf\u{fffd}");
+    WRITERS
+        .iter()
+        .filter(|line| !line.starts_with("osmosis"))
+        .for_each(|line| run(line, ""));
+    run(
+        "validate --json out/a.map out/set out/a.hafas",
+        "caf\u{fffd}",
+    );
     run("run spec.yaml", "");
     run("run spec.yaml", "nothing has changed");
 }
@@ -334,18 +458,52 @@ fn control_characters_do_not_reach_the_terminal() {
     edit("feed/stop_times.txt", "ferry-out", EVIL);
     edit("spec.yaml", "town", &format!("\"{in_json}\""));
     fs::write(site.path("bad.yaml"), format!("\"{in_json}\": 1")).unwrap();
-    let lines =
-        ["pack map.jsonl -o %.map", "pack reply.jsonl -o %.hafas", "transit feed -o %.set --json", "run spec.yaml"];
-    let views = ["validate", "validate --json", "info", "info --json", "dump", "dump --format geojson", "roundtrip"];
-    let views = views.iter().flat_map(|view| ["map", "hafas", "set", "missing"].map(|kind| format!("{view} %.{kind}")));
-    let mistakes =
-        ["plan spec.yaml", "plan spec.yaml --commands", "plan bad.yaml", "info a %", "info --%", "map a -o b --bbox %"];
-    for line in lines.iter().map(ToString::to_string).chain(views).chain(mistakes.map(String::from)) {
+    let lines = [
+        "pack map.jsonl -o %.map",
+        "pack reply.jsonl -o %.hafas",
+        "transit feed -o %.set --json",
+        "run spec.yaml",
+    ];
+    let views = [
+        "validate",
+        "validate --json",
+        "info",
+        "info --json",
+        "dump",
+        "dump --format geojson",
+        "roundtrip",
+    ];
+    let views = views
+        .iter()
+        .flat_map(|view| ["map", "hafas", "set", "missing"].map(|kind| format!("{view} %.{kind}")));
+    let mistakes = [
+        "plan spec.yaml",
+        "plan spec.yaml --commands",
+        "plan bad.yaml",
+        "info a %",
+        "info --%",
+        "map a -o b --bbox %",
+    ];
+    for line in lines
+        .iter()
+        .map(ToString::to_string)
+        .chain(views)
+        .chain(mistakes.map(String::from))
+    {
         // With colours forced, clap passes its text on as it does to a terminal.
-        let output = site.mapwright(&line.replace('%', EVIL)).env("CLICOLOR_FORCE", "1").output().unwrap();
+        let output = site
+            .mapwright(&line.replace('%', EVIL))
+            .env("CLICOLOR_FORCE", "1")
+            .output()
+            .unwrap();
         let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        let is_harmless = !printed.contains(['\u{7}', '\u{9b}', '\u{202e}']) && !printed.contains("\u{1b}[2J");
+        let is_harmless =
+            !printed.contains(['\u{7}', '\u{9b}', '\u{202e}']) && !printed.contains("\u{1b}[2J");
         assert!(is_harmless && !printed.is_empty(), "{line}: {printed:?}");
     }
-    assert!(["map", "hafas", "set"].iter().all(|kind| site.path(format!("{EVIL}.{kind}")).exists()));
+    assert!(
+        ["map", "hafas", "set"]
+            .iter()
+            .all(|kind| site.path(format!("{EVIL}.{kind}")).exists())
+    );
 }

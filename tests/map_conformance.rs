@@ -20,7 +20,14 @@ fn verdict(name: &str, args: &[&str]) -> Value {
 }
 
 fn assert_alike(folder: &Folder, ours: &[u8], most_missing: f64) {
-    let figures = verdict("reference", &["compare", &folder.path("official.map"), &folder.file("ours.map", ours)]);
+    let figures = verdict(
+        "reference",
+        &[
+            "compare",
+            &folder.path("official.map"),
+            &folder.file("ours.map", ours),
+        ],
+    );
     println!("{figures}");
     let limits = [
         ("missing_pct", most_missing),
@@ -29,18 +36,37 @@ fn assert_alike(folder: &Folder, ours: &[u8], most_missing: f64) {
         ("size_ratio", 1.02),
         ("complaints", 0.0),
     ];
-    assert!(limits.iter().all(|(key, limit)| figures[key].as_f64().unwrap() <= *limit), "{figures}");
+    assert!(
+        limits
+            .iter()
+            .all(|(key, limit)| figures[key].as_f64().unwrap() <= *limit),
+        "{figures}"
+    );
 }
 
 fn compare(extract: &str, mapping: &str, options: &[&str], most_missing: f64) {
     let (folder, input) = (Folder::new(), testdata(&format!("osm/{extract}.osm.pbf")));
-    let mapping = format!("tag-conf-file={}", testdata(&format!("tag-mappings/{mapping}.xml")).display());
+    let mapping = format!(
+        "tag-conf-file={}",
+        testdata(&format!("tag-mappings/{mapping}.xml")).display()
+    );
     let options = [&[mapping.as_str()], options].concat();
-    tool("reference", [&["write", text(&input), &folder.path("official.map")], &options[..]].concat());
+    tool(
+        "reference",
+        [
+            &["write", text(&input), &folder.path("official.map")],
+            &options[..],
+        ]
+        .concat(),
+    );
     let flags: Vec<_> = options.iter().map(|option| format!("--{option}")).collect();
     assert_alike(
         &folder,
-        &Built::from(&input, &flags.iter().map(String::as_str).collect::<Vec<_>>()).bytes,
+        &Built::from(
+            &input,
+            &flags.iter().map(String::as_str).collect::<Vec<_>>(),
+        )
+        .bytes,
         most_missing,
     );
 }
@@ -73,8 +99,14 @@ parity! {
 #[ignore = "needs real data and the official tools"]
 fn all_fifty_multipolygon_cases_pass() {
     let mapping = testdata("multipolygons/mapping.xml");
-    let map = Built::from(testdata("multipolygons/all.osm"), &["--tag-conf-file", text(&mapping), "--bbox", "1,7,2,8"]);
-    assert_eq!(verdict("check-areas", &[&Folder::new().file("a.map", map.bytes)])["passed"], 50);
+    let map = Built::from(
+        testdata("multipolygons/all.osm"),
+        &["--tag-conf-file", text(&mapping), "--bbox", "1,7,2,8"],
+    );
+    assert_eq!(
+        verdict("check-areas", &[&Folder::new().file("a.map", map.bytes)])["passed"],
+        50
+    );
 }
 
 #[test]
@@ -90,19 +122,33 @@ fn every_extract_builds_a_map_that_both_readers_accept_whatever_the_threads() {
         );
         let path = folder.file("a.map", map);
         assert_eq!(verdict("reference", &["check", &path])["complaints"], 0);
-        mapwright().args(["validate", "--strict", &path]).assert().success();
+        mapwright()
+            .args(["validate", "--strict", &path])
+            .assert()
+            .success();
     }
 }
 
 #[test]
 #[ignore = "needs real data"]
 fn every_pbf_variant_builds_or_is_explained() {
-    let (folder, monaco) = (Folder::new(), Built::from(testdata("osm/monaco-2025.osm.pbf"), &[]).bytes);
+    let (folder, monaco) = (
+        Folder::new(),
+        Built::from(testdata("osm/monaco-2025.osm.pbf"), &[]).bytes,
+    );
     for input in files_in(&testdata("pbf-variants"), ".pbf") {
         let name = input.file_name().unwrap().to_str().unwrap();
-        match [("history", "history file"), ("empty", "no bounding box")].iter().find(|(word, _)| name.contains(word)) {
-            Some((_, cause)) => assert!(osm::fails(1, &["map", text(&input), "-o", &folder.path("a")]).contains(cause)),
-            None => assert!(Built::from(&input, &[]).bytes == monaco || !name.starts_with("derived-monaco"), "{name}"),
+        match [("history", "history file"), ("empty", "no bounding box")]
+            .iter()
+            .find(|(word, _)| name.contains(word))
+        {
+            Some((_, cause)) => assert!(
+                osm::fails(1, &["map", text(&input), "-o", &folder.path("a")]).contains(cause)
+            ),
+            None => assert!(
+                Built::from(&input, &[]).bytes == monaco || !name.starts_with("derived-monaco"),
+                "{name}"
+            ),
         }
     }
 }
@@ -113,9 +159,14 @@ fn the_classic_profile_selects_what_the_official_mapping_does() {
     let mapping = testdata("tag-mappings/official-0.28.xml");
     for extract in ["liechtenstein-2021", "san-francisco-2023", "monaco-2025"] {
         let input = testdata(&format!("osm/{extract}.osm.pbf"));
-        let [ours, official] =
-            ["classic", text(&mapping)].map(|profile| Built::from(&input, &["--tag-values", "--profile", profile]));
-        assert!([7, 11, 21].iter().all(|&zoom| ours.objects(zoom) == official.objects(zoom)), "{extract}");
+        let [ours, official] = ["classic", text(&mapping)]
+            .map(|profile| Built::from(&input, &["--tag-values", "--profile", profile]));
+        assert!(
+            [7, 11, 21]
+                .iter()
+                .all(|&zoom| ours.objects(zoom) == official.objects(zoom)),
+            "{extract}"
+        );
     }
 }
 
@@ -123,18 +174,42 @@ fn the_classic_profile_selects_what_the_official_mapping_does() {
 #[ignore = "needs real data"]
 fn settlements_are_on_land_and_known_waters_are_sea() {
     for (extract, waters) in [
-        ("faroe-islands-2017", &[(61.72, -7.2), (62.5, -7.5), (62.0, -6.71)][..]),
-        ("bahamas-2015", &[(24.3, -77.3), (25.1, -77.4), (23.0, -73.4)]),
+        (
+            "faroe-islands-2017",
+            &[(61.72, -7.2), (62.5, -7.5), (62.0, -6.71)][..],
+        ),
+        (
+            "bahamas-2015",
+            &[(24.3, -77.3), (25.1, -77.4), (23.0, -73.4)],
+        ),
         ("monaco-2025", &[(43.72, 7.44), (43.55, 7.55)]),
-        ("gibraltar-2017", &[(36.13, -5.38), (36.13, -5.32), (36.08, -5.35)]),
-        ("vancouver-2015", &[(49.29, -123.2), (49.3, -123.08), (49.23, -123.28)]),
-        ("san-francisco-2023", &[(37.795, -122.385), (37.778, -122.383)]),
+        (
+            "gibraltar-2017",
+            &[(36.13, -5.38), (36.13, -5.32), (36.08, -5.35)],
+        ),
+        (
+            "vancouver-2015",
+            &[(49.29, -123.2), (49.3, -123.08), (49.23, -123.28)],
+        ),
+        (
+            "san-francisco-2023",
+            &[(37.795, -122.385), (37.778, -122.383)],
+        ),
         ("andorra-2025", &[]),
         ("liechtenstein-2021", &[]),
     ] {
         let map = Built::from(testdata(&format!("osm/{extract}.osm.pbf")), &[]);
-        assert_eq!(map.with("natural=sea").is_empty(), waters.is_empty(), "{extract}");
-        assert!(waters.iter().all(|&at| [7, 10, 13, 16].iter().all(|&zoom| map.is_sea(at, zoom))), "{extract}");
+        assert_eq!(
+            map.with("natural=sea").is_empty(),
+            waters.is_empty(),
+            "{extract}"
+        );
+        assert!(
+            waters
+                .iter()
+                .all(|&at| [7, 10, 13, 16].iter().all(|&zoom| map.is_sea(at, zoom))),
+            "{extract}"
+        );
         let is_settled = |object: &osm::Object| {
             object.has("place=town")
                 || object.has("place=village")
@@ -151,20 +226,30 @@ fn settlements_are_on_land_and_known_waters_are_sea() {
         let (seas, lands) = (map.with("natural=sea"), map.with("natural=nosea"));
         let at_sea = places
             .iter()
-            .filter(|&&at| !lands.iter().any(|land| land.fills(at)) && seas.iter().any(|sea| sea.fills(at)))
+            .filter(|&&at| {
+                !lands.iter().any(|land| land.fills(at)) && seas.iter().any(|sea| sea.fills(at))
+            })
             .count();
         println!("{extract}: {at_sea} of {} at sea", places.len());
-        assert!(!places.is_empty() && 100 * at_sea <= places.len(), "{extract}");
+        assert!(
+            !places.is_empty() && 100 * at_sea <= places.len(),
+            "{extract}"
+        );
     }
 }
 
 #[test]
 #[ignore = "needs real data"]
 fn liechtenstein_has_its_borders_and_its_hiking_routes() {
-    let map = Built::from(testdata("osm/liechtenstein-2021.osm.pbf"), &["--profile", "outdoor"]);
+    let map = Built::from(
+        testdata("osm/liechtenstein-2021.osm.pbf"),
+        &["--profile", "outdoor"],
+    );
     assert!(map.with("admin_level=2").len() > 20 && map.with("admin_level=8").len() > 50);
     let is_waymarked = |way: &&osm::Object| {
-        ["highway=", "network=", "hiking:ref="].iter().all(|key| way.tags.iter().any(|tag| tag.starts_with(key)))
+        ["highway=", "network=", "hiking:ref="]
+            .iter()
+            .all(|key| way.tags.iter().any(|tag| tag.starts_with(key)))
     };
     assert!(map.with("route=hiking").iter().filter(is_waymarked).count() > 100);
 }
@@ -174,14 +259,26 @@ fn liechtenstein_has_its_borders_and_its_hiking_routes() {
 fn the_creators_command_line_gives_the_same_map_under_osmosis() {
     let folder = Folder::new();
     let spelled_for_osmosis = |data: &Osm, prefix: &str| {
-        let xml =
-            data.xml().replace(" id=\"", &format!(" version=\"1\" timestamp=\"2026-01-01T00:00:00Z\" id=\"{prefix}"));
+        let xml = data.xml().replace(
+            " id=\"",
+            &format!(" version=\"1\" timestamp=\"2026-01-01T00:00:00Z\" id=\"{prefix}"),
+        );
         xml.replace("ref=\"", &format!("ref=\"{prefix}"))
     };
     let (mut sea, mut land) = (Osm::default(), Osm::default());
-    sea.way(&square(43.7, 7.39, 43.77, 7.46), "natural=sea,area=yes,layer=-5");
+    sea.way(
+        &square(43.7, 7.39, 43.77, 7.46),
+        "natural=sea,area=yes,layer=-5",
+    );
     land.way(
-        &[(43.715, 7.39), (43.725, 7.425), (43.75, 7.445), (43.77, 7.46), (43.77, 7.39), (43.715, 7.39)],
+        &[
+            (43.715, 7.39),
+            (43.725, 7.425),
+            (43.75, 7.445),
+            (43.77, 7.46),
+            (43.77, 7.39),
+            (43.715, 7.39),
+        ],
         "natural=nosea,layer=-5",
     );
     let transform = r#"<translations>
@@ -200,8 +297,14 @@ fn the_creators_command_line_gives_the_same_map_under_osmosis() {
         folder.file("transform.xml", transform),
         testdata("tag-mappings/official-0.28.xml").display(),
     );
-    tool("reference", format!("osmosis -q {line} file={}", folder.path("official.map")).split(' '));
-    mapwright().args(format!("osmosis {line} file={}", folder.path("ours.map")).split(' ')).assert().success();
+    tool(
+        "reference",
+        format!("osmosis -q {line} file={}", folder.path("official.map")).split(' '),
+    );
+    mapwright()
+        .args(format!("osmosis {line} file={}", folder.path("ours.map")).split(' '))
+        .assert()
+        .success();
     assert_alike(&folder, &fs::read(folder.path("ours.map")).unwrap(), 0.5);
 }
 
@@ -225,10 +328,30 @@ fn one_spec_builds_every_extract_and_feed_and_then_skips_them() {
         + &job("transit", names("gtfs", ".zip"), "gtfs", "raptor");
     let spec = folder.file("spec.yaml", format!("version: 1\njobs:\n{jobs}"));
     for status in ["built", "skipped"] {
-        let data = format!("data={}", std::path::absolute(testdata("")).unwrap().display());
-        mapwright().args(["run", &spec, "--set", &data, "--report", &folder.path("report")]).assert().success();
-        let report: Value = serde_json::from_slice(&fs::read(folder.path("report")).unwrap()).unwrap();
+        let data = format!(
+            "data={}",
+            std::path::absolute(testdata("")).unwrap().display()
+        );
+        mapwright()
+            .args([
+                "run",
+                &spec,
+                "--set",
+                &data,
+                "--report",
+                &folder.path("report"),
+            ])
+            .assert()
+            .success();
+        let report: Value =
+            serde_json::from_slice(&fs::read(folder.path("report")).unwrap()).unwrap();
         println!("{status} in {} s", report["seconds"]);
-        assert!(report["jobs"].as_array().unwrap().iter().all(|job| job["status"] == status));
+        assert!(
+            report["jobs"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .all(|job| job["status"] == status)
+        );
     }
 }

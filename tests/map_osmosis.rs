@@ -8,7 +8,9 @@ use osm::{Built, Folder, Osm, fails, harbour, square};
 
 /// Runs a command line in which `{}` stands for the folder, and which ends in the writer.
 fn osmosis(folder: &Folder, line: &str) -> Built {
-    let words = line.split(' ').map(|word| word.replace("{}", &folder.path("")));
+    let words = line
+        .split(' ')
+        .map(|word| word.replace("{}", &folder.path("")));
     let mut command = mapwright();
     command
         .env("SOURCE_DATE_EPOCH", "1767225600")
@@ -16,7 +18,10 @@ fn osmosis(folder: &Folder, line: &str) -> Built {
         .args(words)
         .arg(format!("file={}", folder.path("out.map")));
     let log = String::from_utf8(command.assert().success().get_output().stderr.clone()).unwrap();
-    Built { bytes: std::fs::read(folder.path("out.map")).unwrap(), log }
+    Built {
+        bytes: std::fs::read(folder.path("out.map")).unwrap(),
+        log,
+    }
 }
 
 fn with_harbour() -> Folder {
@@ -28,18 +33,33 @@ fn with_harbour() -> Folder {
 #[test]
 fn all_22_options_mean_what_they_do_under_map() {
     let folder = with_harbour();
-    std::fs::copy(project("corpus/cases/mapping.xml"), folder.path("mapping.xml")).unwrap();
+    std::fs::copy(
+        project("corpus/cases/mapping.xml"),
+        folder.path("mapping.xml"),
+    )
+    .unwrap();
     let options = "type=hd bbox=54.49,10.48,54.51,10.52 map-start-position=54.5,10.5 map-start-zoom=9 preferred-languages=en,ru \
         tag-values=true comment=a=b progress-logs=false tag-conf-file={}mapping.xml polygon-clipping=false way-clipping=false \
         label-position=true polylabel=true simplification-factor=1 simplification-max-zoom=14 bbox-enlargement=5 \
         zoom-interval-conf=12,0,17 threads=1 debug-file=true encoding=single skip-invalid-relations=true";
     let map = osmosis(
         &folder,
-        &format!("-q --rbf {{}}town.pbf workers=2 --b 100 --lp interval=5 --mapfile-writer {options}"),
+        &format!(
+            "-q --rbf {{}}town.pbf workers=2 --b 100 --lp interval=5 --mapfile-writer {options}"
+        ),
     );
-    let flags: Vec<_> =
-        options.split(' ').map(|option| format!("--{option}").replace("{}", &folder.path(""))).collect();
-    assert!(map.bytes == Built::from(harbour(), &flags.iter().map(String::as_str).collect::<Vec<_>>()).bytes);
+    let flags: Vec<_> = options
+        .split(' ')
+        .map(|option| format!("--{option}").replace("{}", &folder.path("")))
+        .collect();
+    assert!(
+        map.bytes
+            == Built::from(
+                harbour(),
+                &flags.iter().map(String::as_str).collect::<Vec<_>>()
+            )
+            .bytes
+    );
     assert_eq!((flags.len() + 1, map.log.as_str()), (22, ""));
 }
 
@@ -47,24 +67,40 @@ fn all_22_options_mean_what_they_do_under_map() {
 fn the_creators_chain_merges_and_transforms_and_adds_nothing() {
     let folder = with_harbour();
     let plain = osmosis(&folder, "--read-pbf file={}town.pbf --mw");
-    assert!(plain.with("natural=sea").is_empty() && plain.with("boundary=administrative").is_empty());
+    assert!(
+        plain.with("natural=sea").is_empty() && plain.with("boundary=administrative").is_empty()
+    );
 
     let (mut sea, mut land) = (Osm::default(), Osm::default());
-    sea.way(&square(54.48, 10.46, 54.52, 10.54), "natural=sea,area=yes,layer=-5");
-    land.way(&square(54.48, 10.46, 54.503, 10.54), "natural=nosea,layer=-5");
+    sea.way(
+        &square(54.48, 10.46, 54.52, 10.54),
+        "natural=sea,area=yes,layer=-5",
+    );
+    land.way(
+        &square(54.48, 10.46, 54.503, 10.54),
+        "natural=nosea,layer=-5",
+    );
     folder.file("sea.osm", sea.xml());
     folder.file("land.osm", land.xml());
     let rule = r#"<match><tag k="place" v="town"/></match><output><copy-all/><tag k="place" v="city"/></output>"#;
-    folder.file("tt.xml", format!("<translations><translation>{rule}</translation></translations>"));
+    folder.file(
+        "tt.xml",
+        format!("<translations><translation>{rule}</translation></translations>"),
+    );
     let map = osmosis(
         &folder,
         "--rb {}town.pbf --rx file={}sea.osm --s --m --rx {}land.osm --sort --merge --tt file={}tt.xml --mw",
     );
     assert!(
-        map.is_sea((54.51, 10.5), 15) && !map.is_sea((54.5, 10.5), 15) && map.only("place=city").has("name=Gullhaven")
+        map.is_sea((54.51, 10.5), 15)
+            && !map.is_sea((54.5, 10.5), 15)
+            && map.only("place=city").has("name=Gullhaven")
     );
     let named = "--rx {}land.osm outPipe.0=l --rb {}town.pbf --rx {}sea.osm --m --tt {}tt.xml outPipe=t --m inPipe.0=l inPipe.1=t --mw";
-    assert_eq!(osmosis(&folder, named).objects(17).len(), map.objects(17).len());
+    assert_eq!(
+        osmosis(&folder, named).objects(17).len(),
+        map.objects(17).len()
+    );
 }
 
 #[test]
@@ -73,20 +109,43 @@ fn area_filters_keep_nodes_and_complete_ways_as_in_osmosis() {
     data.node((50.003, 10.003), "place=town,name=in");
     data.node((50.003, 10.009), "place=town,name=out");
     data.way(
-        &[(50.003, 10.003), (50.004, 10.004), (50.004, 10.009), (50.005, 10.004), (50.006, 10.004)],
+        &[
+            (50.003, 10.003),
+            (50.004, 10.004),
+            (50.004, 10.009),
+            (50.005, 10.004),
+            (50.006, 10.004),
+        ],
         "highway=path",
     );
     data.way(&[(50.003, 10.008), (50.004, 10.008)], "highway=steps");
     folder.file("in.osm", data.xml());
-    folder.file("a.poly", "a\n1\n10.001 50.001\n10.005 50.001\n10.005 50.008\n10.001 50.008\nEND\nEND\n");
-    for filter in ["--bb left=10.001 right=10.005 bottom=50.001 top=50.008", "--bounding-polygon {}a.poly"] {
-        for (switch, points) in
-            [("cascadingRelations=yes", &[2, 2][..]), ("completeWays=yes", &[5]), ("clipIncompleteEntities=true", &[4])]
-        {
+    folder.file(
+        "a.poly",
+        "a\n1\n10.001 50.001\n10.005 50.001\n10.005 50.008\n10.001 50.008\nEND\nEND\n",
+    );
+    for filter in [
+        "--bb left=10.001 right=10.005 bottom=50.001 top=50.008",
+        "--bounding-polygon {}a.poly",
+    ] {
+        for (switch, points) in [
+            ("cascadingRelations=yes", &[2, 2][..]),
+            ("completeWays=yes", &[5]),
+            ("clipIncompleteEntities=true", &[4]),
+        ] {
             let map = osmosis(&folder, &format!("--rx {{}}in.osm {filter} {switch} --mw"));
-            assert_eq!(map.with("highway=path").iter().map(|line| line.paths[0].len()).collect::<Vec<_>>(), points);
+            assert_eq!(
+                map.with("highway=path")
+                    .iter()
+                    .map(|line| line.paths[0].len())
+                    .collect::<Vec<_>>(),
+                points
+            );
             assert!(map.only("place=town").has("name=in") && map.with("highway=steps").is_empty());
-            assert_eq!(map.file().header().bounds.to_string(), "50.001,10.001,50.008,10.005");
+            assert_eq!(
+                map.file().header().bounds.to_string(),
+                "50.001,10.001,50.008,10.005"
+            );
         }
     }
 }
@@ -94,14 +153,20 @@ fn area_filters_keep_nodes_and_complete_ways_as_in_osmosis() {
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
     for (line, cause) in [
-        ("--rb a --tag-filter accept-ways --mw", "--tag-filter: this task is not supported"),
+        (
+            "--rb a --tag-filter accept-ways --mw",
+            "--tag-filter: this task is not supported",
+        ),
         ("--rb a --mw colour=red", "'colour'"),
         ("--rb a --mw map-start-zoom=high", "map-start-zoom"),
         ("--rb a speed=9 --mw", "\"speed\" is not known"),
         ("--rb a --rb b --mw", "never reaches"),
         ("--m --mw", "no task before it"),
     ] {
-        let message = fails(2, &[&["osmosis"], &line.split(' ').collect::<Vec<_>>()[..]].concat());
+        let message = fails(
+            2,
+            &[&["osmosis"], &line.split(' ').collect::<Vec<_>>()[..]].concat(),
+        );
         assert!(message.contains(cause), "{message}");
     }
 }

@@ -17,7 +17,10 @@ fn build(data: &Osm, profile: &str) -> Built {
 
 /// `tags@zoom` of each object.
 fn listing(map: &Built) -> Vec<String> {
-    map.objects(17).iter().map(|object| format!("{}@{}", object.tags.join(","), object.zoom)).collect()
+    map.objects(17)
+        .iter()
+        .map(|object| format!("{}@{}", object.tags.join(","), object.zoom))
+        .collect()
 }
 
 const MAPPING: &str = r#"<tag-mapping xmlns="http://mapsforge.org/tag-mapping" default-zoom-appear="16">
@@ -33,7 +36,9 @@ const MAPPING: &str = r#"<tag-mapping xmlns="http://mapsforge.org/tag-mapping" d
 
 fn mapped_data() -> Osm {
     let mut data = data();
-    for tags in ["a=1", "a=1,b=1", "c=early", "c=late", "c=x", "d=*", "e=1", "f=1,d=*", "f=1,d=2", "A=1"] {
+    for tags in [
+        "a=1", "a=1,b=1", "c=early", "c=late", "c=x", "d=*", "e=1", "f=1,d=*", "f=1,d=2", "A=1",
+    ] {
         data.node((50.003, 10.003), tags);
     }
     data
@@ -41,21 +46,47 @@ fn mapped_data() -> Osm {
 
 #[test]
 fn the_xml_mapping_has_the_official_semantics() {
-    let expected = ["a=1@12", "a=1,b=1@15", "c=main@16", "c=main@16", "d=*,f=1@16", "f=1@16"];
+    let expected = [
+        "a=1@12",
+        "a=1,b=1@15",
+        "c=main@16",
+        "c=main@16",
+        "d=*,f=1@16",
+        "f=1@16",
+    ];
     assert_eq!(listing(&build(&mapped_data(), MAPPING)), expected);
 }
 
 #[test]
 fn a_converted_mapping_and_a_shown_profile_give_the_same_bytes() {
     let folder = Folder::new();
-    let printed =
-        |args: &[&str]| String::from_utf8(mapwright().arg("profile").args(args).output().unwrap().stdout).unwrap();
+    let printed = |args: &[&str]| {
+        String::from_utf8(
+            mapwright()
+                .arg("profile")
+                .args(args)
+                .output()
+                .unwrap()
+                .stdout,
+        )
+        .unwrap()
+    };
     let converted = printed(&["convert", &folder.file("mapping.xml", MAPPING)]);
-    assert!(build(&mapped_data(), &converted).bytes == build(&mapped_data(), MAPPING).bytes, "{converted}");
+    assert!(
+        build(&mapped_data(), &converted).bytes == build(&mapped_data(), MAPPING).bytes,
+        "{converted}"
+    );
     let expected = Built::from(harbour(), &["--profile", "outdoor"]).bytes;
     for verb in ["show", "convert"] {
         assert!(
-            Built::from(harbour(), &["--profile", &folder.file("a.yaml", printed(&[verb, "outdoor"]))]).bytes
+            Built::from(
+                harbour(),
+                &[
+                    "--profile",
+                    &folder.file("a.yaml", printed(&[verb, "outdoor"]))
+                ]
+            )
+            .bytes
                 == expected
         );
     }
@@ -64,7 +95,14 @@ fn a_converted_mapping_and_a_shown_profile_give_the_same_bytes() {
 #[test]
 fn yaml_adds_any_value_and_lists() {
     let mut data = data();
-    for tags in ["shop=bakery", "shop=kites", "shop=no", "shop=%f", "craft=potter", "level=1.50"] {
+    for tags in [
+        "shop=bakery",
+        "shop=kites",
+        "shop=no",
+        "shop=%f",
+        "craft=potter",
+        "level=1.50",
+    ] {
         data.node((50.003, 10.003), tags);
     }
     let profile = "version: 1\ndefault-zoom: 14\npois:
@@ -72,19 +110,46 @@ fn yaml_adds_any_value_and_lists() {
       - { key: shop, values: [bakery, butcher] }
       - { key: craft, value: yes, aliases: ['*'], zoom: 15 }
       - { key: level, value: 1.50, zoom: 16 }";
-    assert_eq!(listing(&build(&data, profile)), ["shop=bakery@14", "craft=yes@15", "level=1.50@16", "shop=kites@17"]);
+    assert_eq!(
+        listing(&build(&data, profile)),
+        [
+            "shop=bakery@14",
+            "craft=yes@15",
+            "level=1.50@16",
+            "shop=kites@17"
+        ]
+    );
 }
 
 #[test]
 fn a_faulty_profile_names_the_place_and_the_cause() {
     let folder = Folder::new();
     for (profile, cause) in [
-        ("version: 1\nways:\n  - { key: a, value: b, zom: 3 }", "line 3, column 25"),
+        (
+            "version: 1\nways:\n  - { key: a, value: b, zom: 3 }",
+            "line 3, column 25",
+        ),
         ("version: 2", "version 2"),
-        ("version: 1\npois: [{ key: a }]", "rule 1 of pois, for \"a\": it needs value or values"),
-        ("<tag-mapping default-zoom-appear='1'>\n<pois><osm-tag key='a'/></pois></tag-mapping>", "line 2"),
+        (
+            "version: 1\npois: [{ key: a }]",
+            "rule 1 of pois, for \"a\": it needs value or values",
+        ),
+        (
+            "<tag-mapping default-zoom-appear='1'>\n<pois><osm-tag key='a'/></pois></tag-mapping>",
+            "line 2",
+        ),
     ] {
-        let message = fails(1, &["map", "in", "-o", &folder.path("out"), "--profile", &folder.file("p", profile)]);
+        let message = fails(
+            1,
+            &[
+                "map",
+                "in",
+                "-o",
+                &folder.path("out"),
+                "--profile",
+                &folder.file("p", profile),
+            ],
+        );
         assert!(message.contains(cause), "{message}");
     }
 }
@@ -116,14 +181,19 @@ fn closed_ways_are_areas_or_lines_by_the_official_rules() {
 #[test]
 fn a_shared_border_is_drawn_once_at_its_highest_rank() {
     let mut data = data();
-    let shared =
-        data.way(&[(50.002, 10.004), (50.007, 10.004)], "boundary=administrative,admin_level=8,waterway=stream");
+    let shared = data.way(
+        &[(50.002, 10.004), (50.007, 10.004)],
+        "boundary=administrative,admin_level=8,waterway=stream",
+    );
     let local = data.way(&[(50.007, 10.004), (50.007, 10.006)], "");
     data.relation(
         &[(shared, "outer"), (local, "outer")],
         "type=boundary,boundary=administrative,admin_level=8,name=Town",
     );
-    data.relation(&[(shared, "outer")], "type=boundary,boundary=administrative,admin_level=2,name=Land");
+    data.relation(
+        &[(shared, "outer")],
+        "type=boundary,boundary=administrative,admin_level=2,name=Land",
+    );
     let park = data.way(&square(50.002, 10.002, 50.003, 10.003), "");
     data.relation(&[(park, "outer")], "type=boundary,boundary=national_park");
     let expected = [
@@ -139,27 +209,43 @@ fn a_shared_border_is_drawn_once_at_its_highest_rank() {
 fn a_path_carries_its_highest_route_of_each_kind() {
     let mut data = data();
     let path = data.way(&[(50.002, 10.004), (50.007, 10.004)], "highway=path,ref=P");
-    data.relation(&[(path, "")], "type=route,route=hiking,network=lwn,ref=Local");
-    data.relation(&[(path, "")], "type=route,route=foot,network=nwn,ref=7,osmc:symbol=red:white:red_bar");
+    data.relation(
+        &[(path, "")],
+        "type=route,route=hiking,network=lwn,ref=Local",
+    );
+    data.relation(
+        &[(path, "")],
+        "type=route,route=foot,network=nwn,ref=7,osmc:symbol=red:white:red_bar",
+    );
     data.relation(&[(path, "")], "type=route,route=bicycle,network=rcn,ref=C1");
     data.relation(&[(path, "")], "type=route,route=bus,ref=12");
     let tags = "cycling:ref=C1,highway=path,hiking:ref=7,network=nwn,network=rcn,osmc:symbol=red:white:red_bar,ref=P,route=bicycle,route=hiking";
-    assert_eq!(listing(&data.build(&["--profile", "outdoor"])), [format!("{tags}@12")]);
+    assert_eq!(
+        listing(&data.build(&["--profile", "outdoor"])),
+        [format!("{tags}@12")]
+    );
 }
 
 #[test]
 fn low_zooms_join_lines_and_drop_specks_unless_the_profile_says_no() {
     let mut data = Osm::within(50.0, 10.0, 50.05, 10.05);
     (0..4).for_each(|n| {
-        _ = data.way(&[0, 1].map(|end| (50.01, 10.0 + f64::from(n + end) / 100.0)), "highway=primary,ref=A")
+        _ = data.way(
+            &[0, 1].map(|end| (50.01, 10.0 + f64::from(n + end) / 100.0)),
+            "highway=primary,ref=A",
+        )
     });
     data.way(&[(50.01, 10.04), (50.02, 10.04)], "highway=primary,ref=B");
     data.way(&square(50.02, 10.02, 50.0202, 10.0202), "natural=water");
     data.way(&square(50.03, 10.02, 50.032, 10.022), "natural=water");
     let counts = |profile, zoom| {
         let objects = data.build(&["--profile", profile]).objects(zoom);
-        ["ref=A", "ref=B", "natural=water"].map(|tag| objects.iter().filter(|object| object.has(tag)).count())
+        ["ref=A", "ref=B", "natural=water"]
+            .map(|tag| objects.iter().filter(|object| object.has(tag)).count())
     };
-    assert_eq!((counts("default", 11), counts("classic", 11)), ([1, 1, 1], [4, 1, 2]));
+    assert_eq!(
+        (counts("default", 11), counts("classic", 11)),
+        ([1, 1, 1], [4, 1, 2])
+    );
     assert_eq!(counts("default", 14), counts("classic", 14));
 }

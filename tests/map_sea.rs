@@ -29,7 +29,8 @@ fn assert_sea_in_the_north(map: &Built) {
     for zoom in [7, 10, 13, 16] {
         for lon in [10.01, 10.2, 10.39] {
             assert!(
-                map.is_sea((NORTH.0, lon), zoom) && map.paints("natural=nosea", (SOUTH.0, lon), zoom),
+                map.is_sea((NORTH.0, lon), zoom)
+                    && map.paints("natural=nosea", (SOUTH.0, lon), zoom),
                 "{lon} at {zoom}: {}",
                 map.log
             );
@@ -43,22 +44,39 @@ fn a_coast_across_the_box_gives_sea_on_its_right_and_water_flags() {
     data.way(&stretch(10.5, 9.9), COAST);
     let map = data.build(&[]);
     assert_sea_in_the_north(&map);
-    assert!(!map.log.contains("warning") && map.with("natural=sea")[0].has("layer=-5"), "{}", map.log);
-    let is_flagged =
-        |(lat, lon)| map.file().tile_at(Point::from_degrees(lat, lon).unwrap(), 14).unwrap().unwrap().is_water();
-    assert_eq!([NORTH, (50.21, 10.2), SOUTH].map(is_flagged), [true, false, false]);
+    assert!(
+        !map.log.contains("warning") && map.with("natural=sea")[0].has("layer=-5"),
+        "{}",
+        map.log
+    );
+    let is_flagged = |(lat, lon)| {
+        map.file()
+            .tile_at(Point::from_degrees(lat, lon).unwrap(), 14)
+            .unwrap()
+            .unwrap()
+            .is_water()
+    };
+    assert_eq!(
+        [NORTH, (50.21, 10.2), SOUTH].map(is_flagged),
+        [true, false, false]
+    );
 }
 
 #[test]
 fn broken_coasts_are_mended_and_the_place_is_named() {
     for (stretches, warning) in [
         (&[(10.38, 10.02)][..], "stops short"),
-        (&[(10.5, 10.21), (10.2, 9.9)], "gaps, which were closed with straight lines, at 50.2,10.2"),
+        (
+            &[(10.5, 10.21), (10.2, 9.9)],
+            "gaps, which were closed with straight lines, at 50.2,10.2",
+        ),
         (&[(10.5, 10.25), (10.2, 10.25), (10.2, 9.9)], "wrong way"),
         (&[(9.9, 10.5)], "turned round"),
     ] {
         let mut data = country();
-        stretches.iter().for_each(|&(from, to)| _ = data.way(&stretch(from, to), COAST));
+        stretches
+            .iter()
+            .for_each(|&(from, to)| _ = data.way(&stretch(from, to), COAST));
         let map = data.build(&[]);
         assert_sea_in_the_north(&map);
         assert!(map.log.contains(warning), "{}", map.log);
@@ -73,7 +91,10 @@ fn islands_alone_lie_in_a_sea_even_if_one_is_reversed() {
     reversed.reverse();
     data.way(&reversed, COAST);
     let map = data.build(&[]);
-    assert_eq!([NORTH, SOUTH, (50.27, 10.07)].map(|at| map.is_sea(at, 13)), [true, false, false]);
+    assert_eq!(
+        [NORTH, SOUTH, (50.27, 10.07)].map(|at| map.is_sea(at, 13)),
+        [true, false, false]
+    );
 }
 
 #[test]
@@ -81,16 +102,32 @@ fn a_stray_ring_of_coast_does_not_flood_the_town() {
     let mut data = country();
     data.way(&square(50.25, 10.05, 50.3, 10.1), COAST);
     let map = data.build(&[]);
-    assert!(map.with("natural=sea").is_empty() && map.log.contains("warning: sea:"), "{}", map.log);
+    assert!(
+        map.with("natural=sea").is_empty() && map.log.contains("warning: sea:"),
+        "{}",
+        map.log
+    );
 }
 
 #[test]
 fn auto_adds_no_sea_without_a_coast_under_a_mapping_or_beside_the_inputs_own() {
     let seas = |data: &Osm, args: &[&str]| data.build(args).with("natural=sea").len();
-    let (mut data, mapping) = (country(), project("corpus/cases/mapping.xml").to_str().unwrap().to_owned());
+    let (mut data, mapping) = (
+        country(),
+        project("corpus/cases/mapping.xml")
+            .to_str()
+            .unwrap()
+            .to_owned(),
+    );
     assert_eq!(seas(&data, &["--sea", "coastline"]), 0);
     data.way(&stretch(10.5, 9.9), COAST);
-    assert_eq!([seas(&data, &["--sea", "none"]), seas(&data, &["--tag-conf-file", &mapping])], [0, 0]);
+    assert_eq!(
+        [
+            seas(&data, &["--sea", "none"]),
+            seas(&data, &["--tag-conf-file", &mapping])
+        ],
+        [0, 0]
+    );
     assert_sea_in_the_north(&data.build(&["--tag-conf-file", &mapping, "--sea", "coastline"]));
     data.way(&square(50.0, 10.0, 50.2, 10.4), "natural=nosea,layer=-5");
     assert_eq!(seas(&data, &[]), 0);
@@ -98,21 +135,53 @@ fn auto_adds_no_sea_without_a_coast_under_a_mapping_or_beside_the_inputs_own() {
 
 #[test]
 fn land_polygons_are_read_plain_zipped_or_from_a_folder() {
-    let (folder, shapefile) =
-        (Folder::new(), std::fs::read(project("corpus/seeds/land_polygons/harbour.shp")).unwrap());
+    let (folder, shapefile) = (
+        Folder::new(),
+        std::fs::read(project("corpus/seeds/land_polygons/harbour.shp")).unwrap(),
+    );
     let mut zip = zip::ZipWriter::new(std::fs::File::create(folder.path("land.zip")).unwrap());
-    zip.start_file("split/land_polygons.shp", zip::write::SimpleFileOptions::default()).unwrap();
+    zip.start_file(
+        "split/land_polygons.shp",
+        zip::write::SimpleFileOptions::default(),
+    )
+    .unwrap();
     zip.write_all(&shapefile).unwrap();
     zip.finish().unwrap();
-    for path in [folder.file("land.shp", &shapefile), folder.path("land.zip"), folder.path("")] {
+    for path in [
+        folder.file("land.shp", &shapefile),
+        folder.path("land.zip"),
+        folder.path(""),
+    ] {
         let map = Built::from(harbour(), &["--sea", &path]);
         // North of the land, in its hole, where its two pieces overlap, and in the second piece.
-        let places = [(54.508, 10.5), (54.494, 10.475), (54.495, 10.5), (54.495, 10.52)];
-        assert_eq!(places.map(|at| map.is_sea(at, 15)), [true, true, false, false], "{path}");
+        let places = [
+            (54.508, 10.5),
+            (54.494, 10.475),
+            (54.495, 10.5),
+            (54.495, 10.52),
+        ];
+        assert_eq!(
+            places.map(|at| map.is_sea(at, 15)),
+            [true, true, false, false],
+            "{path}"
+        );
     }
     let cut = folder.file("cut.shp", &shapefile[..300]);
-    let message = fails(1, &["map", harbour().to_str().unwrap(), "-o", &folder.path("out"), "--sea", &cut]);
-    assert!(message.contains("byte offset 300") && message.contains("cut off"), "{message}");
+    let message = fails(
+        1,
+        &[
+            "map",
+            harbour().to_str().unwrap(),
+            "-o",
+            &folder.path("out"),
+            "--sea",
+            &cut,
+        ],
+    );
+    assert!(
+        message.contains("byte offset 300") && message.contains("cut off"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -120,8 +189,15 @@ fn sea_stops_at_a_clip_polygon() {
     let (folder, mut data) = (Folder::new(), Osm::within(50.0, 10.0, 51.0, 11.0));
     data.node(SOUTH, "place=town");
     data.way(&stretch(11.5, 9.9), COAST);
-    let map = data.build(&["--clip-polygon", &folder.file("a.poly", "a\n1\n10 50\n11 50\n10 51\nEND\nEND\n")]);
-    assert!([10, 13].iter().all(|&zoom| map.is_sea(NORTH, zoom) && !map.is_sea((50.9, 10.9), zoom)));
+    let map = data.build(&[
+        "--clip-polygon",
+        &folder.file("a.poly", "a\n1\n10 50\n11 50\n10 51\nEND\nEND\n"),
+    ]);
+    assert!(
+        [10, 13]
+            .iter()
+            .all(|&zoom| map.is_sea(NORTH, zoom) && !map.is_sea((50.9, 10.9), zoom))
+    );
 }
 
 #[test]
@@ -130,5 +206,9 @@ fn a_village_without_a_coast_is_named_however_small_its_share() {
     (0..200).for_each(|_| _ = data.node(SOUTH, "addr:housenumber=1"));
     data.node(NORTH, "place=village");
     data.way(&stretch(10.5, 9.9), COAST);
-    assert!(data.build(&[]).log.contains("lies in the water, at 50.38,10.2"));
+    assert!(
+        data.build(&[])
+            .log
+            .contains("lies in the water, at 50.38,10.2")
+    );
 }

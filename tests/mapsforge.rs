@@ -13,7 +13,17 @@ fn town() -> PathBuf {
 }
 
 fn printed(args: &[&str]) -> String {
-    String::from_utf8(mapwright().args(args).arg(town()).assert().success().get_output().stdout.clone()).unwrap()
+    String::from_utf8(
+        mapwright()
+            .args(args)
+            .arg(town())
+            .assert()
+            .success()
+            .get_output()
+            .stdout
+            .clone(),
+    )
+    .unwrap()
 }
 
 /// Packs the town's dump after one replacement. Returns the map, or the complaint.
@@ -21,9 +31,16 @@ fn repacked(old: &str, new: &str) -> Result<Vec<u8>, String> {
     let (dump, folder) = (printed(&["dump"]), tempfile::tempdir().unwrap());
     assert!(dump.contains(old), "{old} is not in {dump}");
     let path = folder.path().join("packed.map");
-    let output =
-        mapwright().args(["pack", "-", "-o"]).arg(&path).write_stdin(dump.replacen(old, new, 1)).output().unwrap();
-    assert_eq!(output.status.code(), Some(if path.exists() { 0 } else { 1 }));
+    let output = mapwright()
+        .args(["pack", "-", "-o"])
+        .arg(&path)
+        .write_stdin(dump.replacen(old, new, 1))
+        .output()
+        .unwrap();
+    assert_eq!(
+        output.status.code(),
+        Some(if path.exists() { 0 } else { 1 })
+    );
     fs::read(path).map_err(|_| String::from_utf8(output.stderr).unwrap())
 }
 
@@ -31,15 +48,23 @@ fn repacked(old: &str, new: &str) -> Result<Vec<u8>, String> {
 fn a_warning_fails_only_a_strict_check() {
     let path = project("corpus/broken/mapsforge/mapsforge.way.sub-tile-missed.map");
     mapwright().arg("validate").arg(&path).assert().success();
-    let output = mapwright().args(["validate", "--strict", "--json"]).arg(&path).assert().code(1);
+    let output = mapwright()
+        .args(["validate", "--strict", "--json"])
+        .arg(&path)
+        .assert()
+        .code(1);
     let report: Value = serde_json::from_slice(&output.get_output().stdout).unwrap();
-    assert_eq!(report["findings"][0]["place"], "sub-file 1, tile 14/8556/5555, way 0");
+    assert_eq!(
+        report["findings"][0]["place"],
+        "sub-file 1, tile 14/8556/5555, way 0"
+    );
 }
 
 #[test]
 fn info_counts_objects_and_weighs_tags() {
     let facts: Value = serde_json::from_str(&printed(&["info", "--json"])).unwrap();
-    let counts = ["pois", "ways", "points", "water_tiles"].map(|key| facts["sub_files"][1][key].clone());
+    let counts =
+        ["pois", "ways", "points", "water_tiles"].map(|key| facts["sub_files"][1][key].clone());
     assert_eq!(counts, [1, 2, 12, 1]);
     assert_eq!(facts["heaviest_tags"][0]["tag"], "building=yes");
     assert!(printed(&["info"]).contains("highway=residential on 1 way"));
@@ -50,19 +75,41 @@ fn a_name_can_be_edited_in_a_dump() {
     assert_eq!(repacked("\n", "\r\n").unwrap(), fs::read(town()).unwrap());
     let bytes = repacked("Café Nord", "The Longer Name").unwrap();
     let map = mapwright::mapsforge::MapFile::from_bytes(&bytes).unwrap();
-    let tile = map.tile_at(map.header().start_position.unwrap(), 16).unwrap().unwrap();
-    assert_eq!(tile.parse().unwrap().pois[0].name.as_deref(), Some("The Longer Name"));
+    let tile = map
+        .tile_at(map.header().start_position.unwrap(), 16)
+        .unwrap()
+        .unwrap();
+    assert_eq!(
+        tile.parse().unwrap().pois[0].name.as_deref(),
+        Some("The Longer Name")
+    );
 }
 
 #[test]
 fn pack_says_what_is_wrong_and_writes_nothing() {
     for (old, new, complaint) in [
         ("Café Nord", "", "line 4: name is empty"),
-        ("\"value\":12", "\"value\":300", "line 4: \"capacity=%b\" needs a value that fits"),
-        ("amenity=cafe", "amenity=pub", "line 4: the tag \"amenity=cafe\" is not among"),
+        (
+            "\"value\":12",
+            "\"value\":300",
+            "line 4: \"capacity=%b\" needs a value that fits",
+        ),
+        (
+            "amenity=cafe",
+            "amenity=pub",
+            "line 4: the tag \"amenity=cafe\" is not among",
+        ),
         ("\"zoom\":13", "\"zoom\":3", "line 5: the zoom is 3"),
-        ("\"x\":8556", "\"x\":1", "line 3: the tile 14/1/5555 is outside"),
-        ("\"base\":14", "\"base\":21", "line 2: a sub-file has base zoom 21"),
+        (
+            "\"x\":8556",
+            "\"x\":1",
+            "line 3: the tile 14/1/5555 is outside",
+        ),
+        (
+            "\"base\":14",
+            "\"base\":21",
+            "line 2: a sub-file has base zoom 21",
+        ),
         ("2008-01-10", "2001-01-10", "mapsforge.header.date"),
         ("\"end\"\n", "", "cut short"),
     ] {
@@ -74,16 +121,24 @@ fn pack_says_what_is_wrong_and_writes_nothing() {
 #[test]
 fn geojson_follows_zoom_and_box() {
     let features = |filter: &str| {
-        let collection: Value = serde_json::from_str(&printed(&["dump", "--format=geojson", filter])).unwrap();
+        let collection: Value =
+            serde_json::from_str(&printed(&["dump", "--format=geojson", filter])).unwrap();
         collection["features"].as_array().unwrap().clone()
     };
-    let names =
-        |filter| features(filter).iter().map(|feature| feature["properties"]["name"].clone()).collect::<Vec<_>>();
+    let names = |filter| {
+        features(filter)
+            .iter()
+            .map(|feature| feature["properties"]["name"].clone())
+            .collect::<Vec<_>>()
+    };
     assert_eq!(names("--zoom=15"), ["Mill Lane", "Town Hall"]);
     assert_eq!(names("--bbox=50.01,8.0092,50.011,8.0093"), ["Mill Lane"]);
     assert!(names("--bbox=1,1,2,2").is_empty());
     let hall = &features("--zoom=22")[2];
-    assert_eq!(hall["geometry"]["coordinates"][0][0][1], json!([8.01006, 50.01]));
+    assert_eq!(
+        hall["geometry"]["coordinates"][0][0][1],
+        json!([8.01006, 50.01])
+    );
     assert_eq!(
         ["name:de", "height", "roof:colour"].map(|key| hall["properties"][key].clone()),
         ["Rathaus", "7.3", "#ffff0000"]
@@ -106,23 +161,52 @@ fn the_writer_copies_a_map_and_refuses_what_the_format_cannot_hold() {
     type Edit = fn(&mut Tile<'_>);
     let spoilers: [(Edit, &str); 6] = [
         (|tile| tile.pois[0].tags.push(Tag::new(9, None)), "no tag 9"),
-        (|tile| tile.pois[0].tags.push(Tag::new(1, None)), "needs a value"),
-        (|tile| tile.pois[0].tags = vec![Tag::new(0, None); 16], "room for 15"),
+        (
+            |tile| tile.pois[0].tags.push(Tag::new(1, None)),
+            "needs a value",
+        ),
+        (
+            |tile| tile.pois[0].tags = vec![Tag::new(0, None); 16],
+            "room for 15",
+        ),
         (|tile| tile.pois[0].position.lat = i32::MIN, "off the globe"),
-        (|tile| tile.ways.push(Way::new(14, Shape::from_path(&[Point::default()]))), "has 1 points"),
+        (
+            |tile| {
+                tile.ways
+                    .push(Way::new(14, Shape::from_path(&[Point::default()])))
+            },
+            "has 1 points",
+        ),
         (|tile| tile.ways[0].zoom = 3, "the zoom is 3"),
     ];
-    let (map, mut copy) = (MapFile::open(town()).unwrap(), std::io::Cursor::new(Vec::new()));
+    let (map, mut copy) = (
+        MapFile::open(town()).unwrap(),
+        std::io::Cursor::new(Vec::new()),
+    );
     let mut writer = MapWriter::new(&mut copy, map.header().clone()).unwrap();
     for (number, sub_file) in map.header().sub_files.iter().enumerate() {
         for data in map.tiles(sub_file).map(Result::unwrap) {
             for (spoil, complaint) in spoilers.iter().filter(|_| data.size() > 0) {
                 let mut tile = data.parse().unwrap();
                 spoil(&mut tile);
-                assert!(writer.tile(number, data.id(), tile).unwrap_err().to_string().contains(complaint));
+                assert!(
+                    writer
+                        .tile(number, data.id(), tile)
+                        .unwrap_err()
+                        .to_string()
+                        .contains(complaint)
+                );
             }
-            writer.tile(number, data.id(), data.parse().unwrap()).unwrap();
-            assert!(writer.tile(number, data.id(), Tile::default()).unwrap_err().to_string().contains("out of order"));
+            writer
+                .tile(number, data.id(), data.parse().unwrap())
+                .unwrap();
+            assert!(
+                writer
+                    .tile(number, data.id(), Tile::default())
+                    .unwrap_err()
+                    .to_string()
+                    .contains("out of order")
+            );
         }
     }
     writer.finish().unwrap();

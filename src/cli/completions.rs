@@ -8,7 +8,9 @@ use crate::error::Result;
 
 /// Print a script with which a shell completes commands and options
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mapwright completions bash > ~/.local/share/bash-completion/completions/mapwright")]
+#[command(
+    after_help = "Example:\n  mapwright completions bash > ~/.local/share/bash-completion/completions/mapwright"
+)]
 pub(super) struct Args {
     /// The shell
     shell: Shell,

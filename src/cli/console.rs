@@ -21,12 +21,20 @@ pub(super) struct Console {
 
 impl Console {
     pub fn new(quiet: bool) -> Self {
-        Console { quiet, bars: (!quiet && io::stderr().is_terminal()).then(MultiProgress::new), bar: Mutex::new(None) }
+        Console {
+            quiet,
+            bars: (!quiet && io::stderr().is_terminal()).then(MultiProgress::new),
+            bar: Mutex::new(None),
+        }
     }
 
     /// The progress of one of several jobs.
     pub fn job(&self, name: &str) -> JobProgress<'_> {
-        JobProgress { console: self, prefix: format!("{}: ", printable(name)), bar: Mutex::new(None) }
+        JobProgress {
+            console: self,
+            prefix: format!("{}: ", printable(name)),
+            bar: Mutex::new(None),
+        }
     }
 
     pub fn is_quiet(&self) -> bool {
@@ -47,7 +55,9 @@ impl Console {
     /// Prints text that is already safe for a terminal.
     pub fn result_raw(&self, text: impl Display) -> Result<()> {
         let mut out = io::stdout().lock();
-        write!(out, "{text}").and_then(|()| out.flush()).map_err(stdout_failed)
+        write!(out, "{text}")
+            .and_then(|()| out.flush())
+            .map_err(stdout_failed)
     }
 
     /// Prints one line of a summary, unless asked to be quiet.
@@ -69,7 +79,9 @@ impl Console {
         self.bar.lock().unwrap().take();
         // With standard error gone there is nobody left to tell.
         let print = || _ = writeln!(io::stderr().lock(), "{}", printable(&line.to_string()));
-        self.bars.as_ref().map_or_else(print, |bars| bars.suspend(print));
+        self.bars
+            .as_ref()
+            .map_or_else(print, |bars| bars.suspend(print));
     }
 
     /// A bar on a terminal, which goes when it is dropped, or else a line.
@@ -80,7 +92,9 @@ impl Console {
         };
         let style = ProgressStyle::with_template("{msg:40!} [{bar:24}] {percent:>3}% {elapsed}")
             .expect("the template is constant");
-        let bar = ProgressBar::new(steps).with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear);
+        let bar = ProgressBar::new(steps)
+            .with_style(style.progress_chars("=> "))
+            .with_finish(ProgressFinish::AndClear);
         Some(bars.add(bar.with_message(label)))
     }
 }
@@ -98,7 +112,11 @@ impl Progress for Console {
     }
 
     fn advance(&self, steps: u64) {
-        self.bar.lock().unwrap().iter().for_each(|bar| bar.inc(steps));
+        self.bar
+            .lock()
+            .unwrap()
+            .iter()
+            .for_each(|bar| bar.inc(steps));
     }
 }
 
@@ -114,6 +132,10 @@ impl Progress for JobProgress<'_> {
     }
 
     fn advance(&self, steps: u64) {
-        self.bar.lock().unwrap().iter().for_each(|bar| bar.inc(steps));
+        self.bar
+            .lock()
+            .unwrap()
+            .iter()
+            .for_each(|bar| bar.inc(steps));
     }
 }

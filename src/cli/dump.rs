@@ -12,7 +12,9 @@ use crate::verify::{self, DumpFormat, DumpOptions, Input};
 
 /// Write the content of a file as JSON
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mapwright dump andorra.map --format geojson --zoom 14 -o andorra.geojson")]
+#[command(
+    after_help = "Example:\n  mapwright dump andorra.map --format geojson --zoom 14 -o andorra.geojson"
+)]
 pub(super) struct Args {
     /// A file, or a folder that holds a RAPTOR dataset
     path: PathBuf,
@@ -46,13 +48,22 @@ pub(super) fn run(args: Args) -> Result<Status> {
         Shape::Geojson => DumpFormat::GeoJson,
         Shape::Journeys => DumpFormat::Journeys,
     };
-    let options = DumpOptions { format, bbox: args.bbox, zoom: args.zoom };
+    let options = DumpOptions {
+        format,
+        bbox: args.bbox,
+        zoom: args.zoom,
+    };
     if options.is_filtered() && format != DumpFormat::GeoJson {
         return Err(Error::settings("--bbox and --zoom need --format geojson"));
     }
     let input = Input::open(&args.path)?;
     match &args.output {
-        None => verify::dump_to(&input, &options, &mut io::stdout().lock(), Path::new(STANDARD_OUTPUT))?,
+        None => verify::dump_to(
+            &input,
+            &options,
+            &mut io::stdout().lock(),
+            Path::new(STANDARD_OUTPUT),
+        )?,
         Some(output) => {
             refuse_overwriting(output, &args.path)?;
             let staged = StagedFile::create(output)?;

@@ -8,7 +8,9 @@ use clap::ArgAction::Set;
 use clap::builder::BoolishValueParser;
 
 use super::{Console, Status};
-use crate::encode::map::{self, ByteSize, DeltaEncoding, NoticeKind, OversizedTiles, Settings, ZoomIntervals};
+use crate::encode::map::{
+    self, ByteSize, DeltaEncoding, NoticeKind, OversizedTiles, Settings, ZoomIntervals,
+};
 use crate::error::Result;
 use crate::geometry::{BoundingBox, Point};
 use crate::progress::{Progress, Silent};
@@ -34,15 +36,26 @@ pub(super) struct Args {
 
 /// Makes an option that is given as `--name` or `--name=false`.
 fn switch(arg: clap::Arg) -> clap::Arg {
-    let arg = arg.action(Set).num_args(0..=1).require_equals(true).default_missing_value("true");
-    arg.value_parser(BoolishValueParser::new()).value_name("BOOL").hide_possible_values(true)
+    let arg = arg
+        .action(Set)
+        .num_args(0..=1)
+        .require_equals(true)
+        .default_missing_value("true");
+    arg.value_parser(BoolishValueParser::new())
+        .value_name("BOOL")
+        .hide_possible_values(true)
 }
 
 #[derive(clap::Args)]
 #[command(mut_args = |arg| if arg.get_value_parser().type_id() == std::any::TypeId::of::<bool>() { switch(arg) } else { arg })]
 pub(super) struct Options {
     /// An XML tag mapping, a YAML profile, or a built-in profile: default, outdoor or classic
-    #[arg(long, visible_alias = "profile", value_name = "FILE|NAME", help_heading = "Content")]
+    #[arg(
+        long,
+        visible_alias = "profile",
+        value_name = "FILE|NAME",
+        help_heading = "Content"
+    )]
     tag_conf_file: Option<PathBuf>,
     /// The mapped area: minLat,minLon,maxLat,maxLon [default: the input's]
     #[arg(long, allow_hyphen_values = true, help_heading = "Content")]
@@ -64,13 +77,23 @@ pub(super) struct Options {
     skip_invalid_relations: Option<bool>,
 
     /// Where an app first shows the map: lat,lon
-    #[arg(long, allow_hyphen_values = true, value_name = "POSITION", help_heading = "Header")]
+    #[arg(
+        long,
+        allow_hyphen_values = true,
+        value_name = "POSITION",
+        help_heading = "Header"
+    )]
     map_start_position: Option<Point>,
     /// The zoom level at which an app first shows the map
     #[arg(long, value_name = "ZOOM", help_heading = "Header")]
     map_start_zoom: Option<u8>,
     /// Text for the header, such as the attribution
-    #[arg(long, allow_hyphen_values = true, value_name = "TEXT", help_heading = "Header")]
+    #[arg(
+        long,
+        allow_hyphen_values = true,
+        value_name = "TEXT",
+        help_heading = "Header"
+    )]
     comment: Option<String>,
 
     /// Triples of base,min,max zoom [default: 5,0,7,10,8,11,14,12,21]
@@ -86,7 +109,12 @@ pub(super) struct Options {
     #[arg(long, help_heading = "Tiles")]
     way_clipping: Option<bool>,
     /// The tolerance of simplification; 0 turns it off [default: 2.5]
-    #[arg(long, allow_negative_numbers = true, value_name = "PIXELS", help_heading = "Tiles")]
+    #[arg(
+        long,
+        allow_negative_numbers = true,
+        value_name = "PIXELS",
+        help_heading = "Tiles"
+    )]
     simplification_factor: Option<f64>,
     /// The highest base zoom that is simplified [default: 12]
     #[arg(long, value_name = "ZOOM", help_heading = "Tiles")]
@@ -124,8 +152,21 @@ pub(super) struct Options {
     progress_logs: Option<bool>,
 }
 
-pub(super) fn run(Args { inputs, output, options }: Args, console: &Console) -> Result<Status> {
-    build(inputs[1..].iter().fold(Settings::new(&inputs[0], output), Settings::input), options, console)
+pub(super) fn run(
+    Args {
+        inputs,
+        output,
+        options,
+    }: Args,
+    console: &Console,
+) -> Result<Status> {
+    build(
+        inputs[1..]
+            .iter()
+            .fold(Settings::new(&inputs[0], output), Settings::input),
+        options,
+        console,
+    )
 }
 
 pub(super) fn build(mut settings: Settings, options: Options, console: &Console) -> Result<Status> {
@@ -154,16 +195,33 @@ pub(super) fn build(mut settings: Settings, options: Options, console: &Console)
         simplification_factor,
         simplification_max_zoom
     );
-    set!(label_position, polylabel, encoding, debug_file, oversized_tiles, threads, memory, temp_dir);
-    settings = settings.preferred_languages(options.preferred_languages.unwrap_or_default().split(','));
+    set!(
+        label_position,
+        polylabel,
+        encoding,
+        debug_file,
+        oversized_tiles,
+        threads,
+        memory,
+        temp_dir
+    );
+    settings =
+        settings.preferred_languages(options.preferred_languages.unwrap_or_default().split(','));
     if let Some(sea) = options.sea {
         settings = settings.sea(map::Sea::named(sea));
     }
 
     let started = Instant::now();
-    let progress: &dyn Progress = if options.progress_logs == Some(false) { &Silent } else { console };
+    let progress: &dyn Progress = if options.progress_logs == Some(false) {
+        &Silent
+    } else {
+        console
+    };
     let summary = map::build(&settings, progress)?;
-    summary.warnings.iter().for_each(|warning| console.warning(warning));
+    summary
+        .warnings
+        .iter()
+        .for_each(|warning| console.warning(warning));
     for notice in &summary.notices {
         if notice.kind == NoticeKind::Ignored {
             console.note(notice)
@@ -186,8 +244,8 @@ pub(super) fn build(mut settings: Settings, options: Options, console: &Console)
         byte_size(summary.largest_tile),
         grouped(summary.skipped()),
     ));
-    let spilled =
-        (summary.spilled_bytes > 0).then(|| format!("; {} of temporary files", byte_size(summary.spilled_bytes)));
+    let spilled = (summary.spilled_bytes > 0)
+        .then(|| format!("; {} of temporary files", byte_size(summary.spilled_bytes)));
     console.note(format_args!(
         "Took {:.2} s ({}){}",
         started.elapsed().as_secs_f64(),

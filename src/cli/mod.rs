@@ -73,7 +73,9 @@ impl Status {
     /// Prints the error, unless it is a reader that closed our output because it has seen enough.
     fn reporting(error: &Error, console: &Console) -> Status {
         let status = match error {
-            Error::Io { cause, .. } if cause.kind() == ErrorKind::BrokenPipe => return Status::Done,
+            Error::Io { cause, .. } if cause.kind() == ErrorKind::BrokenPipe => {
+                return Status::Done;
+            }
             Error::Invalid(_) => Status::Invalid,
             Error::Io { .. } | Error::Settings(_) => Status::CouldNotRun,
         };
@@ -107,7 +109,10 @@ pub fn main() -> ExitCode {
 
 /// clap quotes a wrong argument as it is, and a shell's `*` can put any file name there.
 fn escaped(mut error: clap::Error) -> clap::Error {
-    let context: Vec<_> = error.context().map(|(kind, value)| (kind, value.clone())).collect();
+    let context: Vec<_> = error
+        .context()
+        .map(|(kind, value)| (kind, value.clone()))
+        .collect();
     let is_unsafe = |value: &ContextValue| matches!(value, ContextValue::String(text) if printable(text) != *text);
     if context.iter().any(|(_, value)| is_unsafe(value)) {
         error.remove(clap::error::ContextKind::Suggested);
@@ -126,14 +131,30 @@ fn every_command_has_examples_that_parse_and_help_for_each_argument() {
 
     let mut pending = vec![Cli::command()];
     while let Some(command) = pending.pop() {
-        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-        let calls = help.lines().flat_map(|line| line.split(['|', '>'])).map(str::trim);
-        let calls: Vec<_> = calls.filter(|call| call.starts_with("mapwright ")).collect();
-        assert!(calls.iter().any(|call| call.contains(command.get_name())), "{command} has no example");
+        let help = command
+            .get_after_help()
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        let calls = help
+            .lines()
+            .flat_map(|line| line.split(['|', '>']))
+            .map(str::trim);
+        let calls: Vec<_> = calls
+            .filter(|call| call.starts_with("mapwright "))
+            .collect();
+        assert!(
+            calls.iter().any(|call| call.contains(command.get_name())),
+            "{command} has no example"
+        );
         for call in calls {
-            assert!(Cli::try_parse_from(shlex::split(call).unwrap()).is_ok(), "{call}");
+            assert!(
+                Cli::try_parse_from(shlex::split(call).unwrap()).is_ok(),
+                "{call}"
+            );
         }
-        command.get_arguments().for_each(|arg| assert!(arg.get_help().is_some(), "{command}: {}", arg.get_id()));
+        command
+            .get_arguments()
+            .for_each(|arg| assert!(arg.get_help().is_some(), "{command}: {}", arg.get_id()));
         pending.extend(command.get_subcommands().cloned());
     }
 }

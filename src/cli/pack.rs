@@ -27,10 +27,21 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         verify::pack(&mut io::stdin().lock(), "standard input", &args.output)?
     } else {
         refuse_overwriting(&args.output, &args.dump)?;
-        verify::pack(&mut BufReader::with_capacity(1 << 16, stream::open(&args.dump)?), &args.dump, &args.output)?
+        verify::pack(
+            &mut BufReader::with_capacity(1 << 16, stream::open(&args.dump)?),
+            &args.dump,
+            &args.output,
+        )?
     };
-    report.findings.iter().for_each(|finding| console.note(finding));
+    report
+        .findings
+        .iter()
+        .for_each(|finding| console.note(finding));
     let format = report.format.map(|format| format!(" ({format})"));
-    console.note(format_args!("Wrote {}{}", args.output.display(), format.unwrap_or_default()));
+    console.note(format_args!(
+        "Wrote {}{}",
+        args.output.display(),
+        format.unwrap_or_default()
+    ));
     Ok(Status::Done)
 }

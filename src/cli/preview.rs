@@ -12,7 +12,9 @@ use crate::text::byte_size;
 
 /// Draw a map as a PNG picture
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mapwright preview andorra.map -o andorra.png --bbox 42.49,1.50,42.52,1.55")]
+#[command(
+    after_help = "Example:\n  mapwright preview andorra.map -o andorra.png --bbox 42.49,1.50,42.52,1.55"
+)]
 pub(super) struct Args {
     /// The map to draw
     map: PathBuf,
@@ -30,11 +32,28 @@ pub(super) struct Args {
     heat: bool,
 }
 
-pub(super) fn run(Args { map, output, bbox, zoom, heat }: Args, console: &Console) -> Result<Status> {
+pub(super) fn run(
+    Args {
+        map,
+        output,
+        bbox,
+        zoom,
+        heat,
+    }: Args,
+    console: &Console,
+) -> Result<Status> {
     refuse_overwriting(&output, &map)?;
-    let Picture { png, width, height, zoom } = preview::render(&MapFile::open(&map)?, Options { bbox, zoom, heat })?;
+    let Picture {
+        png,
+        width,
+        height,
+        zoom,
+    } = preview::render(&MapFile::open(&map)?, Options { bbox, zoom, heat })?;
     write_file(&output, &png)?;
-    console.note(format_args!("Wrote {}: {width} × {height} pixels at zoom level {zoom}", output.display()));
+    console.note(format_args!(
+        "Wrote {}: {width} × {height} pixels at zoom level {zoom}",
+        output.display()
+    ));
     if heat {
         console.note(format_args!(
             "Tiles run from yellow at {} to red at {}",

@@ -41,11 +41,15 @@ enum Command {
 
 pub(super) fn run(Args { command, output }: Args, console: &Console) -> Result<Status> {
     let text = match command {
-        Command::Show { name } => {
-            BUILT_IN.iter().filter(|built_in| built_in.0 == name).map(|(_, text)| *text).collect()
-        }
+        Command::Show { name } => BUILT_IN
+            .iter()
+            .filter(|built_in| built_in.0 == name)
+            .map(|(_, text)| *text)
+            .collect(),
         Command::Convert { mapping } => {
-            output.iter().try_for_each(|output| refuse_overwriting(output, &mapping))?;
+            output
+                .iter()
+                .try_for_each(|output| refuse_overwriting(output, &mapping))?;
             Profile::load(&mapping)?.to_string()
         }
     };

@@ -19,16 +19,23 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     let mut worst = Status::Done;
     for path in &args.paths {
-        let outcome = Input::open(path).and_then(|input| verify::round_trip(&input)).and_then(|trip| {
-            let verdict = match trip.mismatch {
-                None => format!("identical, {} bytes", grouped(trip.bytes)),
-                Some(Mismatch { offset, field }) => {
-                    worst = worst.max(Status::Invalid);
-                    format!("DIFFERS at byte offset {offset}, in {field}")
-                }
-            };
-            console.result(format_args!("{}: {verdict} ({}; compared {})", path.display(), trip.format, trip.compared))
-        });
+        let outcome = Input::open(path)
+            .and_then(|input| verify::round_trip(&input))
+            .and_then(|trip| {
+                let verdict = match trip.mismatch {
+                    None => format!("identical, {} bytes", grouped(trip.bytes)),
+                    Some(Mismatch { offset, field }) => {
+                        worst = worst.max(Status::Invalid);
+                        format!("DIFFERS at byte offset {offset}, in {field}")
+                    }
+                };
+                console.result(format_args!(
+                    "{}: {verdict} ({}; compared {})",
+                    path.display(),
+                    trip.format,
+                    trip.compared
+                ))
+            });
         if let Err(error) = outcome {
             worst = worst.max(Status::reporting(&error, console));
         }

@@ -13,7 +13,9 @@ use crate::text::{byte_size, grouped};
 
 /// Run the jobs of a pipeline spec
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mapwright run regions.yaml --set out=/srv/maps --report report.json")]
+#[command(
+    after_help = "Example:\n  mapwright run regions.yaml --set out=/srv/maps --report report.json"
+)]
 pub(super) struct Args {
     #[command(flatten)]
     selection: Selection,
@@ -49,7 +51,9 @@ pub(super) struct Selection {
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("write it as name=value")
+    text.split_once('=')
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("write it as name=value")
 }
 
 impl Selection {
@@ -60,13 +64,20 @@ impl Selection {
             threads: self.threads,
             ..Settings::new(&self.spec)
         };
-        self.memory.into_iter().fold(settings, Settings::memory).force(self.force)
+        self.memory
+            .into_iter()
+            .fold(settings, Settings::memory)
+            .force(self.force)
     }
 }
 
 /// A faulty spec means that nothing could run, which a caller must be able to tell from a job that failed.
 pub(super) fn could_not_run(error: Error) -> Error {
-    if let Error::Invalid(fault) = error { Error::settings(fault.to_string()) } else { error }
+    if let Error::Invalid(fault) = error {
+        Error::settings(fault.to_string())
+    } else {
+        error
+    }
 }
 
 impl Observer for Console {
@@ -76,15 +87,19 @@ impl Observer for Console {
 
     fn job_ended(&self, job: &JobReport) {
         for product in &job.outputs {
-            product.notes.iter().for_each(|note| self.note(format_args!("warning: {}: {note}", job.name)));
             product
-                .failures
+                .notes
                 .iter()
-                .for_each(|failure| self.error(format_args!("{}: {}: {failure}", job.name, product.path)));
+                .for_each(|note| self.note(format_args!("warning: {}: {note}", job.name)));
+            product.failures.iter().for_each(|failure| {
+                self.error(format_args!("{}: {}: {failure}", job.name, product.path))
+            });
         }
-        if let Some(error) =
-            job.error.as_ref().filter(|_| job.outputs.iter().all(|product| product.failures.is_empty()))
-        {
+        if let Some(error) = job.error.as_ref().filter(|_| {
+            job.outputs
+                .iter()
+                .all(|product| product.failures.is_empty())
+        }) {
             self.error(format_args!("{}: {error}", job.name));
         }
     }
@@ -94,11 +109,17 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     let settings = args.selection.settings().fail_fast(args.fail_fast);
     let plan = Plan::load(&settings).map_err(could_not_run)?;
     // Opened first, so that a wrong path does not cost the report of a long run.
-    let open = |path: &PathBuf| plan.refuse_overwriting(path).and_then(|()| StagedFile::create(path));
+    let open = |path: &PathBuf| {
+        plan.refuse_overwriting(path)
+            .and_then(|()| StagedFile::create(path))
+    };
     let report_file = args.report.as_ref().map(open).transpose()?;
     let report = plan.run(&settings, console).map_err(could_not_run)?;
     if let Some(file) = report_file {
-        file.finish((serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n").as_bytes())?;
+        file.finish(
+            (serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n")
+                .as_bytes(),
+        )?;
     }
     print_table(&report, console);
     let has = |status| report.jobs.iter().any(|job| job.status == status);
@@ -110,13 +131,30 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
 }
 
 fn print_table(report: &Report, console: &Console) {
-    let width = report.jobs.iter().map(|job| job.name.chars().count()).max().unwrap_or(0).clamp(3, 60);
-    console.note(format_args!("{:width$}  {:9}  {:>8}  {:>9}  Detail", "Job", "Result", "Time", "Size"));
+    let width = report
+        .jobs
+        .iter()
+        .map(|job| job.name.chars().count())
+        .max()
+        .unwrap_or(0)
+        .clamp(3, 60);
+    console.note(format_args!(
+        "{:width$}  {:9}  {:>8}  {:>9}  Detail",
+        "Job", "Result", "Time", "Size"
+    ));
     for job in &report.jobs {
         let bytes: u64 = job.outputs.iter().map(|product| product.bytes).sum();
-        let size = if bytes > 0 { byte_size(bytes) } else { String::new() };
+        let size = if bytes > 0 {
+            byte_size(bytes)
+        } else {
+            String::new()
+        };
         let count = |(key, noun): (&str, &str)| {
-            let total = job.outputs.iter().filter_map(|product| product.counts.get(key).copied()).reduce(|a, b| a + b);
+            let total = job
+                .outputs
+                .iter()
+                .filter_map(|product| product.counts.get(key).copied())
+                .reduce(|a, b| a + b);
             total.map(|total| format!("{} {noun}", grouped(total)))
         };
         let detail = match job.status {
@@ -128,8 +166,19 @@ fn print_table(report: &Report, console: &Console) {
             pipeline::Status::Verified => format!("{} checked", grouped(job.outputs.len() as u64)),
             _ => job.error.clone().unwrap_or_else(|| job.reason.clone()),
         };
-        console.note(format_args!("{:width$}  {:9}  {:6.1} s  {size:>9}  {detail}", job.name, job.status, job.seconds));
+        console.note(format_args!(
+            "{:width$}  {:9}  {:6.1} s  {size:>9}  {detail}",
+            job.name, job.status, job.seconds
+        ));
     }
-    let succeeded = report.jobs.iter().filter(|job| job.status.is_success()).count();
-    console.note(format_args!("{succeeded} of {} jobs succeeded in {:.1} s", report.jobs.len(), report.seconds));
+    let succeeded = report
+        .jobs
+        .iter()
+        .filter(|job| job.status.is_success())
+        .count();
+    console.note(format_args!(
+        "{succeeded} of {} jobs succeeded in {:.1} s",
+        report.jobs.len(),
+        report.seconds
+    ));
 }

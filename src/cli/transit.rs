@@ -7,7 +7,9 @@ use clap::{ArgAction, ArgGroup};
 use jiff::civil::Date;
 
 use super::{Console, Status};
-use crate::encode::transit::{self, Days, OutputFormat, PeriodSummary, Settings, StopsVersion, Summary};
+use crate::encode::transit::{
+    self, Days, OutputFormat, PeriodSummary, Settings, StopsVersion, Summary,
+};
 use crate::error::Result;
 use crate::limits::gtfs::EXPANDED_STOP_TIMES;
 use crate::text::{byte_size, grouped};
@@ -124,39 +126,79 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     settings = args.encoding.into_iter().fold(settings, Settings::encoding);
 
     let summary = transit::build(&settings, console)?;
-    summary.notes.iter().filter(|note| note.is_warning).for_each(|note| console.warning(note));
+    summary
+        .notes
+        .iter()
+        .filter(|note| note.is_warning)
+        .for_each(|note| console.warning(note));
     if !args.compression && args.format != OutputFormat::Json {
-        console.warning("--compression false stores absolute times, which routers misread as deltas");
+        console
+            .warning("--compression false stores absolute times, which routers misread as deltas");
     }
     if args.json {
         console.result_json(&summary)?;
     } else if args.dry_run {
-        describe(&summary, None).into_iter().try_for_each(|line| console.result(line))?;
+        describe(&summary, None)
+            .into_iter()
+            .try_for_each(|line| console.result(line))?;
     } else {
-        describe(&summary, Some(&args.output)).into_iter().for_each(|line| console.note(line));
+        describe(&summary, Some(&args.output))
+            .into_iter()
+            .for_each(|line| console.note(line));
     }
     Ok(Status::Done)
 }
 
 /// `output` is `None` after a dry run.
 fn describe(summary: &Summary, output: Option<&Path>) -> Vec<String> {
-    let totals = counts([(summary.trips, "trip"), (summary.stops, "stop"), (summary.transfers, "transfer")]);
-    let done =
-        output.map_or("Would write".into(), |path| format!("Wrote {} ({})", path.display(), byte_size(summary.bytes)));
+    let totals = counts([
+        (summary.trips, "trip"),
+        (summary.stops, "stop"),
+        (summary.transfers, "transfer"),
+    ]);
+    let done = output.map_or("Would write".into(), |path| {
+        format!("Wrote {} ({})", path.display(), byte_size(summary.bytes))
+    });
     let mut lines = vec![format!("{done}: {totals}")];
     for period in &summary.periods {
-        let name = if let Days::Date(date) = summary.days { date.to_string() } else { period.name.clone() };
-        let PeriodSummary { services, routes, trips, stop_times, .. } = *period;
-        let sizes = counts([(services, "service"), (routes, "route"), (trips, "trip"), (stop_times, "stop time")]);
+        let name = if let Days::Date(date) = summary.days {
+            date.to_string()
+        } else {
+            period.name.clone()
+        };
+        let PeriodSummary {
+            services,
+            routes,
+            trips,
+            stop_times,
+            ..
+        } = *period;
+        let sizes = counts([
+            (services, "service"),
+            (routes, "route"),
+            (trips, "trip"),
+            (stop_times, "stop time"),
+        ]);
         let mut line = format!("  {name}: {sizes}");
         match &period.extra_dates[..] {
             [] => {}
             [date] => line += &format!("; also used on {date}"),
-            [date, more @ ..] => line += &format!("; also used on {date} and {} more in dataset.json", more.len()),
+            [date, more @ ..] => {
+                line += &format!(
+                    "; also used on {date} and {} more in dataset.json",
+                    more.len()
+                )
+            }
         }
         lines.push(line);
     }
-    lines.extend(summary.notes.iter().filter(|note| !note.is_warning).map(|note| format!("  {note}")));
+    lines.extend(
+        summary
+            .notes
+            .iter()
+            .filter(|note| !note.is_warning)
+            .map(|note| format!("  {note}")),
+    );
     if summary.days == Days::Merged {
         lines.push(
             "All service days are merged into one timetable. To keep them apart, give --date or --split-by-periods."
@@ -167,5 +209,13 @@ fn describe(summary: &Summary, output: Option<&Path>) -> Vec<String> {
 }
 
 fn counts<const N: usize>(counts: [(u64, &str); N]) -> String {
-    counts.map(|(count, noun)| format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })).join(", ")
+    counts
+        .map(|(count, noun)| {
+            format!(
+                "{} {noun}{}",
+                grouped(count),
+                if count == 1 { "" } else { "s" }
+            )
+        })
+        .join(", ")
 }

@@ -28,7 +28,9 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     for path in &args.paths {
         let outcome = Input::open(path).and_then(|input| verify::validate(&input));
         let status = match &outcome {
-            Ok(report) if report.is_strictly_valid() || (report.is_valid() && !args.strict) => Status::Done,
+            Ok(report) if report.is_strictly_valid() || (report.is_valid() && !args.strict) => {
+                Status::Done
+            }
             Ok(_) => Status::Invalid,
             Err(error) => Status::reporting(error, console),
         };
@@ -39,12 +41,19 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
             Err(_) => Ok(()),
         };
         // A closed pipe must not turn an invalid file into a success.
-        worst = worst.max(status).max(printed.map_or_else(|error| Status::reporting(&error, console), |()| status));
+        worst = worst
+            .max(status)
+            .max(printed.map_or_else(|error| Status::reporting(&error, console), |()| status));
     }
     Ok(worst)
 }
 
-fn print_json(path: &Path, outcome: &Result<Report, Error>, valid: bool, console: &Console) -> Result<()> {
+fn print_json(
+    path: &Path,
+    outcome: &Result<Report, Error>,
+    valid: bool,
+    console: &Console,
+) -> Result<()> {
     let path = path.to_string_lossy();
     console.result_json(&match outcome {
         Ok(report) => serde_json::json!({
@@ -62,7 +71,11 @@ fn print_json(path: &Path, outcome: &Result<Report, Error>, valid: bool, console
 }
 
 fn print_text(path: &Path, report: &Report, valid: bool, console: &Console) -> Result<()> {
-    let mut line = format!("{}: {}", path.display(), if valid { "valid" } else { "INVALID" });
+    let mut line = format!(
+        "{}: {}",
+        path.display(),
+        if valid { "valid" } else { "INVALID" }
+    );
     if let Some(format) = report.format {
         line += &format!(" ({format})");
     }
@@ -74,5 +87,8 @@ fn print_text(path: &Path, report: &Report, valid: bool, console: &Console) -> R
         }
     }
     console.result(line)?;
-    report.findings.iter().try_for_each(|finding| console.result(format_args!("  {finding}")))
+    report
+        .findings
+        .iter()
+        .try_for_each(|finding| console.result(format_args!("  {finding}")))
 }

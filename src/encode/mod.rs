@@ -8,11 +8,23 @@ pub mod transit;
 /// The time that a reproducible build asks for.
 #[cfg(any(feature = "map", feature = "transit"))]
 pub(crate) fn source_date_epoch() -> crate::Result<Option<jiff::Timestamp>> {
-    let Some(value) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|value| !value.is_empty()) else { return Ok(None) };
+    let Some(value) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|value| !value.is_empty())
+    else {
+        return Ok(None);
+    };
     let value = value.to_string_lossy();
-    let time = value.parse().ok().and_then(|seconds| jiff::Timestamp::from_second(seconds).ok());
-    let message = || format!("SOURCE_DATE_EPOCH is {}. Give seconds since 1970", crate::text::quoted(&value));
-    time.map(Some).ok_or_else(|| crate::Error::settings(message()))
+    let time = value
+        .parse()
+        .ok()
+        .and_then(|seconds| jiff::Timestamp::from_second(seconds).ok());
+    let message = || {
+        format!(
+            "SOURCE_DATE_EPOCH is {}. Give seconds since 1970",
+            crate::text::quoted(&value)
+        )
+    };
+    time.map(Some)
+        .ok_or_else(|| crate::Error::settings(message()))
 }
 
 /// Without a number, one thread for each core, as far as the memory goes.
@@ -27,5 +39,9 @@ pub(crate) fn thread_pool(
     let affordable = (memory.0 / MEMORY_PER_THREAD).clamp(1, cores as u64) as usize;
     let threads = threads.map_or(affordable, usize::from).min(MOST_THREADS);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| crate::Error::settings(format!("cannot start {threads} threads: {error}. Lower --threads")))
+    pool.map_err(|error| {
+        crate::Error::settings(format!(
+            "cannot start {threads} threads: {error}. Lower --threads"
+        ))
+    })
 }

@@ -20,7 +20,10 @@ pub(crate) struct ParseError {
 
 impl nom::error::ParseError<&[u8]> for ParseError {
     fn from_error_kind(input: &[u8], _: nom::error::ErrorKind) -> Self {
-        ParseError { address: input.as_ptr().addr(), broken: None }
+        ParseError {
+            address: input.as_ptr().addr(),
+            broken: None,
+        }
     }
 
     fn append(_: &[u8], _: nom::error::ErrorKind, other: Self) -> Self {
@@ -30,15 +33,25 @@ impl nom::error::ParseError<&[u8]> for ParseError {
 
 /// Stops parsing because the field at the start of `at` breaks `rule`.
 #[cold]
-pub(crate) fn fail<T>(at: &[u8], rule: &'static Rule, message: impl Into<String>) -> Result<T, nom::Err<ParseError>> {
+pub(crate) fn fail<T>(
+    at: &[u8],
+    rule: &'static Rule,
+    message: impl Into<String>,
+) -> Result<T, nom::Err<ParseError>> {
     let broken = Some(Box::new((rule, message.into())));
-    Err(nom::Err::Failure(ParseError { address: at.as_ptr().addr(), broken }))
+    Err(nom::Err::Failure(ParseError {
+        address: at.as_ptr().addr(),
+        broken,
+    }))
 }
 
 /// Stops parsing because the input ends inside the field at the start of `at`.
 #[cold]
 pub(crate) fn ends_early<T>(at: &[u8]) -> Result<T, nom::Err<ParseError>> {
-    Err(nom::Err::Failure(ParseError { address: at.as_ptr().addr(), broken: None }))
+    Err(nom::Err::Failure(ParseError {
+        address: at.as_ptr().addr(),
+        broken: None,
+    }))
 }
 
 /// A run of bytes and its offset in the file: turns positions inside it into file offsets.
@@ -55,13 +68,18 @@ impl Region<'_> {
     }
 
     fn offset_at(&self, address: usize) -> u64 {
-        self.offset + address.saturating_sub(self.bytes.as_ptr().addr()).min(self.bytes.len()) as u64
+        self.offset
+            + address
+                .saturating_sub(self.bytes.as_ptr().addr())
+                .min(self.bytes.len()) as u64
     }
 
     /// The finding for a parser's failure. `truncated` is the rule that an early end breaks here.
     pub fn finding(&self, error: nom::Err<ParseError>, truncated: &Rule) -> Finding {
         let (offset, broken) = match error {
-            nom::Err::Error(error) | nom::Err::Failure(error) => (self.offset_at(error.address), error.broken),
+            nom::Err::Error(error) | nom::Err::Failure(error) => {
+                (self.offset_at(error.address), error.broken)
+            }
             nom::Err::Incomplete(_) => (self.offset + self.bytes.len() as u64, None),
         };
         match broken {
@@ -77,8 +95,17 @@ pub(crate) fn refusal(path: &Path, finding: Finding, remedy: &str) -> Error {
         Some(place) => format!("{place}: {}", finding.message),
         None => finding.message,
     };
-    let path = finding.file.map_or_else(|| path.to_owned(), |file| path.join(file));
-    Fault { path, place: Place::Byte(finding.offset), code: Some(finding.code), cause, remedy: remedy.into() }.into()
+    let path = finding
+        .file
+        .map_or_else(|| path.to_owned(), |file| path.join(file));
+    Fault {
+        path,
+        place: Place::Byte(finding.offset),
+        code: Some(finding.code),
+        cause,
+        remedy: remedy.into(),
+    }
+    .into()
 }
 
 /// Refuses a count of items of at least `least_bytes` each that the rest of the input cannot hold.
@@ -90,7 +117,14 @@ pub(crate) fn bounded(
     what: &str,
 ) -> Result<usize, nom::Err<ParseError>> {
     if count.saturating_mul(least_bytes.max(1)) > input.len() as u64 {
-        return fail(input, rule, format!("{count} {what} are declared, but only {} bytes remain", input.len()));
+        return fail(
+            input,
+            rule,
+            format!(
+                "{count} {what} are declared, but only {} bytes remain",
+                input.len()
+            ),
+        );
     }
     Ok(count as usize)
 }
@@ -113,5 +147,11 @@ pub(crate) fn repeated<'a, T>(
 
 /// The offset of the first byte that differs, or the shorter length if one is a prefix of the other.
 pub(crate) fn first_difference(original: &[u8], encoded: &[u8]) -> Option<usize> {
-    (original != encoded).then(|| original.iter().zip(encoded).take_while(|(a, b)| a == b).count())
+    (original != encoded).then(|| {
+        original
+            .iter()
+            .zip(encoded)
+            .take_while(|(a, b)| a == b)
+            .count()
+    })
 }

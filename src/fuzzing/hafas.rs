@@ -8,8 +8,8 @@ use jiff::civil::{Date, date};
 
 use crate::format::hafas::model::{Block, Section, Stored};
 use crate::format::hafas::{
-    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime, Reply, ServerError,
-    Station, Stop, Timetable, gzip, write,
+    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime,
+    Reply, ServerError, Station, Stop, Timetable, gzip, write,
 };
 use crate::geometry::Point;
 use crate::verify::{self, DumpFormat, DumpOptions, Format, Input};
@@ -27,7 +27,10 @@ pub fn hafas_bytes(data: &[u8]) {
         verify::dump(&input, &DumpOptions::new(format), &mut text).map(|()| text)
     };
     assert_eq!(reply.is_ok(), report.is_valid());
-    assert_eq!(verify::info(&input).map(|info| info.to_string()).is_ok(), report.is_valid());
+    assert_eq!(
+        verify::info(&input).map(|info| info.to_string()).is_ok(),
+        report.is_valid()
+    );
     let (lossless, trip) = (dump(DumpFormat::Json), verify::round_trip(&input));
     assert_eq!(lossless.is_ok(), trip.is_ok());
     let Ok(reply) = reply else { return };
@@ -35,13 +38,23 @@ pub fn hafas_bytes(data: &[u8]) {
 
     let folder = tempfile::tempdir().expect("a temporary folder");
     let output = folder.path().join("packed");
-    let packed = verify::pack(&mut lossless.expect("it is valid").as_slice(), Path::new("dump"), &output);
-    assert_eq!(packed.is_ok(), trip.expect("it is valid").mismatch.is_none());
+    let packed = verify::pack(
+        &mut lossless.expect("it is valid").as_slice(),
+        Path::new("dump"),
+        &output,
+    );
+    assert_eq!(
+        packed.is_ok(),
+        trip.expect("it is valid").mismatch.is_none()
+    );
     if packed.is_ok() {
         let encoded = reply.to_bytes().expect("it round-trips");
         assert!(gzip::is_gzip(data) || encoded == data);
         assert_eq!(std::fs::read(output).expect("it was written"), encoded);
-    } else if let Ok(again) = reply.to_bytes().and_then(|encoded| Reply::from_bytes(&encoded)) {
+    } else if let Ok(again) = reply
+        .to_bytes()
+        .and_then(|encoded| Reply::from_bytes(&encoded))
+    {
         // An irregular reply gets other bytes, which must say the same.
         assert_eq!(again.timetable().ok(), reply.timetable().ok());
     }
@@ -55,12 +68,18 @@ pub fn hafas_model(data: &[u8]) {
             hafas_bytes(&file);
         }
     } else if let Ok(timetable) = timetable(&mut u) {
-        let reply = Reply::from_timetable(&timetable).expect("the generator stays within the format");
+        let reply =
+            Reply::from_timetable(&timetable).expect("the generator stays within the format");
         let file = reply.to_bytes().expect("it was written once already");
         let read = Reply::from_bytes(&file).expect("what was built is valid");
         assert_eq!(read, reply);
         assert_eq!(read.timetable().expect("it is small"), timetable);
-        assert_eq!(verify::round_trip(&Input::from_bytes(&file)).expect("it is valid").mismatch, None);
+        assert_eq!(
+            verify::round_trip(&Input::from_bytes(&file))
+                .expect("it is valid")
+                .mismatch,
+            None
+        );
     }
 }
 
@@ -75,19 +94,35 @@ fn stored(u: &mut Unstructured<'_>) -> Result<Stored> {
     header.layout.extend(Section::ALL.map(Block::from));
     let mut seen = std::collections::HashSet::new();
     header.layout.retain(|block| seen.insert(block.section));
-    stored.strings.iter_mut().for_each(|string| string.retain(|&byte| byte != 0));
-    stored.strings.resize(stored.strings.len().max(4), b"utf-8".to_vec());
-    stored.attributes.resize(stored.attributes.len().max(4), Vec::new());
-    stored.comments.resize(stored.comments.len().max(4), Vec::new());
+    stored
+        .strings
+        .iter_mut()
+        .for_each(|string| string.retain(|&byte| byte != 0));
+    stored
+        .strings
+        .resize(stored.strings.len().max(4), b"utf-8".to_vec());
+    stored
+        .attributes
+        .resize(stored.attributes.len().max(4), Vec::new());
+    stored
+        .comments
+        .resize(stored.comments.len().max(4), Vec::new());
     Ok(stored)
 }
 
-fn several<T>(u: &mut Unstructured<'_>, mut item: impl FnMut(&mut Unstructured<'_>) -> Result<T>) -> Result<Vec<T>> {
+fn several<T>(
+    u: &mut Unstructured<'_>,
+    mut item: impl FnMut(&mut Unstructured<'_>) -> Result<T>,
+) -> Result<Vec<T>> {
     (0..u.int_in_range(0..=3)?).map(|_| item(u)).collect()
 }
 
 fn string(u: &mut Unstructured<'_>) -> Result<String> {
-    Ok(u.arbitrary::<&str>()?.chars().filter(|&c| c != '\0').take(12).collect())
+    Ok(u.arbitrary::<&str>()?
+        .chars()
+        .filter(|&c| c != '\0')
+        .take(12)
+        .collect())
 }
 
 fn text(u: &mut Unstructured<'_>) -> Result<Option<String>> {
@@ -118,15 +153,30 @@ fn journey(u: &mut Unstructured<'_>, base: Date, version: u16) -> Result<Journey
     let mut legs = vec![leg(u, day, version)?];
     legs.extend(several(u, |u| leg(u, day, version))?);
     let fare = |u: &mut Unstructured<'_>| {
-        Ok(Fare { name: text(u)?, price_minor: u.arbitrary()?, currency: text(u)?, attributes: attributes(u)? })
+        Ok(Fare {
+            name: text(u)?,
+            price_minor: u.arbitrary()?,
+            currency: text(u)?,
+            attributes: attributes(u)?,
+        })
     };
-    let set = |u: &mut Unstructured<'_>| Ok(FareSet { attributes: attributes(u)?, fares: several(u, fare)? });
+    let set = |u: &mut Unstructured<'_>| {
+        Ok(FareSet {
+            attributes: attributes(u)?,
+            fares: several(u, fare)?,
+        })
+    };
     Ok(Journey {
         service_dates: vec![day, day + u.int_in_range(1..=100)?.days()],
         service_days_text: text(u)?,
         attributes: attributes(u)?,
         disruptions: several(u, disruption)?,
-        fare_groups: several(u, |u| Ok(FareGroup { attributes: attributes(u)?, sets: several(u, set)? }))?,
+        fare_groups: several(u, |u| {
+            Ok(FareGroup {
+                attributes: attributes(u)?,
+                sets: several(u, set)?,
+            })
+        })?,
         ..Journey::new(legs)
     })
 }
@@ -157,9 +207,19 @@ fn leg(u: &mut Unstructured<'_>, day: Date, version: u16) -> Result<Leg> {
         to: station(u)?,
         departure: event(u, day)?,
         arrival: event(u, day)?,
-        stops: several(u, |u| Ok(Stop { station: station(u)?, arrival: event(u, day)?, departure: event(u, day)? }))?,
+        stops: several(u, |u| {
+            Ok(Stop {
+                station: station(u)?,
+                arrival: event(u, day)?,
+                departure: event(u, day)?,
+            })
+        })?,
         comments: several(u, string)?,
-        attributes: if version == 6 { attributes(u)? } else { Vec::new() },
+        attributes: if version == 6 {
+            attributes(u)?
+        } else {
+            Vec::new()
+        },
         note: if version == 5 { text(u)? } else { None },
     })
 }
@@ -167,7 +227,11 @@ fn leg(u: &mut Unstructured<'_>, day: Date, version: u16) -> Result<Leg> {
 fn station(u: &mut Unstructured<'_>) -> Result<Station> {
     let lat = u.int_in_range(-Point::MAX_LAT..=Point::MAX_LAT)?;
     let lon = u.int_in_range(-Point::MAX_LON..=Point::MAX_LON)?;
-    Ok(Station { name: text(u)?, id: u.arbitrary()?, position: Point::new(lat, lon) })
+    Ok(Station {
+        name: text(u)?,
+        id: u.arbitrary()?,
+        position: Point::new(lat, lon),
+    })
 }
 
 fn event(u: &mut Unstructured<'_>, day: Date) -> Result<Event> {
@@ -193,7 +257,10 @@ mod tests {
 
     #[test]
     fn the_corpus_replays() {
-        replay(hafas_bytes, &["corpus/broken/hafas", "corpus/seeds/hafas_bytes"]);
+        replay(
+            hafas_bytes,
+            &["corpus/broken/hafas", "corpus/seeds/hafas_bytes"],
+        );
         replay(hafas_model, &["corpus/seeds/hafas_model"]);
     }
 

@@ -9,7 +9,8 @@ use arbitrary::{Result, Unstructured};
 use crate::format::mapsforge::grid::TileGrid;
 
 use crate::format::mapsforge::{
-    Encoding, Header, Layer, MapFile, MapWriter, Poi, Shape, SubFile, Tag, TagValue, Tile, ValueType, Way, ZoomInterval,
+    Encoding, Header, Layer, MapFile, MapWriter, Poi, Shape, SubFile, Tag, TagValue, Tile,
+    ValueType, Way, ZoomInterval,
 };
 use crate::geometry::{BoundingBox, Point, Role};
 use crate::verify::{self, DumpFormat, DumpOptions, Format, Input};
@@ -25,10 +26,16 @@ pub fn mapsforge_bytes(data: &[u8]) {
     let outcomes = [
         verify::info(&input).map(|info| drop(info.to_string())),
         verify::dump(&input, &DumpOptions::default(), &mut dump),
-        verify::dump(&input, &DumpOptions::new(DumpFormat::GeoJson), &mut io::sink()),
+        verify::dump(
+            &input,
+            &DumpOptions::new(DumpFormat::GeoJson),
+            &mut io::sink(),
+        ),
     ];
     if report.is_valid() {
-        outcomes.into_iter().for_each(|outcome| outcome.expect("a valid map can be read"));
+        outcomes
+            .into_iter()
+            .for_each(|outcome| outcome.expect("a valid map can be read"));
         if trip.expect("a valid map parses").mismatch.is_none() {
             assert_eq!(packed(&dump).expect("the dump of a valid map packs"), data);
         }
@@ -37,19 +44,49 @@ pub fn mapsforge_bytes(data: &[u8]) {
 
 /// Any model is read back as it was written.
 pub fn mapsforge_model(data: &[u8]) {
-    let Ok((header, tiles)) = model(&mut Unstructured::new(data)) else { return };
-    let (grid, mut file) =
-        (TileGrid::covering(header.bounds, header.sub_files[0].interval.base), Cursor::new(Vec::new()));
+    let Ok((header, tiles)) = model(&mut Unstructured::new(data)) else {
+        return;
+    };
+    let (grid, mut file) = (
+        TileGrid::covering(header.bounds, header.sub_files[0].interval.base),
+        Cursor::new(Vec::new()),
+    );
     let mut writer = MapWriter::new(&mut file, header.clone()).unwrap();
-    grid.tiles().zip(&tiles).for_each(|(id, tile)| writer.tile(0, id, tile.clone()).unwrap());
+    grid.tiles()
+        .zip(&tiles)
+        .for_each(|(id, tile)| writer.tile(0, id, tile.clone()).unwrap());
     writer.finish().unwrap();
     let map = MapFile::from_bytes(file.get_ref()).unwrap();
-    let Header { file_size, sub_files, .. } = map.header().clone();
+    let Header {
+        file_size,
+        sub_files,
+        ..
+    } = map.header().clone();
     assert_eq!(sub_files[0].interval, header.sub_files[0].interval);
-    assert_eq!(*map.header(), Header { file_size, sub_files, ..header });
-    let read: Vec<_> = map.tiles(&map.header().sub_files[0]).map(|data| data.unwrap()).collect();
-    assert_eq!(read.iter().map(|data| data.parse().unwrap()).collect::<Vec<_>>(), tiles);
-    assert_eq!(verify::round_trip(&Input::from_bytes(file.get_ref())).unwrap().mismatch, None);
+    assert_eq!(
+        *map.header(),
+        Header {
+            file_size,
+            sub_files,
+            ..header
+        }
+    );
+    let read: Vec<_> = map
+        .tiles(&map.header().sub_files[0])
+        .map(|data| data.unwrap())
+        .collect();
+    assert_eq!(
+        read.iter()
+            .map(|data| data.parse().unwrap())
+            .collect::<Vec<_>>(),
+        tiles
+    );
+    assert_eq!(
+        verify::round_trip(&Input::from_bytes(file.get_ref()))
+            .unwrap()
+            .mismatch,
+        None
+    );
     mapsforge_bytes(file.get_ref());
 }
 
@@ -61,15 +98,29 @@ fn packed(mut dump: &[u8]) -> crate::Result<Vec<u8>> {
 
 fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<Tile<'static>>)> {
     let (corner, base) = (point(u)?, u.int_in_range(0..=20)?);
-    let interval = ZoomInterval { base, min: u.int_in_range(0..=base)?, max: u.int_in_range(base..=22)? };
-    let far = Point::new(corner.lat, (corner.lon + u.int_in_range(0..=360_000_000 >> base)?).min(Point::MAX_LON));
+    let interval = ZoomInterval {
+        base,
+        min: u.int_in_range(0..=base)?,
+        max: u.int_in_range(base..=22)?,
+    };
+    let far = Point::new(
+        corner.lat,
+        (corner.lon + u.int_in_range(0..=360_000_000 >> base)?).min(Point::MAX_LON),
+    );
     let wildcards = ValueType::ALL.map(ValueType::wildcard);
-    let table: Vec<_> = ["yes"].iter().chain(&wildcards).map(|value| format!("key={value}")).collect();
+    let table: Vec<_> = ["yes"]
+        .iter()
+        .chain(&wildcards)
+        .map(|value| format!("key={value}"))
+        .collect();
     let header = Header {
         version: u.int_in_range(3..=5)?,
         file_size: 0,
         created_millis: u.arbitrary()?,
-        bounds: BoundingBox { min: corner, max: far },
+        bounds: BoundingBox {
+            min: corner,
+            max: far,
+        },
         tile_size: u.arbitrary()?,
         debug: u.arbitrary()?,
         start_position: optional(u, point)?,
@@ -79,25 +130,45 @@ fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<Tile<'static>>)> {
         created_by: optional(u, text)?.map(Cow::into_owned),
         poi_tags: table.clone(),
         way_tags: table,
-        sub_files: vec![SubFile { interval, start: 0, size: 0 }],
+        sub_files: vec![SubFile {
+            interval,
+            start: 0,
+            size: 0,
+        }],
         reserved_flags: u.int_in_range(0..=3)?,
     };
-    let tiles = TileGrid::covering(header.bounds, base).tiles().map(|_| tile(u, &header));
+    let tiles = TileGrid::covering(header.bounds, base)
+        .tiles()
+        .map(|_| tile(u, &header));
     let tiles = tiles.collect::<Result<_>>()?;
     Ok((header, tiles))
 }
 
 fn tile(u: &mut Unstructured<'_>, header: &Header) -> Result<Tile<'static>> {
     let ZoomInterval { min, max, .. } = header.sub_files[0].interval;
-    let mut tile = Tile { water: u.arbitrary()?, ..Tile::default() };
+    let mut tile = Tile {
+        water: u.arbitrary()?,
+        ..Tile::default()
+    };
     for zoom in min..=max {
         for _ in 0..u.int_in_range(0..=2)? {
-            let (debug_id, layer) =
-                (header.debug.then_some(u.arbitrary::<i32>()?.into()), Layer::from_nibble(u.arbitrary()?));
-            let tags = (0..u.int_in_range(0..=15)?).map(|_| tag(u)).collect::<Result<_>>()?;
-            let (name, house_number, reserved_flags) = (optional(u, text)?, optional(u, text)?, u.int_in_range(0..=3)?);
+            let (debug_id, layer) = (
+                header.debug.then_some(u.arbitrary::<i32>()?.into()),
+                Layer::from_nibble(u.arbitrary()?),
+            );
+            let tags = (0..u.int_in_range(0..=15)?)
+                .map(|_| tag(u))
+                .collect::<Result<_>>()?;
+            let (name, house_number, reserved_flags) = (
+                optional(u, text)?,
+                optional(u, text)?,
+                u.int_in_range(0..=3)?,
+            );
             if u.arbitrary()? {
-                let (position, elevation) = (point(u)?, optional(u, |u| u.int_in_range(-i32::MAX..=i32::MAX))?);
+                let (position, elevation) = (
+                    point(u)?,
+                    optional(u, |u| u.int_in_range(-i32::MAX..=i32::MAX))?,
+                );
                 tile.pois.push(Poi {
                     debug_id,
                     zoom,
@@ -110,7 +181,16 @@ fn tile(u: &mut Unstructured<'_>, header: &Header) -> Result<Tile<'static>> {
                     reserved_flags,
                 });
             } else {
-                tile.ways.push(Way { debug_id, zoom, layer, tags, name, house_number, reserved_flags, ..way(u)? });
+                tile.ways.push(Way {
+                    debug_id,
+                    zoom,
+                    layer,
+                    tags,
+                    name,
+                    house_number,
+                    reserved_flags,
+                    ..way(u)?
+                });
             }
         }
     }
@@ -124,7 +204,11 @@ fn way(u: &mut Unstructured<'_>) -> Result<Way<'static>> {
         for _ in 0..u.int_in_range(2..=6)? {
             shape.push(point(u)?);
         }
-        shape.end_path(if path > 0 && u.arbitrary()? { Role::Hole } else { Role::Outer });
+        shape.end_path(if path > 0 && u.arbitrary()? {
+            Role::Hole
+        } else {
+            Role::Outer
+        });
     }
     Ok(Way {
         sub_tiles: u.arbitrary()?,
@@ -145,21 +229,31 @@ fn tag(u: &mut Unstructured<'_>) -> Result<Tag<'static>> {
         2 => Some(TagValue::Short(u.arbitrary()?)),
         3 => Some(TagValue::Int(u.arbitrary()?)),
         // NaN equals nothing, so it could not be compared.
-        4 => Some(TagValue::Float(u.arbitrary::<f32>()?.max(f32::NEG_INFINITY))),
+        4 => Some(TagValue::Float(
+            u.arbitrary::<f32>()?.max(f32::NEG_INFINITY),
+        )),
         _ => Some(TagValue::Text(text(u)?)),
     };
     Ok(Tag { id, value })
 }
 
 fn point(u: &mut Unstructured<'_>) -> Result<Point> {
-    Ok(Point::new(u.int_in_range(-Point::MAX_LAT..=Point::MAX_LAT)?, u.int_in_range(-Point::MAX_LON..=Point::MAX_LON)?))
+    Ok(Point::new(
+        u.int_in_range(-Point::MAX_LAT..=Point::MAX_LAT)?,
+        u.int_in_range(-Point::MAX_LON..=Point::MAX_LON)?,
+    ))
 }
 
 fn text(u: &mut Unstructured<'_>) -> Result<Cow<'static, str>> {
-    (0..u.int_in_range(1..=40)?).map(|_| u.arbitrary::<char>()).collect()
+    (0..u.int_in_range(1..=40)?)
+        .map(|_| u.arbitrary::<char>())
+        .collect()
 }
 
-fn optional<'d, T>(u: &mut Unstructured<'d>, value: fn(&mut Unstructured<'d>) -> Result<T>) -> Result<Option<T>> {
+fn optional<'d, T>(
+    u: &mut Unstructured<'d>,
+    value: fn(&mut Unstructured<'d>) -> Result<T>,
+) -> Result<Option<T>> {
     u.arbitrary::<bool>()?.then(|| value(u)).transpose()
 }
 
@@ -172,7 +266,10 @@ mod tests {
 
     #[test]
     fn the_corpus_replays() {
-        replay(mapsforge_bytes, &["corpus/broken/mapsforge", "corpus/seeds/mapsforge_bytes"]);
+        replay(
+            mapsforge_bytes,
+            &["corpus/broken/mapsforge", "corpus/seeds/mapsforge_bytes"],
+        );
         replay(mapsforge_model, &["corpus/seeds/mapsforge_model"]);
     }
 

@@ -5,7 +5,11 @@ use crate::pipeline::{Plan, Settings};
 /// A spec, as far as its plan. Nothing is run.
 pub fn pipeline_spec(data: &[u8]) {
     if let Ok(plan) = Plan::parse(&Settings::new("spec.yaml"), data) {
-        assert!(plan.jobs.iter().all(|job| job.needs.iter().all(|&need| plan.jobs[need].wave < job.wave)));
+        assert!(plan.jobs.iter().all(|job| {
+            job.needs
+                .iter()
+                .all(|&need| plan.jobs[need].wave < job.wave)
+        }));
     }
 }
 

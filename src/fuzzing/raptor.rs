@@ -15,30 +15,51 @@ use crate::verify::{self, DumpFormat, DumpOptions, Input};
 
 /// Any bytes can be checked, and those that parse encode to themselves.
 pub fn raptor_bytes(data: &[u8]) {
-    let _ = (metadata::parse::<metadata::Manifest>(data), metadata::parse::<metadata::Catalogue>(data));
+    let _ = (
+        metadata::parse::<metadata::Manifest>(data),
+        metadata::parse::<metadata::Catalogue>(data),
+    );
     if !read::has_magic(data) {
         return;
     }
     let input = Input::from_bytes(data);
     let report = verify::validate(&input).expect("bytes in memory can be read");
-    assert!(report.findings.iter().all(|finding| finding.offset <= data.len() as u64));
-    let Ok(file) = File::from_bytes(data) else { return assert!(!report.is_valid()) };
+    assert!(
+        report
+            .findings
+            .iter()
+            .all(|finding| finding.offset <= data.len() as u64)
+    );
+    let Ok(file) = File::from_bytes(data) else {
+        return assert!(!report.is_valid());
+    };
     let encoded = file.to_bytes().expect("what was parsed can be encoded");
     assert!(data.starts_with(&encoded));
     assert_eq!(file.encoded_len(), encoded.len() as u64);
     verify::info(&input).expect("what parses can be described");
-    verify::dump(&input, &DumpOptions::new(DumpFormat::Json), &mut sink()).expect("what parses can be dumped");
+    verify::dump(&input, &DumpOptions::new(DumpFormat::Json), &mut sink())
+        .expect("what parses can be dumped");
     let has_positions = matches!(file, File::Stops(_) | File::Lines(_));
-    assert_eq!(verify::dump(&input, &DumpOptions::new(DumpFormat::GeoJson), &mut sink()).is_ok(), has_positions);
+    assert_eq!(
+        verify::dump(&input, &DumpOptions::new(DumpFormat::GeoJson), &mut sink()).is_ok(),
+        has_positions
+    );
 }
 
 /// Any model that the format can hold comes back from its bytes.
 pub fn raptor_model(data: &[u8]) {
-    let Ok(mut file) = File::arbitrary_take_rest(Unstructured::new(data)) else { return };
+    let Ok(mut file) = File::arbitrary_take_rest(Unstructured::new(data)) else {
+        return;
+    };
     make_fit(&mut file);
     // Only a text or a list that outgrows its 16-bit length is still refused.
-    let Ok(bytes) = file.to_bytes() else { return assert!(data.len() > usize::from(u16::MAX)) };
-    assert_eq!(File::from_bytes(&bytes).expect("what was encoded can be parsed"), file);
+    let Ok(bytes) = file.to_bytes() else {
+        return assert!(data.len() > usize::from(u16::MAX));
+    };
+    assert_eq!(
+        File::from_bytes(&bytes).expect("what was encoded can be parsed"),
+        file
+    );
     raptor_bytes(&bytes);
 }
 
@@ -46,7 +67,10 @@ fn make_fit(file: &mut File) {
     match file {
         File::Routes(file) => {
             for route in &mut file.routes {
-                route.trips.iter_mut().for_each(|trip| trip.times.resize(route.stops.len(), Seconds(0)));
+                route
+                    .trips
+                    .iter_mut()
+                    .for_each(|trip| trip.times.resize(route.stops.len(), Seconds(0)));
             }
         }
         File::Stops(file) => {
@@ -67,14 +91,20 @@ fn make_fit(file: &mut File) {
 /// The first byte chooses the options. The rest is a zip file, or the tables and then a profile, with form feeds
 /// between them.
 pub fn gtfs_feed(data: &[u8]) {
-    let Some((&options, content)) = data.split_first() else { return };
+    let Some((&options, content)) = data.split_first() else {
+        return;
+    };
     let scratch = tempfile::tempdir().expect("there is a folder for temporary files");
     let (feed, mut profile) = (scratch.path().join("feed"), None);
     if content.starts_with(b"PK") {
         fs::write(&feed, content).expect("the zip file can be written");
     } else {
         fs::create_dir(&feed).expect("the folder can be made");
-        for (name, text) in TABLES.iter().chain(&["profile.yaml"]).zip(content.split(|&byte| byte == b'\x0c')) {
+        for (name, text) in TABLES
+            .iter()
+            .chain(&["profile.yaml"])
+            .zip(content.split(|&byte| byte == b'\x0c'))
+        {
             fs::write(feed.join(name), text).expect("the table can be written");
         }
         profile = Some(feed.join("profile.yaml")).filter(|path| path.exists());
@@ -86,7 +116,11 @@ pub fn gtfs_feed(data: &[u8]) {
         .traces(option(3))
         .flat(option(4))
         .debug_json(option(7))
-        .stops_version(if option(5) { StopsVersion::V3 } else { StopsVersion::V2 });
+        .stops_version(if option(5) {
+            StopsVersion::V3
+        } else {
+            StopsVersion::V2
+        });
     let settings = match (option(0), option(1), profile) {
         (true, false, _) => settings.date("2027-03-29".parse().expect("the date exists")),
         (true, true, Some(profile)) => settings.profile(profile),
@@ -97,7 +131,12 @@ pub fn gtfs_feed(data: &[u8]) {
             let report = Input::open(dataset.path()).and_then(|input| verify::validate(&input));
             let findings = report.expect("the dataset can be read").findings;
             // That rule is a guess from the times, and a feed can have any.
-            assert!(findings.iter().all(|finding| finding.code == ABSOLUTE_TIMES.code), "{findings:?}");
+            assert!(
+                findings
+                    .iter()
+                    .all(|finding| finding.code == ABSOLUTE_TIMES.code),
+                "{findings:?}"
+            );
         }
         Err(error) => assert!(matches!(error, Error::Invalid(_)), "{error}"),
     }
@@ -112,7 +151,10 @@ mod tests {
 
     #[test]
     fn the_corpus_replays() {
-        replay(raptor_bytes, &["corpus/seeds/raptor_bytes", "corpus/broken/raptor"]);
+        replay(
+            raptor_bytes,
+            &["corpus/seeds/raptor_bytes", "corpus/broken/raptor"],
+        );
         replay(raptor_model, &["corpus/seeds/raptor_model"]);
         replay(gtfs_feed, &["corpus/seeds/gtfs_feed"]);
     }

@@ -41,17 +41,29 @@ impl Clipper {
     pub fn lines(&mut self, index: &ShapeIndex<'_>, bounds: BoundingBox, out: &mut Shape) {
         self.cut(index, bounds);
         out.clear();
-        self.strands.iter().for_each(|strand| out.push_line(&self.points[strand.start..strand.end]));
+        self.strands
+            .iter()
+            .for_each(|strand| out.push_line(&self.points[strand.start..strand.end]));
     }
 
     /// Replaces `out` with the part of the area that is inside the box. `corner_filled` tells whether the area
     /// fills the first of [`Gap::around`] the box.
-    pub fn area(&mut self, index: &ShapeIndex<'_>, bounds: BoundingBox, corner_filled: bool, out: &mut Shape) {
+    pub fn area(
+        &mut self,
+        index: &ShapeIndex<'_>,
+        bounds: BoundingBox,
+        corner_filled: bool,
+        out: &mut Shape,
+    ) {
         self.cut(index, bounds);
         out.clear();
         self.close_strands(bounds, corner_filled, out);
         let mut holes = Vec::new();
-        for strand in self.strands.iter().filter(|strand| strand.ends[0].is_none()) {
+        for strand in self
+            .strands
+            .iter()
+            .filter(|strand| strand.ends[0].is_none())
+        {
             let ring = &self.points[strand.start..strand.end];
             match index.shape.role(strand.path as usize) {
                 Role::Outer => out.push_path(ring, Role::Outer),
@@ -63,7 +75,11 @@ impl Clipper {
     }
 
     fn cut(&mut self, index: &ShapeIndex<'_>, bounds: BoundingBox) {
-        let Clipper { chains, points, strands } = self;
+        let Clipper {
+            chains,
+            points,
+            strands,
+        } = self;
         chains.clear();
         points.clear();
         strands.clear();
@@ -91,9 +107,16 @@ impl Clipper {
                             open = Some((points.len(), Some(entry)));
                             points.push(entry.point);
                         }
-                        if let Some((exit, (start, entry))) = exit.and_then(|exit| Some((exit, open.take()?))) {
+                        if let Some((exit, (start, entry))) =
+                            exit.and_then(|exit| Some((exit, open.take()?)))
+                        {
                             points.push(exit.point);
-                            strands.push(Strand { path, start, end: points.len(), ends: [entry, Some(exit)] });
+                            strands.push(Strand {
+                                path,
+                                start,
+                                end: points.len(),
+                                ends: [entry, Some(exit)],
+                            });
                         }
                     }
                     if ends_inside {
@@ -106,9 +129,19 @@ impl Clipper {
                 // A ring that starts inside the box: its last strand goes on into its first.
                 Some(first) if whole.first() == whole.last() => {
                     points.extend_from_within(first.start + 1..first.end);
-                    strands[first_strand] = Strand { path, start, end: points.len(), ends: [entry, first.ends[1]] };
+                    strands[first_strand] = Strand {
+                        path,
+                        start,
+                        end: points.len(),
+                        ends: [entry, first.ends[1]],
+                    };
                 }
-                _ => strands.push(Strand { path, start, end: points.len(), ends: [entry, None] }),
+                _ => strands.push(Strand {
+                    path,
+                    start,
+                    end: points.len(),
+                    ends: [entry, None],
+                }),
             }
         }
     }
@@ -117,13 +150,16 @@ impl Clipper {
     fn close_strands(&self, bounds: BoundingBox, corner_filled: bool, out: &mut Shape) {
         // Each end of each strand, as (crossing, 2 × strand + end), clockwise around the box.
         let all_ends = self.strands.iter().flat_map(|strand| strand.ends).zip(0..);
-        let mut ends: Vec<(Crossing, usize)> = all_ends.filter_map(|(end, id)| Some((end?, id))).collect();
+        let mut ends: Vec<(Crossing, usize)> =
+            all_ends.filter_map(|(end, id)| Some((end?, id))).collect();
         if ends.is_empty() && corner_filled {
             out.push_ring(&rectangle(bounds), Role::Outer);
         }
         ends.sort_by(|(a, _), (b, _)| a.edge.cmp(&b.edge).then(a.along.total_cmp(&b.along)));
         let mut rank_of = vec![0; 2 * self.strands.len()];
-        ends.iter().enumerate().for_each(|(rank, &(_, id))| rank_of[id] = rank);
+        ends.iter()
+            .enumerate()
+            .for_each(|(rank, &(_, id))| rank_of[id] = rank);
 
         let corners = corners(bounds);
         let mut drawn = vec![false; self.strands.len()];
@@ -140,12 +176,19 @@ impl Clipper {
                 let left = rank_of[id ^ 1];
                 let clockwise = left.is_multiple_of(2) != corner_filled;
                 rank = (left + if clockwise { 1 } else { ends.len() - 1 }) % ends.len();
-                let (before, after) = if clockwise { (left, rank) } else { (rank, left) };
-                let passed = ends[before].0.edge + 1..=ends[after].0.edge + if after < before { 4 } else { 0 };
+                let (before, after) = if clockwise {
+                    (left, rank)
+                } else {
+                    (rank, left)
+                };
+                let passed = ends[before].0.edge + 1
+                    ..=ends[after].0.edge + if after < before { 4 } else { 0 };
                 if clockwise {
                     passed.for_each(|corner| out.line_to(corners[corner % 4]));
                 } else {
-                    passed.rev().for_each(|corner| out.line_to(corners[corner % 4]));
+                    passed
+                        .rev()
+                        .for_each(|corner| out.line_to(corners[corner % 4]));
                 }
             }
             out.end_ring(Role::Outer);
@@ -160,7 +203,12 @@ fn crossings(from: Point, to: Point, bounds: BoundingBox) -> [Option<Crossing>; 
         return found;
     }
     let (BoundingBox { min, max }, gaps) = (bounds, Gap::around(bounds));
-    let starts_beyond = [from.lat > max.lat, from.lon > max.lon, from.lat < min.lat, from.lon < min.lon];
+    let starts_beyond = [
+        from.lat > max.lat,
+        from.lon > max.lon,
+        from.lat < min.lat,
+        from.lon < min.lon,
+    ];
     for edge in (0..4).filter(|&edge| gaps[edge].is_cut_from(gaps[(edge + 1) % 4], from, to)) {
         let at = |line: i32, (a, b): (i32, i32), (c, d): (i32, i32)| {
             let share = (f64::from(line) + 0.5 - f64::from(a)) / (f64::from(b) - f64::from(a));
@@ -169,13 +217,17 @@ fn crossings(from: Point, to: Point, bounds: BoundingBox) -> [Option<Crossing>; 
         let (lats, lons) = ((from.lat, to.lat), (from.lon, to.lon));
         let (along, point) = if edge % 2 == 0 {
             let lon = at(gaps[edge].0.lat, lats, lons);
-            let point =
-                Point::new(if edge == 0 { max.lat } else { min.lat }, (lon.round() as i32).clamp(min.lon, max.lon));
+            let point = Point::new(
+                if edge == 0 { max.lat } else { min.lat },
+                (lon.round() as i32).clamp(min.lon, max.lon),
+            );
             (if edge == 0 { lon } else { -lon }, point)
         } else {
             let lat = at(gaps[edge].0.lon, lons, lats);
-            let point =
-                Point::new((lat.round() as i32).clamp(min.lat, max.lat), if edge == 1 { max.lon } else { min.lon });
+            let point = Point::new(
+                (lat.round() as i32).clamp(min.lat, max.lat),
+                if edge == 1 { max.lon } else { min.lon },
+            );
             (if edge == 1 { -lat } else { lat }, point)
         };
         found[usize::from(!starts_beyond[edge])] = Some(Crossing { edge, along, point });
@@ -189,7 +241,9 @@ fn place_holes(shape: &mut Shape, holes: &[&[Point]]) {
         return;
     }
     if shape.paths().len() == 1 {
-        return holes.iter().for_each(|hole| shape.push_path(hole, Role::Hole));
+        return holes
+            .iter()
+            .for_each(|hole| shape.push_path(hole, Role::Hole));
     }
     let outers = std::mem::take(shape);
     let boxes: Vec<_> = outers.paths().map(BoundingBox::around).collect();
@@ -198,13 +252,27 @@ fn place_holes(shape: &mut Shape, holes: &[&[Point]]) {
     let mut polygons: Vec<_> = outers.paths().map(|outer| vec![outer]).collect();
     for &hole in holes {
         let bounds = BoundingBox::around(hole);
-        let around: Vec<_> = by_size.iter().copied().filter(|&outer| boxes[outer].covers(bounds)).collect();
-        let Some((&largest, smaller)) = around.split_last() else { continue };
+        let around: Vec<_> = by_size
+            .iter()
+            .copied()
+            .filter(|&outer| boxes[outer].covers(bounds))
+            .collect();
+        let Some((&largest, smaller)) = around.split_last() else {
+            continue;
+        };
         // A hole may touch an outer ring at one point, so two of three points decide.
-        let holds = |&outer: &usize| hole.iter().take(3).filter(|&&at| encloses(outers.path(outer), at)).count() >= 2;
+        let holds = |&outer: &usize| {
+            hole.iter()
+                .take(3)
+                .filter(|&&at| encloses(outers.path(outer), at))
+                .count()
+                >= 2
+        };
         polygons[smaller.iter().copied().find(holds).unwrap_or(largest)].push(hole);
     }
-    polygons.into_iter().for_each(|rings| shape.push_polygon(rings));
+    polygons
+        .into_iter()
+        .for_each(|rings| shape.push_polygon(rings));
 }
 
 /// The part of an area inside one box.
@@ -214,6 +282,11 @@ pub(crate) fn area_within(shape: &Shape, bounds: BoundingBox) -> Shape {
 
 pub(crate) fn indexed_area_within(index: &ShapeIndex<'_>, bounds: BoundingBox) -> Shape {
     let mut out = Shape::default();
-    Clipper::default().area(index, bounds, index.probe(Gap::around(bounds)[0]).filled, &mut out);
+    Clipper::default().area(
+        index,
+        bounds,
+        index.probe(Gap::around(bounds)[0]).filled,
+        &mut out,
+    );
     out
 }

@@ -39,10 +39,17 @@ impl Chain {
     /// Cuts every path of a shape into chains of up to `segments` segments.
     pub fn cut(shape: &Shape, segments: usize) -> impl Iterator<Item = Chain> {
         shape.paths().zip(0..).flat_map(move |(points, path)| {
-            (0..points.len().saturating_sub(1)).step_by(segments).map(move |start| {
-                let end = (start + segments).min(points.len() - 1);
-                Chain { path, start: start as u32, end: end as u32, bounds: BoundingBox::around(&points[start..=end]) }
-            })
+            (0..points.len().saturating_sub(1))
+                .step_by(segments)
+                .map(move |start| {
+                    let end = (start + segments).min(points.len() - 1);
+                    Chain {
+                        path,
+                        start: start as u32,
+                        end: end as u32,
+                        bounds: BoundingBox::around(&points[start..=end]),
+                    }
+                })
         })
     }
 
@@ -67,9 +74,16 @@ impl Gap {
 
     #[inline]
     fn is_left_of(self, from: Point, to: Point) -> bool {
-        let (east, north) = (i64::from(to.lon) - i64::from(from.lon), i64::from(to.lat) - i64::from(from.lat));
+        let (east, north) = (
+            i64::from(to.lon) - i64::from(from.lon),
+            i64::from(to.lat) - i64::from(from.lat),
+        );
         let twice_side = 2 * super::ring::side(from, to, self.0) + east - north;
-        if twice_side == 0 { east > 0 } else { twice_side > 0 }
+        if twice_side == 0 {
+            east > 0
+        } else {
+            twice_side > 0
+        }
     }
 
     /// Whether the segment crosses the straight path to `other`, which must lie due north, south, east or west.
@@ -105,20 +119,38 @@ enum Chains {
 impl<'s> ShapeIndex<'s> {
     pub fn new(shape: &'s Shape) -> Self {
         let chains: Vec<_> = Chain::cut(shape, CHAIN_SEGMENTS).collect();
-        let bounds = chains.iter().fold(BoundingBox::EMPTY, |bounds, chain| bounds.union(chain.bounds));
-        let chains =
-            if chains.len() <= SCANNED_CHAINS { Chains::Few(chains) } else { Chains::Many(RTree::bulk_load(chains)) };
-        ShapeIndex { shape, bounds, chains }
+        let bounds = chains.iter().fold(BoundingBox::EMPTY, |bounds, chain| {
+            bounds.union(chain.bounds)
+        });
+        let chains = if chains.len() <= SCANNED_CHAINS {
+            Chains::Few(chains)
+        } else {
+            Chains::Many(RTree::bulk_load(chains))
+        };
+        ShapeIndex {
+            shape,
+            bounds,
+            chains,
+        }
     }
 
     /// Visits the chains whose boxes meet `bounds`, until the visitor returns true. Returns whether it did.
     pub fn any_chain(&self, bounds: BoundingBox, mut visit: impl FnMut(&Chain) -> bool) -> bool {
         match &self.chains {
-            Chains::Few(chains) => chains.iter().filter(|chain| chain.bounds.intersects(bounds)).any(visit),
+            Chains::Few(chains) => chains
+                .iter()
+                .filter(|chain| chain.bounds.intersects(bounds))
+                .any(visit),
             Chains::Many(tree) => {
-                let visit =
-                    |chain: &Chain| if visit(chain) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-                tree.locate_in_envelope_intersecting_int(envelope(bounds), visit).is_break()
+                let visit = |chain: &Chain| {
+                    if visit(chain) {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                };
+                tree.locate_in_envelope_intersecting_int(envelope(bounds), visit)
+                    .is_break()
             }
         }
     }
@@ -127,26 +159,45 @@ impl<'s> ShapeIndex<'s> {
     pub fn outline_meets(&self, bounds: BoundingBox) -> bool {
         self.any_chain(bounds, |chain| {
             bounds.covers(chain.bounds)
-                || chain.points(self.shape).windows(2).any(|pair| segment_meets(pair[0], pair[1], bounds))
+                || chain
+                    .points(self.shape)
+                    .windows(2)
+                    .any(|pair| segment_meets(pair[0], pair[1], bounds))
         })
     }
 
     /// Whether the shape, taken as an area, fills the gap.
     pub fn probe(&self, gap: Gap) -> Probe {
         let west = Point::new(gap.0.lat, gap.0.lon.min(self.bounds.min.lon) - 1);
-        self.probe_from(Probe { gap: Gap(west), filled: false }, gap)
+        self.probe_from(
+            Probe {
+                gap: Gap(west),
+                filled: false,
+            },
+            gap,
+        )
     }
 
     /// As [`probe`](Self::probe), but it looks only at the segments between the two gaps.
     pub fn probe_from(&self, known: Probe, gap: Gap) -> Probe {
         let turn = Gap(Point::new(known.gap.0.lat, gap.0.lon));
         let mut filled = known.filled;
-        for (start, end) in [(known.gap, turn), (turn, gap)].into_iter().filter(|(start, end)| start != end) {
-            self.any_chain(super::ring::segment_bounds(start.0, end.0).grown(1, 1), |chain| {
-                let segments = chain.points(self.shape).windows(2);
-                filled ^= segments.filter(|pair| start.is_cut_from(end, pair[0], pair[1])).count() % 2 == 1;
-                false
-            });
+        for (start, end) in [(known.gap, turn), (turn, gap)]
+            .into_iter()
+            .filter(|(start, end)| start != end)
+        {
+            self.any_chain(
+                super::ring::segment_bounds(start.0, end.0).grown(1, 1),
+                |chain| {
+                    let segments = chain.points(self.shape).windows(2);
+                    filled ^= segments
+                        .filter(|pair| start.is_cut_from(end, pair[0], pair[1]))
+                        .count()
+                        % 2
+                        == 1;
+                    false
+                },
+            );
         }
         Probe { gap, filled }
     }

@@ -15,11 +15,19 @@ fn ends_by_point(lines: &Shape) -> HashMap<Point, Vec<usize>> {
 
 fn end_point(lines: &Shape, end: usize) -> Point {
     let line = lines.path(end / 2);
-    line[if end.is_multiple_of(2) { 0 } else { line.len() - 1 }]
+    line[if end.is_multiple_of(2) {
+        0
+    } else {
+        line.len() - 1
+    }]
 }
 
 /// Takes an end at `point` of a line that is not used yet.
-fn take_end(ends: &mut HashMap<Point, Vec<usize>>, used: &mut [bool], point: Point) -> Option<usize> {
+fn take_end(
+    ends: &mut HashMap<Point, Vec<usize>>,
+    used: &mut [bool],
+    point: Point,
+) -> Option<usize> {
     let here = ends.get_mut(&point)?;
     std::iter::from_fn(|| here.pop()).find(|end| !std::mem::replace(&mut used[end / 2], true))
 }
@@ -47,7 +55,11 @@ pub(crate) struct Rings {
 pub(crate) fn rings(lines: &Shape) -> Rings {
     let mut ends = ends_by_point(lines);
     let mut used = vec![false; lines.paths().len()];
-    let mut rings = Rings { shape: Shape::with_capacity(lines.points().len()), sources: Vec::new(), loose: 0 };
+    let mut rings = Rings {
+        shape: Shape::with_capacity(lines.points().len()),
+        sources: Vec::new(),
+        loose: 0,
+    };
     // The end by which each line of the walk was entered, and the place in the walk of each such point.
     let mut walk = Vec::new();
     let mut entered = HashMap::<Point, usize>::default();
@@ -70,7 +82,9 @@ pub(crate) fn rings(lines: &Shape) -> Rings {
                 entered.remove(&end_point(lines, dead));
                 rings.loose += 1;
             }
-            next = walk.last().and_then(|&end| take_end(&mut ends, &mut used, end_point(lines, end ^ 1)));
+            next = walk
+                .last()
+                .and_then(|&end| take_end(&mut ends, &mut used, end_point(lines, end ^ 1)));
         }
     }
     rings
@@ -90,12 +104,17 @@ pub(crate) fn head_to_tail(lines: &Shape, loops: Loops) -> Shape {
     let is_open = |line: &usize| end_point(lines, 2 * line) != end_point(lines, 2 * line + 1);
     let mut starts = HashMap::<Point, Vec<usize>>::default();
     for line in (0..count).rev().filter(is_open) {
-        starts.entry(end_point(lines, 2 * line)).or_default().push(line);
+        starts
+            .entry(end_point(lines, 2 * line))
+            .or_default()
+            .push(line);
     }
     let mut follows = vec![false; count];
     let mut next = vec![None; count];
     for line in (0..count).filter(is_open) {
-        next[line] = starts.get_mut(&end_point(lines, 2 * line + 1)).and_then(Vec::pop);
+        next[line] = starts
+            .get_mut(&end_point(lines, 2 * line + 1))
+            .and_then(Vec::pop);
         next[line].inspect(|&next| follows[next] = true);
     }
     let mut out = Shape::with_capacity(lines.points().len());
@@ -104,7 +123,9 @@ pub(crate) fn head_to_tail(lines: &Shape, loops: Loops) -> Shape {
     for head in (0..count).filter(|&line| !follows[line]).chain(0..count) {
         let mut current = Some(head);
         while let Some(line) = current.filter(|&line| !std::mem::replace(&mut used[line], true)) {
-            if loops == Loops::KeepOpen && out.open_path().first() == Some(&end_point(lines, 2 * line + 1)) {
+            if loops == Loops::KeepOpen
+                && out.open_path().first() == Some(&end_point(lines, 2 * line + 1))
+            {
                 out.end_line();
             }
             draw(&mut out, lines, 2 * line);

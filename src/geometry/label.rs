@@ -12,12 +12,19 @@ pub(crate) fn interior_point(polygon: &Shape) -> Point {
     // Halfway between two points' latitudes, so that the parallel meets no corner.
     let (mut below, mut above) = (bounds.min.lat, bounds.max.lat);
     for point in polygon.points() {
-        if point.lat <= middle { below = below.max(point.lat) } else { above = above.min(point.lat) }
+        if point.lat <= middle {
+            below = below.max(point.lat)
+        } else {
+            above = above.min(point.lat)
+        }
     }
     let lat = f64::from(below).midpoint(f64::from(above));
     let (mut first_two, mut more) = ([None; 2], Vec::new());
     for ring in polygon.paths() {
-        for pair in ring.windows(2).filter(|pair| (pair[0].lat > middle) != (pair[1].lat > middle)) {
+        for pair in ring
+            .windows(2)
+            .filter(|pair| (pair[0].lat > middle) != (pair[1].lat > middle))
+        {
             let share = (lat - f64::from(pair[0].lat)) / f64::from(pair[1].lat - pair[0].lat);
             let lon = f64::from(pair[0].lon) + share * f64::from(pair[1].lon - pair[0].lon);
             match first_two.iter_mut().find(|slot| slot.is_none()) {
@@ -27,14 +34,20 @@ pub(crate) fn interior_point(polygon: &Shape) -> Point {
         }
     }
     // Most polygons are crossed only twice, and need no allocation.
-    let [Some(a), Some(b)] = first_two else { return bounds.centre() };
+    let [Some(a), Some(b)] = first_two else {
+        return bounds.centre();
+    };
     if more.is_empty() {
         return Point::new(lat as i32, a.midpoint(b) as i32);
     }
     let mut crossings = [&more[..], &[a, b]].concat();
     crossings.sort_unstable_by(f64::total_cmp);
-    let widest = crossings.chunks_exact(2).min_by(|a, b| (a[0] - a[1]).total_cmp(&(b[0] - b[1])));
-    widest.map_or(bounds.centre(), |pair| Point::new(lat as i32, pair[0].midpoint(pair[1]) as i32))
+    let widest = crossings
+        .chunks_exact(2)
+        .min_by(|a, b| (a[0] - a[1]).total_cmp(&(b[0] - b[1])));
+    widest.map_or(bounds.centre(), |pair| {
+        Point::new(lat as i32, pair[0].midpoint(pair[1]) as i32)
+    })
 }
 
 /// The point furthest from the outline, found by subdividing the most promising square first.
@@ -52,12 +65,19 @@ pub(crate) fn pole_of_inaccessibility(polygon: &Shape) -> Point {
     // By the greatest distance possible in a square: positive floats are ordered like their bits.
     let mut queue = BinaryHeap::from([(u64::MAX, 0)]);
     for _ in 0..(EFFORT / (4 * polygon.points().len())).min(2_000) {
-        let Some((potential, square)) = queue.pop() else { break };
+        let Some((potential, square)) = queue.pop() else {
+            break;
+        };
         if potential <= (best_distance.max(0.0) + precision).to_bits() {
             break;
         }
         let ([x, y], half) = (squares[square].0, squares[square].1 / 2.0);
-        for centre in [[x - half, y - half], [x + half, y - half], [x - half, y + half], [x + half, y + half]] {
+        for centre in [
+            [x - half, y - half],
+            [x + half, y - half],
+            [x - half, y + half],
+            [x + half, y + half],
+        ] {
             let distance = field.distance(centre);
             if distance > best_distance {
                 (best, best_distance) = (centre, distance);
@@ -67,9 +87,14 @@ pub(crate) fn pole_of_inaccessibility(polygon: &Shape) -> Point {
         }
     }
     // The squares reach past a thin polygon, and rounding can too.
-    let (lat, lon) =
-        (bounds.min.lat + best[1].round() as i32, bounds.min.lon + (best[0] / field.squeeze).round() as i32);
-    Point::new(lat.clamp(bounds.min.lat, bounds.max.lat), lon.clamp(bounds.min.lon, bounds.max.lon))
+    let (lat, lon) = (
+        bounds.min.lat + best[1].round() as i32,
+        bounds.min.lon + (best[0] / field.squeeze).round() as i32,
+    );
+    Point::new(
+        lat.clamp(bounds.min.lat, bounds.max.lat),
+        lon.clamp(bounds.min.lon, bounds.max.lon),
+    )
 }
 
 /// A polygon on a local plane where east and north have the same scale.
@@ -82,11 +107,18 @@ struct DistanceField<'s> {
 impl<'s> DistanceField<'s> {
     fn new(polygon: &'s Shape, bounds: BoundingBox) -> Self {
         let squeeze = bounds.centre().lat_degrees().to_radians().cos().max(0.01);
-        DistanceField { polygon, origin: bounds.min, squeeze }
+        DistanceField {
+            polygon,
+            origin: bounds.min,
+            squeeze,
+        }
     }
 
     fn project(&self, point: Point) -> [f64; 2] {
-        [f64::from(point.lon - self.origin.lon) * self.squeeze, f64::from(point.lat - self.origin.lat)]
+        [
+            f64::from(point.lon - self.origin.lon) * self.squeeze,
+            f64::from(point.lat - self.origin.lat),
+        ]
     }
 
     /// To the outline; negative outside.
@@ -96,9 +128,15 @@ impl<'s> DistanceField<'s> {
             let ([ax, ay], [bx, by]) = (self.project(pair[0]), self.project(pair[1]));
             let (east, north) = (bx - ax, by - ay);
             inside ^= (ay > y) != (by > y) && x < ax + east * (y - ay) / north;
-            let share = (((x - ax) * east + (y - ay) * north) / (east * east + north * north)).clamp(0.0, 1.0);
-            nearest = nearest.min((ax + share * east - x).powi(2) + (ay + share * north - y).powi(2));
+            let share = (((x - ax) * east + (y - ay) * north) / (east * east + north * north))
+                .clamp(0.0, 1.0);
+            nearest =
+                nearest.min((ax + share * east - x).powi(2) + (ay + share * north - y).powi(2));
         }
-        if inside { nearest.sqrt() } else { -nearest.sqrt() }
+        if inside {
+            nearest.sqrt()
+        } else {
+            -nearest.sqrt()
+        }
     }
 }

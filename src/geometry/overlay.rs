@@ -9,12 +9,22 @@ use super::{Point, Role, Shape};
 
 /// Valid polygons that fill what the rings fill by the even-odd rule.
 pub(crate) fn even_odd(rings: &Shape) -> Shape {
-    combine(rings, &Shape::default(), OverlayRule::Subject, FillRule::EvenOdd)
+    combine(
+        rings,
+        &Shape::default(),
+        OverlayRule::Subject,
+        FillRule::EvenOdd,
+    )
 }
 
 /// What more clockwise than anticlockwise rings wind around.
 pub(crate) fn net_clockwise(rings: &Shape) -> Shape {
-    combine(rings, &Shape::default(), OverlayRule::Subject, FillRule::Negative)
+    combine(
+        rings,
+        &Shape::default(),
+        OverlayRule::Subject,
+        FillRule::Negative,
+    )
 }
 
 /// What both shapes fill. Here and below, a shape fills wherever its rings wind around a point.
@@ -32,16 +42,23 @@ pub(crate) fn difference(a: &Shape, b: &Shape) -> Shape {
 
 fn combine(subject: &Shape, clip: &Shape, rule: OverlayRule, fill: FillRule) -> Shape {
     let points = subject.points().len() + clip.points().len();
-    let mut overlay = Overlay::<i32>::new_custom(points, IntOverlayOptions::ogc(), Default::default());
+    let mut overlay =
+        Overlay::<i32>::new_custom(points, IntOverlayOptions::ogc(), Default::default());
     for (shape, kind) in [(subject, ShapeType::Subject), (clip, ShapeType::Clip)] {
         for ring in shape.paths() {
-            overlay.add_path_iter(ring.iter().skip(1).map(|point| IntPoint::new(point.lon, point.lat)), kind);
+            overlay.add_path_iter(
+                ring.iter()
+                    .skip(1)
+                    .map(|point| IntPoint::new(point.lon, point.lat)),
+                kind,
+            );
         }
     }
     let mut out = Shape::with_capacity(points);
     for polygon in overlay.overlay(rule, fill) {
         for (index, ring) in polygon.iter().enumerate() {
-            ring.iter().for_each(|point| out.line_to(Point::new(point.y, point.x)));
+            ring.iter()
+                .for_each(|point| out.line_to(Point::new(point.y, point.x)));
             if !out.end_ring(if index == 0 { Role::Outer } else { Role::Hole }) && index == 0 {
                 break;
             }

@@ -44,7 +44,8 @@ impl Point {
     }
 
     pub(crate) fn is_on_globe(self) -> bool {
-        self.lat.unsigned_abs() <= Self::MAX_LAT as u32 && self.lon.unsigned_abs() <= Self::MAX_LON as u32
+        self.lat.unsigned_abs() <= Self::MAX_LAT as u32
+            && self.lon.unsigned_abs() <= Self::MAX_LON as u32
     }
 
     /// Digits past the sixth decimal are cut off, as every Mapsforge writer does.
@@ -67,12 +68,20 @@ impl FromStr for Point {
     fn from_str(text: &str) -> Result<Self, Error> {
         degrees(text)
             .and_then(|[lat, lon]| Point::truncating(lat, lon))
-            .ok_or_else(|| Error::settings("a position is lat,lon in degrees, within ±90 and ±180, such as 42.51,1.52"))
+            .ok_or_else(|| {
+                Error::settings(
+                    "a position is lat,lon in degrees, within ±90 and ±180, such as 42.51,1.52",
+                )
+            })
     }
 }
 
 fn degrees<const N: usize>(text: &str) -> Option<[f64; N]> {
-    text.split(',').map(|part| part.trim().parse().ok()).collect::<Option<Vec<f64>>>()?.try_into().ok()
+    text.split(',')
+        .map(|part| part.trim().parse().ok())
+        .collect::<Option<Vec<f64>>>()?
+        .try_into()
+        .ok()
 }
 
 /// A box that includes its edges. It cannot cross the antimeridian.
@@ -86,11 +95,18 @@ pub struct BoundingBox {
 
 impl BoundingBox {
     /// Holds nothing, and becomes the other box in a union.
-    pub(crate) const EMPTY: Self =
-        BoundingBox { min: Point::new(i32::MAX, i32::MAX), max: Point::new(i32::MIN, i32::MIN) };
+    pub(crate) const EMPTY: Self = BoundingBox {
+        min: Point::new(i32::MAX, i32::MAX),
+        max: Point::new(i32::MIN, i32::MIN),
+    };
 
     pub(crate) fn around(points: &[Point]) -> Self {
-        points.iter().fold(Self::EMPTY, |bounds, &point| bounds.union(BoundingBox { min: point, max: point }))
+        points.iter().fold(Self::EMPTY, |bounds, &point| {
+            bounds.union(BoundingBox {
+                min: point,
+                max: point,
+            })
+        })
     }
 
     pub(crate) fn is_empty(self) -> bool {
@@ -99,15 +115,27 @@ impl BoundingBox {
 
     pub(crate) fn union(self, other: Self) -> Self {
         BoundingBox {
-            min: Point::new(self.min.lat.min(other.min.lat), self.min.lon.min(other.min.lon)),
-            max: Point::new(self.max.lat.max(other.max.lat), self.max.lon.max(other.max.lon)),
+            min: Point::new(
+                self.min.lat.min(other.min.lat),
+                self.min.lon.min(other.min.lon),
+            ),
+            max: Point::new(
+                self.max.lat.max(other.max.lat),
+                self.max.lon.max(other.max.lon),
+            ),
         }
     }
 
     pub(crate) fn intersection(self, other: Self) -> Self {
         BoundingBox {
-            min: Point::new(self.min.lat.max(other.min.lat), self.min.lon.max(other.min.lon)),
-            max: Point::new(self.max.lat.min(other.max.lat), self.max.lon.min(other.max.lon)),
+            min: Point::new(
+                self.min.lat.max(other.min.lat),
+                self.min.lon.max(other.min.lon),
+            ),
+            max: Point::new(
+                self.max.lat.min(other.max.lat),
+                self.max.lon.min(other.max.lon),
+            ),
         }
     }
 
@@ -117,7 +145,8 @@ impl BoundingBox {
 
     /// Whether the point lies inside the box or on its edge.
     pub fn contains(self, point: Point) -> bool {
-        (self.min.lat..=self.max.lat).contains(&point.lat) && (self.min.lon..=self.max.lon).contains(&point.lon)
+        (self.min.lat..=self.max.lat).contains(&point.lat)
+            && (self.min.lon..=self.max.lon).contains(&point.lon)
     }
 
     pub(crate) fn covers(self, other: Self) -> bool {
@@ -127,18 +156,28 @@ impl BoundingBox {
     /// Wider on every side by these microdegrees.
     pub(crate) fn grown(self, lat: i32, lon: i32) -> Self {
         BoundingBox {
-            min: Point::new(self.min.lat.saturating_sub(lat), self.min.lon.saturating_sub(lon)),
-            max: Point::new(self.max.lat.saturating_add(lat), self.max.lon.saturating_add(lon)),
+            min: Point::new(
+                self.min.lat.saturating_sub(lat),
+                self.min.lon.saturating_sub(lon),
+            ),
+            max: Point::new(
+                self.max.lat.saturating_add(lat),
+                self.max.lon.saturating_add(lon),
+            ),
         }
     }
 
     /// In square microdegrees.
     pub(crate) fn area(self) -> u64 {
-        u64::from(self.max.lat.abs_diff(self.min.lat)) * u64::from(self.max.lon.abs_diff(self.min.lon))
+        u64::from(self.max.lat.abs_diff(self.min.lat))
+            * u64::from(self.max.lon.abs_diff(self.min.lon))
     }
 
     pub(crate) fn centre(self) -> Point {
-        Point::new(self.min.lat.midpoint(self.max.lat), self.min.lon.midpoint(self.max.lon))
+        Point::new(
+            self.min.lat.midpoint(self.max.lat),
+            self.min.lon.midpoint(self.max.lon),
+        )
     }
 }
 

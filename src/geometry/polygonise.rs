@@ -50,7 +50,11 @@ fn count_contacts(rings: &Shape) -> (usize, ControlFlow<Unfinished>) {
     let (mut contacts, allowed) = (0, SPARE_CONTACTS + 4 * rings.points().len());
     let search = tangle::contacts(rings, |_, _, _| {
         contacts += 1;
-        if contacts > allowed { ControlFlow::Break(Unfinished) } else { ControlFlow::Continue(()) }
+        if contacts > allowed {
+            ControlFlow::Break(Unfinished)
+        } else {
+            ControlFlow::Continue(())
+        }
     });
     (contacts, search)
 }
@@ -66,23 +70,32 @@ fn nest(rings: &Shape) -> Option<Shape> {
     let boxes: Vec<_> = rings.paths().map(BoundingBox::around).collect();
     let mut by_size: Vec<_> = (0..boxes.len()).collect();
     by_size.sort_by_key(|&ring| std::cmp::Reverse(boxes[ring].area()));
-    let mut effort = (NESTING_EFFORT * rings.points().len()).checked_sub(boxes.len() * boxes.len() / 2)?;
+    let mut effort =
+        (NESTING_EFFORT * rings.points().len()).checked_sub(boxes.len() * boxes.len() / 2)?;
     // Empty for a hole.
     let mut polygons = vec![Vec::new(); boxes.len()];
     for (rank, &ring) in by_size.iter().enumerate() {
         let mut parent = None;
-        for &larger in by_size[..rank].iter().rev().filter(|&&larger| boxes[larger].covers(boxes[ring])) {
+        for &larger in by_size[..rank]
+            .iter()
+            .rev()
+            .filter(|&&larger| boxes[larger].covers(boxes[ring]))
+        {
             effort = effort.checked_sub(rings.path(larger).len())?;
             if encloses(rings.path(larger), rings.path(ring)[0]) {
                 parent = Some(larger);
                 break;
             }
         }
-        let outer = parent.filter(|&parent| !polygons[parent].is_empty()).unwrap_or(ring);
+        let outer = parent
+            .filter(|&parent| !polygons[parent].is_empty())
+            .unwrap_or(ring);
         polygons[outer].push(rings.path(ring));
     }
     let mut nested = Shape::with_capacity(rings.points().len());
-    polygons.into_iter().for_each(|polygon| nested.push_polygon(polygon));
+    polygons
+        .into_iter()
+        .for_each(|polygon| nested.push_polygon(polygon));
     Some(nested)
 }
 
@@ -94,6 +107,7 @@ pub(crate) fn separate(shape: &Shape) -> impl Iterator<Item = Shape> {
 /// The rings of an area as closed lines.
 pub(crate) fn outlines(area: &Shape) -> Shape {
     let mut lines = Shape::with_capacity(area.points().len());
-    area.paths().for_each(|ring| lines.push_path(ring, Role::Outer));
+    area.paths()
+        .for_each(|ring| lines.push_path(ring, Role::Outer));
     lines
 }

@@ -20,13 +20,16 @@ impl<'s> Region<'s> {
     /// The part of a shape that is inside, or `None` if all of it is.
     pub fn cut(&self, shape: &Shape, figure: Figure) -> Option<Shape> {
         let frame = shape.bounds().grown(2, 2);
-        let corner_filled = frame.intersects(self.0.bounds) && self.0.probe(Gap::around(frame)[0]).filled;
+        let corner_filled =
+            frame.intersects(self.0.bounds) && self.0.probe(Gap::around(frame)[0]).filled;
         if !self.0.outline_meets(frame.grown(1, 1)) {
             return (!corner_filled).then(Shape::default);
         }
         let mut inside = Shape::default();
         match figure {
-            Figure::Line => shape.paths().for_each(|line| self.cut_line(line, &mut inside)),
+            Figure::Line => shape
+                .paths()
+                .for_each(|line| self.cut_line(line, &mut inside)),
             Figure::Area => {
                 Clipper::default().area(&self.0, frame, corner_filled, &mut inside);
                 inside = overlay::intersection(shape, &inside);
@@ -42,13 +45,22 @@ impl<'s> Region<'s> {
             shares.clear();
             shares.extend([0.0, 1.0]);
             self.0.any_chain(segment_bounds(from, to), |chain| {
-                shares
-                    .extend(chain.points(self.0.shape).windows(2).filter_map(|edge| share(from, to, edge[0], edge[1])));
+                shares.extend(
+                    chain
+                        .points(self.0.shape)
+                        .windows(2)
+                        .filter_map(|edge| share(from, to, edge[0], edge[1])),
+                );
                 false
             });
             shares.sort_unstable_by(f64::total_cmp);
             let along = |a: i32, b: i32, share: f64| a + (f64::from(b - a) * share).round() as i32;
-            let at = |share| Point::new(along(from.lat, to.lat, share), along(from.lon, to.lon, share));
+            let at = |share| {
+                Point::new(
+                    along(from.lat, to.lat, share),
+                    along(from.lon, to.lon, share),
+                )
+            };
             for stretch in shares.windows(2).filter(|stretch| stretch[0] < stretch[1]) {
                 // Each is tested, as a sliver beside the outline can be misjudged and must not speak for the next.
                 if self.holds(at(stretch[0].midpoint(stretch[1]))) {
@@ -66,6 +78,7 @@ impl<'s> Region<'s> {
 /// How far along the first segment it meets the second, if it does so in one point.
 fn share(from: Point, to: Point, a: Point, b: Point) -> Option<f64> {
     let (before, after) = (side(a, b, from), side(a, b, to));
-    let meets = before.signum() != after.signum() && side(from, to, a).signum() != side(from, to, b).signum();
+    let meets = before.signum() != after.signum()
+        && side(from, to, a).signum() != side(from, to, b).signum();
     meets.then(|| before as f64 / (before - after) as f64)
 }

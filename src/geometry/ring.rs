@@ -12,7 +12,11 @@ pub(crate) fn side(from: Point, to: Point, point: Point) -> i64 {
 
 #[inline]
 pub(crate) fn segment_bounds(from: Point, to: Point) -> BoundingBox {
-    BoundingBox { min: from, max: from }.union(BoundingBox { min: to, max: to })
+    BoundingBox {
+        min: from,
+        max: from,
+    }
+    .union(BoundingBox { min: to, max: to })
 }
 
 /// Whether a segment has a point in the box or on its edge.
@@ -27,7 +31,12 @@ pub(crate) fn segment_meets(from: Point, to: Point, bounds: BoundingBox) -> bool
 /// Clockwise from the north-west.
 pub(crate) fn corners(bounds: BoundingBox) -> [Point; 4] {
     let BoundingBox { min, max } = bounds;
-    [Point::new(max.lat, min.lon), max, Point::new(min.lat, max.lon), min]
+    [
+        Point::new(max.lat, min.lon),
+        max,
+        Point::new(min.lat, max.lon),
+        min,
+    ]
 }
 
 /// The closed ring around a box, clockwise.
@@ -43,20 +52,25 @@ pub(crate) fn is_closed(path: &[Point]) -> bool {
 
 /// Positive for an anticlockwise ring.
 pub(crate) fn twice_area(ring: &[Point]) -> i128 {
-    ring.windows(2).map(|pair| i128::from(side(ring[0], pair[0], pair[1]))).sum()
+    ring.windows(2)
+        .map(|pair| i128::from(side(ring[0], pair[0], pair[1])))
+        .sum()
 }
 
 /// Whether the points of a path without repeats are not all on one line.
 #[cfg(feature = "map")]
 pub(crate) fn has_extent(path: &[Point]) -> bool {
-    path.iter().skip(2).any(|&point| side(path[0], path[1], point) != 0)
+    path.iter()
+        .skip(2)
+        .any(|&point| side(path[0], path[1], point) != 0)
 }
 
 /// By the even-odd rule. A point on the ring may count either way.
 pub(crate) fn encloses(ring: &[Point], point: Point) -> bool {
     ring.windows(2).fold(false, |inside, pair| {
         let upward = pair[1].lat > point.lat;
-        inside ^ (upward != (pair[0].lat > point.lat) && (side(pair[0], pair[1], point) > 0) == upward)
+        inside
+            ^ (upward != (pair[0].lat > point.lat) && (side(pair[0], pair[1], point) > 0) == upward)
     })
 }
 

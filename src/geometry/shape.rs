@@ -47,11 +47,16 @@ impl Shape {
     }
 
     pub(crate) fn with_capacity(points: usize) -> Self {
-        Shape { points: Vec::with_capacity(points), spans: Vec::new() }
+        Shape {
+            points: Vec::with_capacity(points),
+            spans: Vec::new(),
+        }
     }
 
     /// Each line by itself, or each outer ring followed by its holes.
-    pub fn polygons(&self) -> impl Iterator<Item = impl ExactSizeIterator<Item = &[Point]> + Clone> {
+    pub fn polygons(
+        &self,
+    ) -> impl Iterator<Item = impl ExactSizeIterator<Item = &[Point]> + Clone> {
         let polygons = self.spans.chunk_by(|_, next| next.role == Role::Hole);
         polygons.map(|spans| spans.iter().map(|span| self.slice(span)))
     }
@@ -71,7 +76,10 @@ impl Shape {
     }
 
     pub(crate) fn polygon_count(&self) -> usize {
-        self.spans.iter().filter(|span| span.role == Role::Outer).count()
+        self.spans
+            .iter()
+            .filter(|span| span.role == Role::Outer)
+            .count()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -101,7 +109,11 @@ impl Shape {
 
     /// Finishes the path that is being drawn.
     pub(crate) fn end_path(&mut self, role: Role) {
-        self.spans.push(Span { start: self.open_start(), end: self.points.len() as u32, role });
+        self.spans.push(Span {
+            start: self.open_start(),
+            end: self.points.len() as u32,
+            role,
+        });
     }
 
     pub(crate) fn push_path(&mut self, path: &[Point], role: Role) {
@@ -124,12 +136,16 @@ impl Shape {
 #[cfg(feature = "map")]
 impl Shape {
     pub(crate) fn append(&mut self, other: &Shape) {
-        other.paths_with_roles().for_each(|(path, role)| self.push_path(path, role));
+        other
+            .paths_with_roles()
+            .for_each(|(path, role)| self.push_path(path, role));
     }
 
     /// Makes every path run the other way.
     pub(crate) fn reverse(&mut self) {
-        self.spans.iter().for_each(|span| self.points[span.start as usize..span.end as usize].reverse());
+        self.spans
+            .iter()
+            .for_each(|span| self.points[span.start as usize..span.end as usize].reverse());
     }
 
     /// Replaces the content, keeping the allocation.
@@ -156,12 +172,20 @@ impl Shape {
 
     /// Finishes the path as a line, or drops it if it is a mere point.
     pub(crate) fn end_line(&mut self) {
-        if self.open_path().len() < 2 { self.drop_open_path() } else { self.end_path(Role::Outer) }
+        if self.open_path().len() < 2 {
+            self.drop_open_path()
+        } else {
+            self.end_path(Role::Outer)
+        }
     }
 
     /// As `end_line`, for a path that was drawn with `push`.
     pub(crate) fn end_line_without_repeats(&mut self) {
-        if self.open_path().windows(2).fold(false, |repeats, pair| repeats | (pair[0] == pair[1])) {
+        if self
+            .open_path()
+            .windows(2)
+            .fold(false, |repeats, pair| repeats | (pair[0] == pair[1]))
+        {
             let line = self.points.split_off(self.open_start() as usize);
             line.into_iter().for_each(|point| self.line_to(point));
         }

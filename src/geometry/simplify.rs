@@ -25,7 +25,14 @@ pub(crate) struct Simplifier {
 impl Simplifier {
     /// Replaces `out` with a shape that is nowhere further than `tolerance` microdegrees from `shape`.
     /// Points on the edge of `frame` stay, so that pieces in neighbouring tiles still meet.
-    pub fn simplify(&mut self, shape: &Shape, figure: Figure, tolerance: f64, frame: BoundingBox, out: &mut Shape) {
+    pub fn simplify(
+        &mut self,
+        shape: &Shape,
+        figure: Figure,
+        tolerance: f64,
+        frame: BoundingBox,
+        out: &mut Shape,
+    ) {
         self.squared_tolerance = tolerance * tolerance;
         if self.kept.len() < shape.paths().len() {
             self.kept.resize(shape.paths().len(), Vec::new());
@@ -38,9 +45,22 @@ impl Simplifier {
             let forced = if is_closed(path) { 2 } else { 0 };
             let mut start = 0;
             for end in 1..path.len() {
-                if end == path.len() - 1 || (!interior.contains(path[end]) && frame.contains(path[end])) {
-                    let forced = if end - start == path.len() - 1 { forced } else { forced / 2 };
-                    section(path, start, end, Depth { forced, level: 0 }, self.squared_tolerance, kept);
+                if end == path.len() - 1
+                    || (!interior.contains(path[end]) && frame.contains(path[end]))
+                {
+                    let forced = if end - start == path.len() - 1 {
+                        forced
+                    } else {
+                        forced / 2
+                    };
+                    section(
+                        path,
+                        start,
+                        end,
+                        Depth { forced, level: 0 },
+                        self.squared_tolerance,
+                        kept,
+                    );
                     start = end;
                 }
             }
@@ -60,7 +80,8 @@ impl Simplifier {
         let out = &mut self.draft;
         out.clear();
         for ((path, role), kept) in shape.paths_with_roles().zip(&self.kept) {
-            kept.iter().for_each(|&index| out.push(path[index as usize]));
+            kept.iter()
+                .for_each(|&index| out.push(path[index as usize]));
             out.end_path(role);
         }
     }
@@ -74,7 +95,12 @@ impl Simplifier {
                     let kept = &self.kept[segment.path as usize][segment.point as usize..];
                     kept[1] - kept[0] > 1
                 };
-                guilty.extend([a, b].into_iter().filter(|_| contact == Contact::Elsewhere).filter(is_shortcut));
+                guilty.extend(
+                    [a, b]
+                        .into_iter()
+                        .filter(|_| contact == Contact::Elsewhere)
+                        .filter(is_shortcut),
+                );
                 ControlFlow::Continue(())
             });
             if guilty.is_empty() {
@@ -86,9 +112,21 @@ impl Simplifier {
                 let path = of_path[0].path as usize;
                 let kept = &mut self.kept[path];
                 for segment in of_path {
-                    let (start, end) =
-                        (kept[segment.point as usize] as usize, kept[segment.point as usize + 1] as usize);
-                    section(shape.path(path), start, end, Depth { forced: 1, level: 0 }, self.squared_tolerance, kept);
+                    let (start, end) = (
+                        kept[segment.point as usize] as usize,
+                        kept[segment.point as usize + 1] as usize,
+                    );
+                    section(
+                        shape.path(path),
+                        start,
+                        end,
+                        Depth {
+                            forced: 1,
+                            level: 0,
+                        },
+                        self.squared_tolerance,
+                        kept,
+                    );
                 }
                 kept.sort_unstable();
                 kept.dedup();
@@ -106,12 +144,26 @@ struct Depth {
 }
 
 /// Appends the indexes that stay of `start + 1..=end`.
-fn section(path: &[Point], start: usize, end: usize, depth: Depth, squared_tolerance: f64, kept: &mut Vec<u32>) {
+fn section(
+    path: &[Point],
+    start: usize,
+    end: usize,
+    depth: Depth,
+    squared_tolerance: f64,
+    kept: &mut Vec<u32>,
+) {
     if end - start > 1 {
         let (furthest, squared_distance) = furthest(&path[start..=end]);
         if squared_distance > squared_tolerance || depth.forced > 0 {
-            let cut = if depth.level < DEEPEST { start + furthest } else { start.midpoint(end) };
-            let depth = Depth { forced: depth.forced.saturating_sub(1), level: depth.level + 1 };
+            let cut = if depth.level < DEEPEST {
+                start + furthest
+            } else {
+                start.midpoint(end)
+            };
+            let depth = Depth {
+                forced: depth.forced.saturating_sub(1),
+                level: depth.level + 1,
+            };
             section(path, start, cut, depth, squared_tolerance, kept);
             return section(path, cut, end, depth, squared_tolerance, kept);
         }
@@ -121,10 +173,19 @@ fn section(path: &[Point], start: usize, end: usize, depth: Depth, squared_toler
 
 /// The inner point that is furthest from the segment between the ends, and the square of its distance.
 fn furthest(run: &[Point]) -> (usize, f64) {
-    let from_start = |point: Point| (f64::from(point.lon - run[0].lon), f64::from(point.lat - run[0].lat));
+    let from_start = |point: Point| {
+        (
+            f64::from(point.lon - run[0].lon),
+            f64::from(point.lat - run[0].lat),
+        )
+    };
     let (east, north) = from_start(run[run.len() - 1]);
     let squared_length = east * east + north * north;
-    let inverse = if squared_length > 0.0 { 1.0 / squared_length } else { 0.0 };
+    let inverse = if squared_length > 0.0 {
+        1.0 / squared_length
+    } else {
+        0.0
+    };
     let mut best = (1, -1.0);
     for (index, &point) in run[..run.len() - 1].iter().enumerate().skip(1) {
         let (x, y) = from_start(point);
@@ -141,9 +202,16 @@ fn furthest(run: &[Point]) -> (usize, f64) {
 fn copy_without_strays(area: &Shape, out: &mut Shape) {
     const EFFORT: usize = 1 << 26;
     for mut rings in area.polygons() {
-        let Some(outer) = rings.next().filter(|outer| out.push_ring(outer, Role::Outer)) else { continue };
+        let Some(outer) = rings
+            .next()
+            .filter(|outer| out.push_ring(outer, Role::Outer))
+        else {
+            continue;
+        };
         let unchecked = rings.len() * outer.len() > EFFORT;
-        for hole in rings.filter(|hole| unchecked || hole.iter().take(3).any(|&point| encloses(outer, point))) {
+        for hole in rings
+            .filter(|hole| unchecked || hole.iter().take(3).any(|&point| encloses(outer, point)))
+        {
             out.push_ring(hole, Role::Hole);
         }
     }

@@ -41,19 +41,35 @@ pub(crate) fn contacts(
     if shape.paths().len() == 1 && is_convex(shape.points()) {
         return ControlFlow::Continue(());
     }
-    let mut search = Search { shape, visit, leaves: Vec::new(), boxes: Vec::new(), effort: 0 };
+    let mut search = Search {
+        shape,
+        visit,
+        leaves: Vec::new(),
+        boxes: Vec::new(),
+        effort: 0,
+    };
     if shape.paths().len() == 1 && shape.points().len() <= 2 * LEAF_SEGMENTS {
         let end = shape.points().len() as u32 - 1;
-        return search.within_leaf(Chain { path: 0, start: 0, end, bounds: BoundingBox::EMPTY });
+        return search.within_leaf(Chain {
+            path: 0,
+            start: 0,
+            end,
+            bounds: BoundingBox::EMPTY,
+        });
     }
     search.leaves = Chain::cut(shape, LEAF_SEGMENTS).collect();
     if shape.paths().len() > LEAF_SEGMENTS {
-        search.leaves.sort_by_cached_key(|leaf| z_order(shape.path(leaf.path as usize)[0]));
+        search
+            .leaves
+            .sort_by_cached_key(|leaf| z_order(shape.path(leaf.path as usize)[0]));
     }
     let width = search.leaves.len().next_power_of_two();
     search.effort = EFFORT_PER_LEAF * width;
     search.boxes = vec![BoundingBox::EMPTY; 2 * width];
-    search.boxes[width..].iter_mut().zip(&search.leaves).for_each(|(bounds, leaf)| *bounds = leaf.bounds);
+    search.boxes[width..]
+        .iter_mut()
+        .zip(&search.leaves)
+        .for_each(|(bounds, leaf)| *bounds = leaf.bounds);
     for node in (1..width).rev() {
         search.boxes[node] = search.boxes[2 * node].union(search.boxes[2 * node + 1]);
     }
@@ -65,12 +81,20 @@ pub(crate) fn contacts(
 
 /// Whether a ring always turns the same way, and goes round once. Most buildings do.
 fn is_convex(ring: &[Point]) -> bool {
-    let [first, second, .., before, _] = *ring else { return false };
+    let [first, second, .., before, _] = *ring else {
+        return false;
+    };
     let turn = side(before, first, second).signum();
     let ascends = |pair: &[Point]| pair[0] < pair[1];
     turn != 0
-        && ring.windows(3).all(|run| side(run[0], run[1], run[2]).signum() == turn)
-        && ring.windows(3).filter(|run| ascends(run) != ascends(&run[1..])).count() <= 2
+        && ring
+            .windows(3)
+            .all(|run| side(run[0], run[1], run[2]).signum() == turn)
+        && ring
+            .windows(3)
+            .filter(|run| ascends(run) != ascends(&run[1..]))
+            .count()
+            <= 2
 }
 
 /// Whether a run never turns back along one of the axes, and so cannot meet itself.
@@ -82,11 +106,17 @@ fn is_monotone(run: &[Point]) -> bool {
             | u8::from(a.lon < b.lon) << 2
             | u8::from(a.lon > b.lon) << 3
     };
-    run.windows(2).fold(0xf, |common, pair| common & directions(pair)) != 0
+    run.windows(2)
+        .fold(0xf, |common, pair| common & directions(pair))
+        != 0
 }
 
 fn z_order(point: Point) -> u64 {
-    let spread = |value: i32| (0..32).fold(0, |bits, bit| bits | (u64::from(value as u32) >> bit & 1) << (2 * bit));
+    let spread = |value: i32| {
+        (0..32).fold(0, |bits, bit| {
+            bits | (u64::from(value as u32) >> bit & 1) << (2 * bit)
+        })
+    };
     spread(point.lat) << 1 | spread(point.lon)
 }
 
@@ -105,7 +135,9 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
         if shared.is_empty() {
             return ControlFlow::Continue(());
         }
-        let Some(effort) = self.effort.checked_sub(1) else { return ControlFlow::Break(Unfinished) };
+        let Some(effort) = self.effort.checked_sub(1) else {
+            return ControlFlow::Break(Unfinished);
+        };
         self.effort = effort;
         let width = self.boxes.len() / 2;
         let (upper, lower) = (a.min(b), a.max(b));
@@ -117,13 +149,26 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
         let (own, others) = (first.points(self.shape), second.points(self.shape));
         // Leaves that follow one another always share a point, and mostly nothing else.
         let is_chain = first.path == second.path && first.end == second.start;
-        if is_chain && is_monotone(&self.shape.path(first.path as usize)[first.start as usize..=second.end as usize]) {
+        if is_chain
+            && is_monotone(
+                &self.shape.path(first.path as usize)[first.start as usize..=second.end as usize],
+            )
+        {
             return ControlFlow::Continue(());
         }
         for (pair, point) in own.windows(2).zip(first.start..) {
             let bounds = segment_bounds(pair[0], pair[1]);
             if bounds.intersects(shared) {
-                self.against(Segment { path: first.path, point }, bounds, second.path, second.start, others)?;
+                self.against(
+                    Segment {
+                        path: first.path,
+                        point,
+                    },
+                    bounds,
+                    second.path,
+                    second.start,
+                    others,
+                )?;
             }
         }
         ControlFlow::Continue(())
@@ -135,7 +180,10 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
             return ControlFlow::Continue(());
         }
         for (index, pair) in points.windows(2).enumerate() {
-            let segment = Segment { path: leaf.path, point: leaf.start + index as u32 };
+            let segment = Segment {
+                path: leaf.path,
+                point: leaf.start + index as u32,
+            };
             self.against(
                 segment,
                 segment_bounds(pair[0], pair[1]),
@@ -179,7 +227,9 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
             let (c, d, point) = (run[index as usize], run[index as usize + 1], start + index);
             let apart = segment.point.abs_diff(point) as usize;
             let neighbours = path == segment.path && (apart == 1 || apart == own.len() - 2);
-            if let Some(contact) = contact(a, b, c, d).filter(|&contact| !(neighbours && contact == Contact::AtEnds)) {
+            if let Some(contact) =
+                contact(a, b, c, d).filter(|&contact| !(neighbours && contact == Contact::AtEnds))
+            {
                 (self.visit)(segment, Segment { path, point }, contact)?;
             }
         }
@@ -193,10 +243,15 @@ fn contact(a: Point, b: Point, c: Point, d: Point) -> Option<Contact> {
     let (side_c, side_d) = (side(a, b, c).signum(), side(a, b, d).signum());
     if side_c == 0 && side_d == 0 {
         let shared = segment_bounds(a, b).intersection(segment_bounds(c, d));
-        return Some(if shared.min == shared.max { Contact::AtEnds } else { Contact::Elsewhere });
+        return Some(if shared.min == shared.max {
+            Contact::AtEnds
+        } else {
+            Contact::Elsewhere
+        });
     }
     if b == c || a == d || a == c || b == d {
         return Some(Contact::AtEnds);
     }
-    (side_c != side_d && side(c, d, a).signum() != side(c, d, b).signum()).then_some(Contact::Elsewhere)
+    (side_c != side_d && side(c, d, a).signum() != side(c, d, b).signum())
+        .then_some(Contact::Elsewhere)
 }

@@ -23,20 +23,27 @@ fn point() -> impl Strategy<Value = Point> {
 fn rings() -> impl Strategy<Value = Shape> {
     prop::collection::vec(prop::collection::vec(point(), 3..12), 1..4).prop_map(|rings| {
         let mut shape = Shape::default();
-        rings.iter().for_each(|ring| _ = shape.push_ring(ring, Role::Outer));
+        rings
+            .iter()
+            .for_each(|ring| _ = shape.push_ring(ring, Role::Outer));
         shape
     })
 }
 
 fn frame() -> impl Strategy<Value = BoundingBox> {
-    (point(), 1..8, 1..8)
-        .prop_map(|(min, up, right)| BoundingBox { min, max: Point::new(min.lat + up * STEP, min.lon + right * STEP) })
+    (point(), 1..8, 1..8).prop_map(|(min, up, right)| BoundingBox {
+        min,
+        max: Point::new(min.lat + up * STEP, min.lon + right * STEP),
+    })
 }
 
 /// Points that are clear of the outline of a shape, so that rounding cannot move them across it.
 fn probes(shape: &Shape) -> impl Iterator<Item = Point> {
-    let all = (-15..15).flat_map(|lat| (-15..15).map(move |lon| Point::new(lat * 431 + 7, lon * 419 + 13)));
-    all.filter(|&at| !ShapeIndex::new(shape).outline_meets(BoundingBox { min: at, max: at }.grown(4, 4)))
+    let all = (-15..15)
+        .flat_map(|lat| (-15..15).map(move |lon| Point::new(lat * 431 + 7, lon * 419 + 13)));
+    all.filter(|&at| {
+        !ShapeIndex::new(shape).outline_meets(BoundingBox { min: at, max: at }.grown(4, 4))
+    })
 }
 
 fn crossings(shape: &Shape) -> usize {
@@ -52,7 +59,10 @@ fn crossings(shape: &Shape) -> usize {
 fn star(radius: f64, factors: &[f64]) -> Vec<Point> {
     let at = |(index, factor): (usize, &f64)| {
         let (sin, cos) = (index as f64 / factors.len() as f64 * std::f64::consts::TAU).sin_cos();
-        Point::new((radius * factor * sin) as i32, (radius * factor * cos) as i32)
+        Point::new(
+            (radius * factor * sin) as i32,
+            (radius * factor * cos) as i32,
+        )
     };
     factors.iter().enumerate().map(at).collect()
 }
@@ -124,28 +134,49 @@ proptest! {
 }
 
 fn path(points: &[(i32, i32)]) -> Vec<Point> {
-    points.iter().map(|&(lon, lat)| Point::new(lat * STEP, lon * STEP)).collect()
+    points
+        .iter()
+        .map(|&(lon, lat)| Point::new(lat * STEP, lon * STEP))
+        .collect()
 }
 
 #[test]
 fn the_pole_is_in_the_widest_part() {
-    let flag = Shape::from_path(&path(&[(0, 0), (0, 100), (20, 100), (20, 80), (2, 80), (2, 0), (0, 0)]));
+    let flag = Shape::from_path(&path(&[
+        (0, 0),
+        (0, 100),
+        (20, 100),
+        (20, 80),
+        (2, 80),
+        (2, 0),
+        (0, 0),
+    ]));
     let pole = label::pole_of_inaccessibility(&flag);
-    assert!(pole.lat.abs_diff(90 * STEP) < 500 && pole.lon.abs_diff(10 * STEP) < 500, "{pole}");
+    assert!(
+        pole.lat.abs_diff(90 * STEP) < 500 && pole.lon.abs_diff(10 * STEP) < 500,
+        "{pole}"
+    );
     assert_eq!(label::interior_point(&flag).lon, STEP);
 }
 
 #[test]
 fn rings_are_joined_in_any_direction_past_dead_ends() {
     let mut lines = Shape::default();
-    for line in
-        [&[(9, 9), (4, 0)][..], &[(0, 0), (4, 0)], &[(4, 0), (7, 0)], &[(0, 4), (4, 4), (4, 0)], &[(0, 4), (0, 0)]]
-    {
+    for line in [
+        &[(9, 9), (4, 0)][..],
+        &[(0, 0), (4, 0)],
+        &[(4, 0), (7, 0)],
+        &[(0, 4), (4, 4), (4, 0)],
+        &[(0, 4), (0, 0)],
+    ] {
         lines.push_line(&path(line));
     }
     let rings = join::rings(&lines);
     assert_eq!((rings.shape.paths().len(), rings.loose), (1, 2));
-    assert_eq!(twice_area(rings.shape.points()).abs(), 32 * i128::from(STEP * STEP));
+    assert_eq!(
+        twice_area(rings.shape.points()).abs(),
+        32 * i128::from(STEP * STEP)
+    );
 }
 
 #[test]
@@ -159,5 +190,8 @@ fn joined_lines_keep_their_direction_and_do_not_become_areas() {
         Shape::from_path(&path(&[(1, 0), (1, 1), (0, 0), (1, 0)]))
     );
     let open = join::head_to_tail(&lines, join::Loops::KeepOpen);
-    assert_eq!(open.paths().collect::<Vec<_>>(), [path(&[(1, 0), (1, 1), (0, 0)]), path(&[(0, 0), (1, 0)])]);
+    assert_eq!(
+        open.paths().collect::<Vec<_>>(),
+        [path(&[(1, 0), (1, 1), (0, 0)]), path(&[(0, 0), (1, 0)])]
+    );
 }

@@ -38,7 +38,10 @@ impl LandPolygons {
             Err(_) => path.to_owned(),
         };
         let source = Source::open(&path)?;
-        let land = LandPolygons { is_zip: source.read(0, 2)?.starts_with(b"PK"), source };
+        let land = LandPolygons {
+            is_zip: source.read(0, 2)?.starts_with(b"PK"),
+            source,
+        };
         land.with_stream(|stream| stream.header())?;
         Ok(land)
     }
@@ -60,21 +63,40 @@ impl LandPolygons {
             error => damaged(&error.to_string()),
         };
         let mut archive = zip::ZipArchive::new(file).map_err(invalid)?;
-        let names: Vec<_> =
-            (0..archive.len()).filter_map(|index| Some(archive.name_for_index(index)?.ok()?.into_owned())).collect();
-        let name = only_shapefile(path, names.iter().filter(|name| !name.starts_with("__MACOSX")))?;
-        read(&mut Stream::new(path, &mut archive.by_name(name).map_err(invalid)?))
+        let names: Vec<_> = (0..archive.len())
+            .filter_map(|index| Some(archive.name_for_index(index)?.ok()?.into_owned()))
+            .collect();
+        let name = only_shapefile(
+            path,
+            names.iter().filter(|name| !name.starts_with("__MACOSX")),
+        )?;
+        read(&mut Stream::new(
+            path,
+            &mut archive.by_name(name).map_err(invalid)?,
+        ))
     }
 }
 
 fn only_shapefile<P: AsRef<Path>>(container: &Path, names: impl Iterator<Item = P>) -> Result<P> {
-    let is_shapefile =
-        |name: &P| name.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shp"));
+    let is_shapefile = |name: &P| {
+        name.as_ref()
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("shp"))
+    };
     // macOS keeps a file's attributes in a twin of this name.
-    let is_twin = |name: &P| name.as_ref().file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
-    let mut found: Vec<_> = names.filter(|name| is_shapefile(name) && !is_twin(name)).collect();
+    let is_twin = |name: &P| {
+        name.as_ref()
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
+    };
+    let mut found: Vec<_> = names
+        .filter(|name| is_shapefile(name) && !is_twin(name))
+        .collect();
     let cause = format!("it holds {} .shp files, not one", found.len());
-    found.pop().filter(|_| found.is_empty()).ok_or_else(|| Error::invalid(container, Place::Whole, cause, REMEDY))
+    found
+        .pop()
+        .filter(|_| found.is_empty())
+        .ok_or_else(|| Error::invalid(container, Place::Whole, cause, REMEDY))
 }
 
 /// A `.shp` file, read from front to back.
@@ -87,7 +109,12 @@ pub(crate) struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     pub fn new(path: &'a Path, input: &'a mut dyn Read) -> Self {
-        Stream { path, input, offset: 0, buffer: Vec::new() }
+        Stream {
+            path,
+            input,
+            offset: 0,
+            buffer: Vec::new(),
+        }
     }
 
     fn invalid(&self, offset: u64, cause: impl Into<String>) -> Error {
@@ -106,7 +133,11 @@ impl<'a> Stream<'a> {
         match read {
             Ok(read) if read == len => self.offset += len,
             Ok(read) => return Err(self.invalid(self.offset + read, "the shapefile is cut off")),
-            Err(error) => return Err(Error::of_stream(error, |cause| self.invalid(self.offset, cause))),
+            Err(error) => {
+                return Err(Error::of_stream(error, |cause| {
+                    self.invalid(self.offset, cause)
+                }));
+            }
         }
         Ok(())
     }
@@ -133,7 +164,10 @@ impl<'a> Stream<'a> {
         } else if !POLYGON_TYPES.contains(&kind) {
             Err(self.invalid(32, format!("the shapes are of type {kind}, not polygons")))
         } else if extent.iter().any(|edge| edge.abs() > 181.0) {
-            Err(self.invalid(36, "the coordinates are not WGS84 degrees within ±180; they may be Mercator metres"))
+            Err(self.invalid(
+                36,
+                "the coordinates are not WGS84 degrees within ±180; they may be Mercator metres",
+            ))
         } else {
             Ok(len)
         }
@@ -155,9 +189,15 @@ impl<'a> Stream<'a> {
             };
             let (kind, [west, south, east, north]) = self.next(SHAPE_HEAD_BYTES, shape_head)?;
             if kind != NULL_TYPE && !POLYGON_TYPES.contains(&kind) {
-                return Err(self.invalid(start, format!("a record is of type {kind}, not a polygon")));
+                return Err(
+                    self.invalid(start, format!("a record is of type {kind}, not a polygon"))
+                );
             }
-            if kind == NULL_TYPE || !bounds.intersects(BoundingBox { min: point(west, south), max: point(east, north) })
+            if kind == NULL_TYPE
+                || !bounds.intersects(BoundingBox {
+                    min: point(west, south),
+                    max: point(east, north),
+                })
             {
                 self.advance(rest, false)?;
                 continue;
@@ -166,12 +206,17 @@ impl<'a> Stream<'a> {
             if polygonise(&mut polygons) == Outcome::Hopeless
                 || land.points().len() + polygons.points().len() > LAND_POINTS
             {
-                return Err(self.invalid(start, "a polygon is too tangled, or the land has over 200 million points"));
+                return Err(self.invalid(
+                    start,
+                    "a polygon is too tangled, or the land has over 200 million points",
+                ));
             }
             land.append(&polygons);
         }
         // Reading past the end makes a zip archive compare its checksum.
-        self.input.read(&mut [0]).map_err(|error| Error::of_stream(error, |cause| self.invalid(end, cause)))?;
+        self.input
+            .read(&mut [0])
+            .map_err(|error| Error::of_stream(error, |cause| self.invalid(end, cause)))?;
         Ok(land)
     }
 }
@@ -193,7 +238,12 @@ fn rings(input: &[u8]) -> Parsed<'_, Shape> {
     let (input, points) = le_u32(input)?;
     let (input, starts) = take(4 * u64::from(parts) as usize)(input)?;
     let (rest, mut coordinates) = take(16 * u64::from(points) as usize)(input)?;
-    let mut starts = starts.as_chunks().0.iter().map(|&start| u32::from_le_bytes(start)).peekable();
+    let mut starts = starts
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&start| u32::from_le_bytes(start))
+        .peekable();
     let mut shape = Shape::with_capacity(points as usize);
     for index in 0..points {
         while starts.next_if(|&start| start <= index).is_some() {

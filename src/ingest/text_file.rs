@@ -15,10 +15,21 @@ const LONGEST_COMMENT: usize = 1_000;
 /// The bytes of a file of at most `limit` bytes.
 pub(crate) fn read_capped(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    stream::open(path)?.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
+    stream::open(path)?
+        .take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(Error::io("read", path))?;
     if bytes.len() as u64 > limit {
-        let cause = format!("the file is larger than {}, the limit for its kind", byte_size(limit));
-        return Err(Error::invalid(path, Place::Whole, cause, "Check that it is the file you meant"));
+        let cause = format!(
+            "the file is larger than {}, the limit for its kind",
+            byte_size(limit)
+        );
+        return Err(Error::invalid(
+            path,
+            Place::Whole,
+            cause,
+            "Check that it is the file you meant",
+        ));
     }
     Ok(bytes)
 }
@@ -40,11 +51,18 @@ pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let is_in_comment = |at: usize| {
         let line = text[..at].rsplit('\n').next().unwrap_or_default();
-        let is_outside_values =
-            |code: &str| !code.contains(['"', '\'']) && !code.ends_with(|c: char| !c.is_whitespace());
-        line.len() <= LONGEST_COMMENT && line.split_once('#').is_some_and(|(code, _)| is_outside_values(code))
+        let is_outside_values = |code: &str| {
+            !code.contains(['"', '\'']) && !code.ends_with(|c: char| !c.is_whitespace())
+        };
+        line.len() <= LONGEST_COMMENT
+            && line
+                .split_once('#')
+                .is_some_and(|(code, _)| is_outside_values(code))
     };
-    let mut faults = text.match_indices(char::REPLACEMENT_CHARACTER).map(|(at, _)| at).filter(|_| malformed);
+    let mut faults = text
+        .match_indices(char::REPLACEMENT_CHARACTER)
+        .map(|(at, _)| at)
+        .filter(|_| malformed);
     if let Some(at) = faults.find(|&at| !is_in_comment(at)) {
         let place = place_of(&text, at);
         let cause = format!("the text is not valid {}", encoding.name());
@@ -56,8 +74,14 @@ pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
 /// The line and column of a byte offset.
 pub(crate) fn place_of(text: &str, offset: usize) -> Place {
     let before = &text.as_bytes()[..offset.min(text.len())];
-    let line_start = before.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+    let line_start = before
+        .iter()
+        .rposition(|&byte| byte == b'\n')
+        .map_or(0, |at| at + 1);
     let line = before.iter().filter(|&&byte| byte == b'\n').count() + 1;
-    let column = String::from_utf8_lossy(&before[line_start..]).chars().count() + 1;
+    let column = String::from_utf8_lossy(&before[line_start..])
+        .chars()
+        .count()
+        + 1;
     Place::LineColumn(line as u64, column as u64)
 }

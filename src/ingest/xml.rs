@@ -37,12 +37,17 @@ impl Element<'_> {
     }
 
     /// The values of the named attributes.
-    pub fn attributes<const N: usize>(&self, names: [&str; N]) -> Result<[Option<Cow<'_, str>>; N], String> {
+    pub fn attributes<const N: usize>(
+        &self,
+        names: [&str; N],
+    ) -> Result<[Option<Cow<'_, str>>; N], String> {
         let mut values = [const { None }; N];
         for attribute in self.start.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| error.to_string())?;
             if let Some(index) = names.iter().position(|name| *name == attribute.key.0) {
-                let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| error.to_string())?;
+                let value = attribute
+                    .normalized_value(XmlVersion::Implicit1_0)
+                    .map_err(|error| error.to_string())?;
                 if values[index].replace(value).is_some() {
                     return Err(format!("the attribute {} is given twice", names[index]));
                 }
@@ -69,22 +74,46 @@ impl<'p, R: Read> XmlReader<'p, R> {
     pub fn new(path: &'p Path, mut bytes: R, remedy: &'static str) -> Result<Self> {
         let mut head = Vec::new();
         if let Err(error) = bytes.by_ref().take(256).read_to_end(&mut head) {
-            return Err(Error::of_stream(error, |cause| Error::invalid(path, Place::Byte(0), cause, remedy)));
+            return Err(Error::of_stream(error, |cause| {
+                Error::invalid(path, Place::Byte(0), cause, remedy)
+            }));
         }
-        let encoding = marked_encoding(&head).map(|(encoding, _)| encoding).or_else(|| declared_encoding(&head));
+        let encoding = marked_encoding(&head)
+            .map(|(encoding, _)| encoding)
+            .or_else(|| declared_encoding(&head));
         let decoded = DecodeReaderBytesBuilder::new()
             .encoding(encoding.filter(|&encoding| encoding != UTF_8))
             .utf8_passthru(true)
             .strip_bom(true)
             .build(Cursor::new(head).chain(bytes));
-        let metered =
-            Metered { inner: BufReader::with_capacity(1 << 16, decoded), allowance: 0, line: 1, failure: None };
+        let metered = Metered {
+            inner: BufReader::with_capacity(1 << 16, decoded),
+            allowance: 0,
+            line: 1,
+            failure: None,
+        };
         let reader = quick_xml::Reader::from_reader(metered);
-        Ok(XmlReader { reader, buffer: Vec::new(), depth: 0, closes_next: false, has_root: false, path, remedy })
+        Ok(XmlReader {
+            reader,
+            buffer: Vec::new(),
+            depth: 0,
+            closes_next: false,
+            has_root: false,
+            path,
+            remedy,
+        })
     }
 
     pub fn next(&mut self) -> Result<Item<'_>> {
-        let XmlReader { reader, buffer, depth, closes_next, has_root, path, remedy } = self;
+        let XmlReader {
+            reader,
+            buffer,
+            depth,
+            closes_next,
+            has_root,
+            path,
+            remedy,
+        } = self;
         if std::mem::take(closes_next) {
             return Ok(Item::Close { depth: *depth });
         }
@@ -99,9 +128,14 @@ impl<'p, R: Read> XmlReader<'p, R> {
         })?;
         *closes_next = matches!(event, Event::Empty(_));
         Ok(match event {
-            Event::Start(_) if *depth >= XML_DEPTH => return Err(error("elements are nested more than 32 deep")),
+            Event::Start(_) if *depth >= XML_DEPTH => {
+                return Err(error("elements are nested more than 32 deep"));
+            }
             Event::Start(start) | Event::Empty(start) => {
-                let element = Element { depth: *depth, start };
+                let element = Element {
+                    depth: *depth,
+                    start,
+                };
                 *depth += usize::from(!*closes_next);
                 *has_root = true;
                 Item::Open(element)
@@ -110,7 +144,9 @@ impl<'p, R: Read> XmlReader<'p, R> {
                 *depth = depth.saturating_sub(1);
                 Item::Close { depth: *depth }
             }
-            Event::Eof if *depth > 0 || !*has_root => return Err(error("the file ends before the document does")),
+            Event::Eof if *depth > 0 || !*has_root => {
+                return Err(error("the file ends before the document does"));
+            }
             Event::Eof => Item::End,
             Event::Text(text) => Item::Text(text.into_inner()),
             Event::CData(text) => Item::Text(text.into_inner()),
@@ -124,15 +160,27 @@ impl<'p, R: Read> XmlReader<'p, R> {
     }
 }
 
-fn error_at<R>(reader: &quick_xml::Reader<Metered<R>>, path: &Path, cause: &str, remedy: &str) -> Error {
-    let cause = format!("{cause} (at byte offset {} of the text)", reader.buffer_position());
+fn error_at<R>(
+    reader: &quick_xml::Reader<Metered<R>>,
+    path: &Path,
+    cause: &str,
+    remedy: &str,
+) -> Error {
+    let cause = format!(
+        "{cause} (at byte offset {} of the text)",
+        reader.buffer_position()
+    );
     Error::invalid(path, Place::Line(reader.get_ref().line), cause, remedy)
 }
 
 /// From `<?xml … encoding="…"?>`. A declaration that could be read as ASCII cannot be right about UTF-16.
 fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(head);
-    let (_, after) = head.strip_prefix("<?xml")?.split_once("?>")?.0.split_once("encoding")?;
+    let (_, after) = head
+        .strip_prefix("<?xml")?
+        .split_once("?>")?
+        .0
+        .split_once("encoding")?;
     Encoding::for_label(after.split(['"', '\'']).nth(1)?.as_bytes()).map(Encoding::output_encoding)
 }
 
@@ -156,14 +204,19 @@ impl<R: Read> Read for Metered<R> {
 impl<R: Read> BufRead for Metered<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let filled = match self.allowance {
-            0 => Err(io::Error::other("a tag or a run of text is longer than 1 MiB")),
+            0 => Err(io::Error::other(
+                "a tag or a run of text is longer than 1 MiB",
+            )),
             _ => self.inner.fill_buf(),
         };
         filled.map_err(|error| self.failure.insert(error).kind().into())
     }
 
     fn consume(&mut self, count: usize) {
-        self.line += self.inner.buffer()[..count].iter().filter(|&&byte| byte == b'\n').count() as u64;
+        self.line += self.inner.buffer()[..count]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count() as u64;
         self.allowance = self.allowance.saturating_sub(count);
         self.inner.consume(count);
     }

@@ -25,7 +25,11 @@ pub(super) fn of_source(source: &Source<'_>) -> Result<String> {
 }
 
 fn hex(hasher: Sha256) -> String {
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hasher
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 /// Text that changes whenever a file is written, even if its date is then set back.
@@ -37,7 +41,10 @@ pub(super) fn marks(metadata: &Metadata) -> String {
     };
     #[cfg(not(unix))]
     let unix = ();
-    let modified = metadata.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+    let modified = metadata
+        .modified()
+        .ok()
+        .and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
     format!("{} {modified:?} {unix:?}", metadata.len())
 }
 
@@ -64,7 +71,10 @@ pub(super) fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
 
 /// What the patterns match, sorted. A pattern that matches nothing is a fault: nothing would be checked.
 pub(super) fn matches(patterns: &[String]) -> Result<Vec<PathBuf>> {
-    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let options = glob::MatchOptions {
+        require_literal_leading_dot: true,
+        ..glob::MatchOptions::new()
+    };
     let mut paths = Vec::new();
     for pattern in patterns {
         let before = paths.len();
@@ -76,7 +86,12 @@ pub(super) fn matches(patterns: &[String]) -> Result<Vec<PathBuf>> {
             })?);
         }
         if paths.len() == before {
-            return Err(Error::invalid(Path::new(pattern), Place::Whole, "no file matches the pattern", ""));
+            return Err(Error::invalid(
+                Path::new(pattern),
+                Place::Whole,
+                "no file matches the pattern",
+                "",
+            ));
         }
     }
     paths.sort();

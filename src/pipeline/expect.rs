@@ -42,7 +42,11 @@ impl Expectations {
             "max-skipped" => self.max_skipped = Some(parse(text)?),
             "min-size-ratio" => match parse(text)? {
                 ratio @ 0.0..=10.0 => self.min_size_ratio = Some(ratio),
-                _ => return Err(Refusal::BadValue("it is a share of the old size, such as 0.7".into())),
+                _ => {
+                    return Err(Refusal::BadValue(
+                        "it is a share of the old size, such as 0.7".into(),
+                    ));
+                }
             },
             _ => return Err(Refusal::Unknown),
         }
@@ -62,7 +66,11 @@ impl Expectations {
 
     /// An expectation that none of the checked files has a count for, and that so has checked nothing.
     pub fn idle(&self, products: &[Product]) -> Option<&'static str> {
-        let is_counted = |count: &str| products.iter().any(|product| product.counts.contains_key(count));
+        let is_counted = |count: &str| {
+            products
+                .iter()
+                .any(|product| product.counts.contains_key(count))
+        };
         self.limits()
             .find(|&(name, count, is_least, _)| {
                 is_least && self.own.iter().any(|own| own == name) && !is_counted(count)
@@ -79,7 +87,8 @@ impl Expectations {
             ("max-tile-size", LARGEST_TILE, false, self.max_tile_size),
             ("max-skipped", SKIPPED, false, self.max_skipped),
         ];
-        all.into_iter().filter_map(|(name, count, is_least, limit)| Some((name, count, is_least, limit?)))
+        all.into_iter()
+            .filter_map(|(name, count, is_least, limit)| Some((name, count, is_least, limit?)))
     }
 }
 
@@ -92,7 +101,10 @@ pub(super) fn check(
 ) -> Result<()> {
     let report = verify::validate(input)?;
     let is_strict = stages.iter().any(|stage| stage.strict);
-    let worst = report.findings.first().filter(|finding| is_strict || finding.severity == Severity::Error);
+    let worst = report
+        .findings
+        .first()
+        .filter(|finding| is_strict || finding.severity == Severity::Error);
     product.failures.extend(worst.map(ToString::to_string));
     product.format = report.format;
     let is_valid = report.is_valid();
@@ -105,25 +117,41 @@ pub(super) fn check(
         && product.format != Some(Format::OsmPbf)
         && let Some(Mismatch { offset, field }) = verify::round_trip(input)?.mismatch
     {
-        product.failures.push(format!("the round trip differs at byte offset {offset}, in {field}"));
+        product.failures.push(format!(
+            "the round trip differs at byte offset {offset}, in {field}"
+        ));
     }
     if product.counts.is_empty() && stages.iter().any(|stage| stage.limits().next().is_some()) {
         measure(input, product)?;
     }
-    let is_empty = [POIS, WAYS].iter().all(|count| product.counts.get(*count) == Some(&0));
+    let is_empty = [POIS, WAYS]
+        .iter()
+        .all(|count| product.counts.get(*count) == Some(&0));
     if is_empty && !stages.iter().any(|stage| stage.min_ways == Some(0)) {
-        product.failures.push("the map is empty. If that is meant, say min-ways: 0".into());
+        product
+            .failures
+            .push("the map is empty. If that is meant, say min-ways: 0".into());
     }
     for stage in stages {
         for (name, count, is_least, limit) in stage.limits() {
-            if let Some(&found) =
-                product.counts.get(count).filter(|&&found| if is_least { found < limit } else { found > limit })
-            {
-                product.failures.push(format!("{name} is {}, but it has {}", grouped(limit), grouped(found)));
+            if let Some(&found) = product.counts.get(count).filter(|&&found| {
+                if is_least {
+                    found < limit
+                } else {
+                    found > limit
+                }
+            }) {
+                product.failures.push(format!(
+                    "{name} is {}, but it has {}",
+                    grouped(limit),
+                    grouped(found)
+                ));
             }
         }
-        if let Some((ratio, old)) =
-            stage.min_size_ratio.zip(replaced_bytes).filter(|&(ratio, old)| (product.bytes as f64) < ratio * old as f64)
+        if let Some((ratio, old)) = stage
+            .min_size_ratio
+            .zip(replaced_bytes)
+            .filter(|&(ratio, old)| (product.bytes as f64) < ratio * old as f64)
         {
             product.failures.push(format!(
                 "min-size-ratio is {ratio}, but it has {} bytes against {}",
@@ -149,7 +177,11 @@ fn measure(input: &Input<'_>, product: &mut Product) -> Result<()> {
                 for data in map.tiles(sub_file) {
                     let data = data?;
                     let tile = data.parse()?;
-                    (pois, ways, largest) = (pois + tile.pois.len(), ways + tile.ways.len(), largest.max(data.size()));
+                    (pois, ways, largest) = (
+                        pois + tile.pois.len(),
+                        ways + tile.ways.len(),
+                        largest.max(data.size()),
+                    );
                 }
                 [(POIS, pois), (WAYS, ways), (LARGEST_TILE, largest)]
                     .into_iter()

@@ -17,27 +17,48 @@ pub(super) enum Refusal {
 }
 
 pub(super) fn parse<T: FromStr<Err: ToString>>(text: &str) -> Result<T, Refusal> {
-    text.trim()
-        .parse()
-        .map_err(|error: T::Err| Refusal::BadValue(format!("{} cannot be used: {}", quoted(text), error.to_string())))
+    text.trim().parse().map_err(|error: T::Err| {
+        Refusal::BadValue(format!(
+            "{} cannot be used: {}",
+            quoted(text),
+            error.to_string()
+        ))
+    })
 }
 
 pub(super) fn switch(text: &str) -> Result<bool, Refusal> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "yes" | "on" => Ok(true),
         "false" | "no" | "off" => Ok(false),
-        _ => Err(Refusal::BadValue(format!("{} is neither true nor false", quoted(text)))),
+        _ => Err(Refusal::BadValue(format!(
+            "{} is neither true nor false",
+            quoted(text)
+        ))),
     }
 }
 
 /// Paths are relative to `base`.
-pub(super) fn set_map(settings: map::Settings, name: &str, text: &str, base: &Path) -> Result<map::Settings, Refusal> {
+pub(super) fn set_map(
+    settings: map::Settings,
+    name: &str,
+    text: &str,
+    base: &Path,
+) -> Result<map::Settings, Refusal> {
     let path = base.join(text);
     Ok(match name {
-        "tag-conf-file" | "profile" if BUILT_IN.iter().any(|built_in| built_in.0 == text) && !path.is_file() => {
-            let default_profile =
-                BUILT_IN.iter().map(|built_in| built_in.0).find(|name| *name == text).unwrap_or_default();
-            map::Settings { tag_conf_file: None, default_profile, ..settings }
+        "tag-conf-file" | "profile"
+            if BUILT_IN.iter().any(|built_in| built_in.0 == text) && !path.is_file() =>
+        {
+            let default_profile = BUILT_IN
+                .iter()
+                .map(|built_in| built_in.0)
+                .find(|name| *name == text)
+                .unwrap_or_default();
+            map::Settings {
+                tag_conf_file: None,
+                default_profile,
+                ..settings
+            }
         }
         "tag-conf-file" | "profile" => settings.tag_conf_file(path),
         "bbox" => settings.bbox(parse(text)?),
@@ -79,7 +100,8 @@ pub(super) fn set_transit(
     base: &Path,
 ) -> Result<transit::Settings, Refusal> {
     Ok(match name {
-        "date" => settings.date(transit::parse_date(text).map_err(|error| Refusal::BadValue(error.to_string()))?),
+        "date" => settings
+            .date(transit::parse_date(text).map_err(|error| Refusal::BadValue(error.to_string()))?),
         "split-by-periods" => settings.split_by_periods(switch(text)?),
         "profile" => settings.profile(base.join(text)),
         "gen-transfers" => settings.gen_transfers(switch(text)?),

@@ -55,7 +55,9 @@ pub(super) struct Mistake(Spot, String);
 impl Job {
     /// Whether `name` is this job's, or that of a group of combinations that it is part of.
     pub(super) fn is_called(&self, name: &str) -> bool {
-        self.name.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        self.name
+            .strip_prefix(name)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     }
 
     pub fn outputs(&self) -> impl Iterator<Item = &Path> {
@@ -80,14 +82,24 @@ impl Plan {
     #[cfg(feature = "cli")]
     pub fn refuse_overwriting(&self, output: &Path) -> Result<()> {
         let place = conflicts::resolved(output);
-        if let Some(job) = self.jobs.iter().find(|job| job.outputs().any(|own| conflicts::resolved(own) == place)) {
+        if let Some(job) = self
+            .jobs
+            .iter()
+            .find(|job| job.outputs().any(|own| conflicts::resolved(own) == place))
+        {
             let (output, job) = (output.display(), quoted(&job.name));
-            return Err(Error::settings(format!("{output} is written by the job {job}. Choose another output")));
+            return Err(Error::settings(format!(
+                "{output} is written by the job {job}. Choose another output"
+            )));
         }
         let tasks = || self.jobs.iter().flat_map(|job| &job.tasks);
-        let checked: Vec<_> = tasks().flat_map(|task| super::digest::matches(task.patterns())).flatten().collect();
-        let mut inputs =
-            tasks().flat_map(Task::sources).chain(checked.iter().chain([&self.spec]).map(PathBuf::as_path));
+        let checked: Vec<_> = tasks()
+            .flat_map(|task| super::digest::matches(task.patterns()))
+            .flatten()
+            .collect();
+        let mut inputs = tasks()
+            .flat_map(Task::sources)
+            .chain(checked.iter().chain([&self.spec]).map(PathBuf::as_path));
         inputs.try_for_each(|input| crate::store::output::refuse_overwriting(output, input))
     }
 
@@ -96,20 +108,31 @@ impl Plan {
         let spec: Spec = yaml::parse(&settings.spec, bytes)?;
         let explain = |mistake| explain(settings, bytes, mistake);
         if spec.version != spec::VERSION {
-            let cause =
-                format!("the spec has version {}, and this mapwright knows only {}", spec.version, spec::VERSION);
+            let cause = format!(
+                "the spec has version {}, and this mapwright knows only {}",
+                spec.version,
+                spec::VERSION
+            );
             return Err(explain(Spot::default().key("version").mistake(cause)));
         }
         let base = settings.spec.parent().unwrap_or(Path::new(""));
-        let mut variables =
-            Variables::new(settings.variables.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+        let mut variables = Variables::new(
+            settings
+                .variables
+                .iter()
+                .map(|(name, value)| (name.as_str(), value.as_str())),
+        );
         for (name, value) in &spec.variables {
-            variables
-                .declare(name, &value.0)
-                .map_err(|cause| explain(Spot::default().key("variables").key(name).mistake(cause)))?;
+            variables.declare(name, &value.0).map_err(|cause| {
+                explain(Spot::default().key("variables").key(name).mistake(cause))
+            })?;
         }
-        let state = variables.fill(spec.state.as_ref().map_or(".mapwright", |state| &state.0), &[]);
-        let state = base.join(state.map_err(|cause| explain(Spot::default().key("state").mistake(cause)))?);
+        let state = variables.fill(
+            spec.state.as_ref().map_or(".mapwright", |state| &state.0),
+            &[],
+        );
+        let state =
+            base.join(state.map_err(|cause| explain(Spot::default().key("state").mistake(cause)))?);
         let mut jobs = expand(&spec, settings, &variables, base).map_err(explain)?;
         let is_known = |name: &String| {
             variables.is_used(name)
@@ -117,10 +140,16 @@ impl Plan {
                 || spec.jobs.values().any(|job| job.matrix.contains_key(name))
         };
         if let Some((name, _)) = settings.variables.iter().find(|(name, _)| !is_known(name)) {
-            return Err(Error::settings(format!("--set {name}: the spec has no such variable")));
+            return Err(Error::settings(format!(
+                "--set {name}: the spec has no such variable"
+            )));
         }
         conflicts::order(&mut jobs, &variables).map_err(explain)?;
-        Ok(Plan { spec: settings.spec.clone(), state, jobs: choose(jobs, &settings.jobs)? })
+        Ok(Plan {
+            spec: settings.spec.clone(),
+            state,
+            jobs: choose(jobs, &settings.jobs)?,
+        })
     }
 }
 
@@ -129,7 +158,12 @@ fn explain(settings: &Settings, bytes: &[u8], Mistake(spot, cause): Mistake) -> 
     Error::invalid(&settings.spec, place, cause, "Correct the spec there")
 }
 
-fn expand(spec: &Spec, settings: &Settings, variables: &Variables<'_>, base: &Path) -> Result<Vec<Job>, Mistake> {
+fn expand(
+    spec: &Spec,
+    settings: &Settings,
+    variables: &Variables<'_>,
+    base: &Path,
+) -> Result<Vec<Job>, Mistake> {
     let mut jobs = Vec::new();
     for (name, job) in &spec.jobs {
         let at = Spot::default().key("jobs").key(name);
@@ -145,32 +179,65 @@ fn expand(spec: &Spec, settings: &Settings, variables: &Variables<'_>, base: &Pa
                     .map_err(mistake)?,
             };
             if values.is_empty() {
-                return Err(mistake("the list is empty, so the job would never run".into()));
+                return Err(mistake(
+                    "the list is empty, so the job would never run".into(),
+                ));
             }
             let mut wider = Vec::new();
-            for (combination, value) in
-                combinations.iter().flat_map(|combination| values.iter().map(move |value| (combination, value)))
+            for (combination, value) in combinations
+                .iter()
+                .flat_map(|combination| values.iter().map(move |value| (combination, value)))
             {
                 let wide = [&combination[..], &[(key.as_str(), value.clone())]].concat();
-                variables.charge(wide.iter().map(|(_, value)| 64 + value.len()).sum()).map_err(mistake)?;
+                variables
+                    .charge(wide.iter().map(|(_, value)| 64 + value.len()).sum())
+                    .map_err(mistake)?;
                 wider.push(wide);
             }
             combinations = wider;
         }
         for matrix in &combinations {
-            let name = matrix.iter().fold(name.clone(), |name, (_, value)| format!("{name}/{value}"));
+            let name = matrix
+                .iter()
+                .fold(name.clone(), |name, (_, value)| format!("{name}/{value}"));
             if name.is_empty() || name.contains(char::is_control) {
-                return Err(at.mistake(format!("the job's name {} is empty or has a control character", quoted(&name))));
+                return Err(at.mistake(format!(
+                    "the job's name {} is empty or has a control character",
+                    quoted(&name)
+                )));
             }
-            variables.charge((1 + job.stages.len()) * (1024 + 8 * name.len())).map_err(|cause| at.mistake(cause))?;
-            let needs = job.needs.0.iter().map(|need| variables.fill(need, matrix)).collect::<Result<_, _>>();
+            variables
+                .charge((1 + job.stages.len()) * (1024 + 8 * name.len()))
+                .map_err(|cause| at.mistake(cause))?;
+            let needs = job
+                .needs
+                .0
+                .iter()
+                .map(|need| variables.fill(need, matrix))
+                .collect::<Result<_, _>>();
             let named_needs = needs.map_err(|cause| at.key("needs").mistake(cause))?;
-            let tasks = Translator { defaults: &spec.defaults, variables, matrix, base }
-                .tasks(&job.stages, &at.key("stages"))?;
-            jobs.push(Job { name, needs: Vec::new(), wave: 0, tasks, named_needs, at: at.clone() });
+            let tasks = Translator {
+                defaults: &spec.defaults,
+                variables,
+                matrix,
+                base,
+            }
+            .tasks(&job.stages, &at.key("stages"))?;
+            jobs.push(Job {
+                name,
+                needs: Vec::new(),
+                wave: 0,
+                tasks,
+                named_needs,
+                at: at.clone(),
+            });
         }
     }
-    if jobs.is_empty() { Err(Spot::default().key("jobs").mistake("there is no job")) } else { Ok(jobs) }
+    if jobs.is_empty() {
+        Err(Spot::default().key("jobs").mistake("there is no job"))
+    } else {
+        Ok(jobs)
+    }
 }
 
 /// Keeps the named jobs, or all. What they need of the others is taken to be done.
@@ -179,13 +246,26 @@ fn choose(jobs: Vec<Job>, names: &[String]) -> Result<Vec<Job>> {
     for name in names {
         let called = conflicts::called(&jobs, name).ok_or_else(|| {
             let hint = closest(name, jobs.iter().map(|job| job.name.as_str()));
-            let remedy = hint.map_or("`mapwright plan` lists them".into(), |hint| format!("Did you mean `{hint}`?"));
+            let remedy = hint.map_or("`mapwright plan` lists them".into(), |hint| {
+                format!("Did you mean `{hint}`?")
+            });
             Error::settings(format!("the spec has no job {}. {remedy}", quoted(name)))
         })?;
         called.into_iter().for_each(|index| is_chosen[index] = true);
     }
     let kept: Vec<usize> = (0..jobs.len()).filter(|&index| is_chosen[index]).collect();
-    let renumbered =
-        |job: Job| Job { needs: job.needs.iter().filter_map(|need| kept.binary_search(need).ok()).collect(), ..job };
-    Ok(jobs.into_iter().zip(is_chosen).filter(|(_, is_chosen)| *is_chosen).map(|(job, _)| renumbered(job)).collect())
+    let renumbered = |job: Job| Job {
+        needs: job
+            .needs
+            .iter()
+            .filter_map(|need| kept.binary_search(need).ok())
+            .collect(),
+        ..job
+    };
+    Ok(jobs
+        .into_iter()
+        .zip(is_chosen)
+        .filter(|(_, is_chosen)| *is_chosen)
+        .map(|(job, _)| renumbered(job))
+        .collect())
 }

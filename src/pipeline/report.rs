@@ -124,11 +124,18 @@ pub struct FileDigest {
 impl FileDigest {
     pub(super) fn new(path: PathBuf, bytes: u64, sha256: String) -> Self {
         let text = path.to_string_lossy().into_owned();
-        FileDigest { path: text, bytes, sha256, raw_path: path.to_str().is_none().then(|| path.into()) }
+        FileDigest {
+            path: text,
+            bytes,
+            sha256,
+            raw_path: path.to_str().is_none().then(|| path.into()),
+        }
     }
 
     pub(super) fn location(&self) -> &Path {
-        self.raw_path.as_ref().map_or(Path::new(&self.path), Path::new)
+        self.raw_path
+            .as_ref()
+            .map_or(Path::new(&self.path), Path::new)
     }
 }
 

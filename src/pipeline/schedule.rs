@@ -49,12 +49,21 @@ pub(super) fn run(plan: &Plan, settings: &Settings, observer: &dyn Observer) -> 
         return Err(Error::settings("--memory must be at least 32M"));
     }
     let by_memory = (settings.memory.0 / LEAST_MEMORY_PER_JOB).max(1) as usize;
-    let at_once = JOBS_AT_ONCE.min(pool.current_num_threads()).min(jobs.len()).min(by_memory);
-    let runner =
-        Runner { plan, pool: &pool, memory: ByteSize(settings.memory.0 / at_once as u64), force: settings.force };
+    let at_once = JOBS_AT_ONCE
+        .min(pool.current_num_threads())
+        .min(jobs.len())
+        .min(by_memory);
+    let runner = Runner {
+        plan,
+        pool: &pool,
+        memory: ByteSize(settings.memory.0 / at_once as u64),
+        force: settings.force,
+    };
 
     let waiting: Vec<_> = jobs.iter().map(|job| job.needs.len()).collect();
-    let ready = (0..jobs.len()).filter(|&index| waiting[index] == 0).collect();
+    let ready = (0..jobs.len())
+        .filter(|&index| waiting[index] == 0)
+        .collect();
     let board = Mutex::new(Board {
         ready,
         waiting,
@@ -66,12 +75,19 @@ pub(super) fn run(plan: &Plan, settings: &Settings, observer: &dyn Observer) -> 
     let work = || {
         loop {
             let mut state = changed
-                .wait_while(board.lock().unwrap(), |state| state.ready.is_empty() && state.unstarted > 0)
+                .wait_while(board.lock().unwrap(), |state| {
+                    state.ready.is_empty() && state.unstarted > 0
+                })
                 .unwrap();
-            let Some(index) = state.ready.pop_first() else { return };
+            let Some(index) = state.ready.pop_first() else {
+                return;
+            };
             state.unstarted -= 1;
-            let has_failed =
-                |&need: &usize| state.reports[need].as_ref().is_some_and(|report| !report.status.is_success());
+            let has_failed = |&need: &usize| {
+                state.reports[need]
+                    .as_ref()
+                    .is_some_and(|report| !report.status.is_success())
+            };
             let obstacle = jobs[index]
                 .needs
                 .iter()
@@ -83,19 +99,32 @@ pub(super) fn run(plan: &Plan, settings: &Settings, observer: &dyn Observer) -> 
 
             let job = &jobs[index];
             let report = match obstacle {
-                Some(other) => JobReport::new(job, Status::Cancelled, format!("{} did not succeed", jobs[other].name)),
+                Some(other) => JobReport::new(
+                    job,
+                    Status::Cancelled,
+                    format!("{} did not succeed", jobs[other].name),
+                ),
                 // A fault of ours in one job must not leave the others waiting for it.
-                None => catch_unwind(AssertUnwindSafe(|| runner.run(job, &*observer.job_started(&job.name))))
-                    .unwrap_or_else(|_| {
-                        let error =
-                            Some("mapwright itself has failed. Please report it, with this job's input".to_owned());
-                        JobReport { error, ..JobReport::new(job, Status::Error, String::new()) }
-                    }),
+                None => catch_unwind(AssertUnwindSafe(|| {
+                    runner.run(job, &*observer.job_started(&job.name))
+                }))
+                .unwrap_or_else(|_| {
+                    let error = Some(
+                        "mapwright itself has failed. Please report it, with this job's input"
+                            .to_owned(),
+                    );
+                    JobReport {
+                        error,
+                        ..JobReport::new(job, Status::Error, String::new())
+                    }
+                }),
             };
             observer.job_ended(&report);
 
             let mut state = board.lock().unwrap();
-            state.first_failure = state.first_failure.or((!report.status.is_success()).then_some(index));
+            state.first_failure = state
+                .first_failure
+                .or((!report.status.is_success()).then_some(index));
             state.reports[index] = Some(report);
             for &follower in &followers[index] {
                 state.waiting[follower] -= 1;
@@ -108,7 +137,19 @@ pub(super) fn run(plan: &Plan, settings: &Settings, observer: &dyn Observer) -> 
     };
     std::thread::scope(|scope| (0..at_once).for_each(|_| _ = scope.spawn(work)));
 
-    let jobs: Vec<_> = board.into_inner().unwrap().reports.into_iter().flatten().collect();
+    let jobs: Vec<_> = board
+        .into_inner()
+        .unwrap()
+        .reports
+        .into_iter()
+        .flatten()
+        .collect();
     let ok = jobs.iter().all(|job| job.status.is_success());
-    Ok(Report { version: 1, tool: env!("CARGO_PKG_VERSION"), ok, seconds: started.elapsed().as_secs_f64(), jobs })
+    Ok(Report {
+        version: 1,
+        tool: env!("CARGO_PKG_VERSION"),
+        ok,
+        seconds: started.elapsed().as_secs_f64(),
+        jobs,
+    })
 }

@@ -47,7 +47,10 @@ impl Settings {
 
     /// The threads that all jobs share. Default: one for each core.
     pub fn threads(self, threads: NonZeroUsize) -> Self {
-        Settings { threads: Some(threads), ..self }
+        Settings {
+            threads: Some(threads),
+            ..self
+        }
     }
 
     /// The memory budget that all map builds share. Default: 2 GiB.

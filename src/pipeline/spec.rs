@@ -47,7 +47,10 @@ pub(super) struct Defaults {
 pub(super) struct Job {
     /// The job runs once for each combination of these values, under the name job/value/value.
     #[serde(default)]
-    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, Vec<Scalar>>"))]
+    #[cfg_attr(
+        test,
+        schemars(with = "std::collections::BTreeMap<String, Vec<Scalar>>")
+    )]
     pub matrix: IndexMap<String, Vec<Scalar>>,
     /// Jobs that must succeed first.
     #[serde(default)]
@@ -66,7 +69,9 @@ pub(super) struct Stage {
     pub verify: Option<Box<Verify>>,
 }
 
-fn even_if_empty<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Box<Verify>>, D::Error> {
+fn even_if_empty<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<Box<Verify>>, D::Error> {
     Option::deserialize(deserializer).map(|verify| Some(verify.unwrap_or_default()))
 }
 
@@ -102,7 +107,9 @@ macro_rules! stage {
 }
 
 /// A key without a value is not the same as no key.
-fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
+fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
     T::deserialize(deserializer).map(Some)
 }
 

@@ -54,7 +54,11 @@ impl Task {
     }
 
     pub fn patterns(&self) -> &[String] {
-        if let Work::Files(patterns) = &self.work { patterns } else { &[] }
+        if let Work::Files(patterns) = &self.work {
+            patterns
+        } else {
+            &[]
+        }
     }
 
     fn format(&self) -> Option<Format> {
@@ -103,15 +107,23 @@ impl Translator<'_> {
                     }
                 }
                 (None, Some(encode), None) => {
-                    let source =
-                        source.as_ref().ok_or_else(|| at.mistake("an encode stage needs an ingest stage before it"))?;
+                    let source = source.as_ref().ok_or_else(|| {
+                        at.mistake("an encode stage needs an ingest stage before it")
+                    })?;
                     tasks.push(self.encode(encode, source, at.key("encode"))?);
-                    let is_verified =
-                        group.end < tasks.len() - 1 || group.is_empty() || !tasks[group.start].expectations.is_empty();
-                    group = if is_verified { tasks.len() - 1 } else { group.start }..tasks.len();
+                    let is_verified = group.end < tasks.len() - 1
+                        || group.is_empty()
+                        || !tasks[group.start].expectations.is_empty();
+                    group = if is_verified {
+                        tasks.len() - 1
+                    } else {
+                        group.start
+                    }..tasks.len();
                     unused_ingest = None;
                 }
-                (None, None, Some(verify)) => self.verify(verify, at.key("verify"), &mut tasks, group.clone())?,
+                (None, None, Some(verify)) => {
+                    self.verify(verify, at.key("verify"), &mut tasks, group.clone())?
+                }
                 _ => {
                     return Err(
                         at.mistake("a stage is exactly one of ingest, encode and verify. Start each with its own dash")
@@ -128,11 +140,22 @@ impl Translator<'_> {
                 self.verify(&Verify::default(), at.clone(), &mut tasks, index..index + 1)?;
             }
         }
-        if tasks.is_empty() { Err(at.mistake("the job has no stage")) } else { Ok(tasks) }
+        if tasks.is_empty() {
+            Err(at.mistake("the job has no stage"))
+        } else {
+            Ok(tasks)
+        }
     }
 
     fn fill(&self, texts: &[String], at: &Spot) -> Result<Vec<String>, Mistake> {
-        texts.iter().map(|text| self.variables.fill(text, self.matrix).map_err(|cause| at.mistake(cause))).collect()
+        texts
+            .iter()
+            .map(|text| {
+                self.variables
+                    .fill(text, self.matrix)
+                    .map_err(|cause| at.mistake(cause))
+            })
+            .collect()
     }
 
     /// Adds entries, each in place of an earlier one of the same name.
@@ -146,58 +169,100 @@ impl Translator<'_> {
         for (name, values) in given {
             let at = at.key(&name);
             all.retain(|earlier| earlier.name != name);
-            all.push(Entry { values: self.fill(values, &at)?, name, at, is_shared });
+            all.push(Entry {
+                values: self.fill(values, &at)?,
+                name,
+                at,
+                is_shared,
+            });
         }
         Ok(())
     }
 
     fn source(&self, ingest: &Ingest, at: &Spot) -> Result<Source, Mistake> {
         let paths = |texts: &[String], key| {
-            Ok(self.fill(texts, &at.key(key))?.iter().map(|text| self.base.join(text)).collect::<Vec<_>>())
+            Ok(self
+                .fill(texts, &at.key(key))?
+                .iter()
+                .map(|text| self.base.join(text))
+                .collect::<Vec<_>>())
         };
         match (&ingest.osm, &ingest.gtfs) {
             (Some(osm), None) if !osm.0.is_empty() => paths(&osm.0, "osm").map(Source::Osm),
-            (None, Some(gtfs)) => Ok(Source::Gtfs(paths(std::slice::from_ref(&gtfs.0), "gtfs")?.remove(0))),
+            (None, Some(gtfs)) => Ok(Source::Gtfs(
+                paths(std::slice::from_ref(&gtfs.0), "gtfs")?.remove(0),
+            )),
             _ => Err(at.mistake("an ingest stage names either osm or gtfs")),
         }
     }
 
-    fn encode(&self, encode: &Encode, (source, ingest_at): &(Source, Spot), at: Spot) -> Result<Task, Mistake> {
+    fn encode(
+        &self,
+        encode: &Encode,
+        (source, ingest_at): &(Source, Spot),
+        at: Spot,
+    ) -> Result<Task, Mistake> {
         let (format, defaults) = match source {
             Source::Osm(_) => ("mapsforge", &self.defaults.mapsforge),
             Source::Gtfs(_) => ("raptor", &self.defaults.raptor),
         };
         let (mut entries, in_defaults) = (Vec::new(), Spot::default().key("defaults"));
-        self.overlay(&mut entries, self.defaults.encode.entries(), &in_defaults.key("encode"), true)?;
-        self.overlay(&mut entries, defaults.entries(), &in_defaults.key(format), false)?;
+        self.overlay(
+            &mut entries,
+            self.defaults.encode.entries(),
+            &in_defaults.key("encode"),
+            true,
+        )?;
+        self.overlay(
+            &mut entries,
+            defaults.entries(),
+            &in_defaults.key(format),
+            false,
+        )?;
         self.overlay(&mut entries, encode.entries(), &at, false)?;
-        let output =
-            match entries.extract_if(.., |entry| entry.name == format).next().map(|entry| entry.values).as_deref() {
-                Some([path]) if !path.is_empty() => self.base.join(path),
-                _ => {
-                    return Err(
-                        at.mistake(format!("after this ingest stage, an encode stage needs one path under `{format}`"))
-                    );
-                }
-            };
+        let output = match entries
+            .extract_if(.., |entry| entry.name == format)
+            .next()
+            .map(|entry| entry.values)
+            .as_deref()
+        {
+            Some([path]) if !path.is_empty() => self.base.join(path),
+            _ => {
+                return Err(at.mistake(format!(
+                    "after this ingest stage, an encode stage needs one path under `{format}`"
+                )));
+            }
+        };
         let is_ambiguous = |entry: &&Entry| {
-            entry.is_shared && format == "raptor" && ["profile", "encoding"].contains(&entry.name.as_str())
+            entry.is_shared
+                && format == "raptor"
+                && ["profile", "encoding"].contains(&entry.name.as_str())
         };
         if let Some(entry) = entries.iter().find(is_ambiguous) {
             return Err(entry
                 .at
                 .mistake("this means one thing for maps and another for datasets. Move it under mapsforge or raptor"));
         }
-        if encode.entries().filter(|(name, _)| name == "profile" || name == "tag-conf-file").count() > 1 {
-            return Err(at.key("profile").mistake("profile and tag-conf-file are one option. Give only one"));
+        if encode
+            .entries()
+            .filter(|(name, _)| name == "profile" || name == "tag-conf-file")
+            .count()
+            > 1
+        {
+            return Err(at
+                .key("profile")
+                .mistake("profile and tag-conf-file are one option. Give only one"));
         }
         let (mut recipe, ingest_at) = (Vec::new(), ingest_at.clone());
         let unknown = format!("is not an option of {format}");
         let (work, checked) = match source {
             Source::Osm(paths) => {
-                let settings = paths[1..].iter().fold(map::Settings::new(&paths[0], output), map::Settings::input);
+                let settings = paths[1..]
+                    .iter()
+                    .fold(map::Settings::new(&paths[0], output), map::Settings::input);
                 let set = |settings: &mut map::Settings, name: &str, text: &str| {
-                    options::set_map(settings.clone(), name, text, self.base).map(|changed| *settings = changed)
+                    options::set_map(settings.clone(), name, text, self.base)
+                        .map(|changed| *settings = changed)
                 };
                 let settings = Box::new(apply(settings, &entries, set, &unknown, &mut recipe)?);
                 let checked = settings.check();
@@ -212,16 +277,33 @@ impl Translator<'_> {
             }
             Source::Gtfs(path) => {
                 let set = |settings: &mut transit::Settings, name: &str, text: &str| {
-                    options::set_transit(settings.clone(), name, text, self.base).map(|changed| *settings = changed)
+                    options::set_transit(settings.clone(), name, text, self.base)
+                        .map(|changed| *settings = changed)
                 };
-                let settings =
-                    Box::new(apply(transit::Settings::new(path, output), &entries, set, &unknown, &mut recipe)?);
+                let settings = Box::new(apply(
+                    transit::Settings::new(path, output),
+                    &entries,
+                    set,
+                    &unknown,
+                    &mut recipe,
+                )?);
                 let checked = settings.check();
-                (Work::Transit { settings, ingest_at }, checked)
+                (
+                    Work::Transit {
+                        settings,
+                        ingest_at,
+                    },
+                    checked,
+                )
             }
         };
         checked.map_err(|error| at.mistake(error.to_string().replace("--", "")))?;
-        Ok(Task { work, expectations: Vec::new(), recipe, at })
+        Ok(Task {
+            work,
+            expectations: Vec::new(),
+            recipe,
+            at,
+        })
     }
 
     fn verify(
@@ -241,7 +323,9 @@ impl Translator<'_> {
         self.overlay(&mut entries, verify.entries(), &at, false)?;
         if let Some(files) = entries.extract_if(.., |entry| entry.name == "files").next() {
             if files.is_shared || files.values.is_empty() {
-                return Err(files.at.mistake("files needs at least one path, and cannot be a default"));
+                return Err(files
+                    .at
+                    .mistake("files needs at least one path, and cannot be a default"));
             }
             let pattern = |text: &String| {
                 let pattern = Path::new(&glob::Pattern::escape(&self.base.to_string_lossy()))
@@ -250,10 +334,19 @@ impl Translator<'_> {
                     .into_owned();
                 glob::Pattern::new(&pattern)
                     .map(|_| pattern)
-                    .map_err(|error| files.at.mistake(format!("the pattern cannot be used: {}", error.msg)))
+                    .map_err(|error| {
+                        files
+                            .at
+                            .mistake(format!("the pattern cannot be used: {}", error.msg))
+                    })
             };
             let work = Work::Files(files.values.iter().map(pattern).collect::<Result<_, _>>()?);
-            tasks.push(Task { work, expectations: Vec::new(), recipe: Vec::new(), at: files.at });
+            tasks.push(Task {
+                work,
+                expectations: Vec::new(),
+                recipe: Vec::new(),
+                at: files.at,
+            });
             group = tasks.len() - 1..tasks.len();
         }
         let group = &mut tasks[group];
@@ -261,14 +354,25 @@ impl Translator<'_> {
             return Err(at.mistake("a verify stage needs an encode stage before it, or `files`"));
         }
         let is_idle = |entry: &&Entry| {
-            !entry.is_shared && !group.iter().any(|task| Expectations::applies(&entry.name, task.format()))
+            !entry.is_shared
+                && !group
+                    .iter()
+                    .any(|task| Expectations::applies(&entry.name, task.format()))
         };
         if let Some(entry) = entries.iter().find(is_idle) {
-            return Err(entry.at.mistake(format!("{} says nothing about what this stage checks", entry.name)));
+            return Err(entry.at.mistake(format!(
+                "{} says nothing about what this stage checks",
+                entry.name
+            )));
         }
         let mut recipe = vec!["verify".to_owned()];
-        let mut expectations =
-            apply(Expectations::default(), &entries, Expectations::set, "is not an expectation", &mut recipe)?;
+        let mut expectations = apply(
+            Expectations::default(),
+            &entries,
+            Expectations::set,
+            "is not an expectation",
+            &mut recipe,
+        )?;
         expectations.own = verify.entries().map(|(name, _)| name).collect();
         self.variables
             .charge(group.len() * recipe.iter().map(|line| 128 + line.len()).sum::<usize>())
@@ -289,10 +393,17 @@ fn apply<T>(
     unknown: &str,
     recipe: &mut Vec<String>,
 ) -> Result<T, Mistake> {
-    for Entry { name, values, at, is_shared } in entries {
+    for Entry {
+        name,
+        values,
+        at,
+        is_shared,
+    } in entries
+    {
         let text = values.join(",");
         match set(&mut target, name, &text) {
-            Ok(()) => recipe.extend((!RESOURCES.contains(&name.as_str())).then(|| format!("{name}={text}"))),
+            Ok(()) => recipe
+                .extend((!RESOURCES.contains(&name.as_str())).then(|| format!("{name}={text}"))),
             Err(Refusal::Unknown) if *is_shared => {}
             Err(Refusal::Unknown) => return Err(at.mistake(format!("{name} {unknown}"))),
             Err(Refusal::BadValue(cause)) => return Err(at.mistake(format!("{name}: {cause}"))),

@@ -47,17 +47,28 @@ impl Seen {
     fn of<'k>(path: &Path, known: impl IntoIterator<Item = &'k Seen>) -> Result<Self> {
         let marks = digest::marks(&fs::metadata(path).map_err(Error::io("open", path))?);
         let name = resolved(path);
-        if let Some(seen) = known.into_iter().find(|seen| seen.digest.location() == name && seen.marks == marks) {
+        if let Some(seen) = known
+            .into_iter()
+            .find(|seen| seen.digest.location() == name && seen.marks == marks)
+        {
             return Ok(seen.clone());
         }
         let source = Source::open(path)?;
-        Ok(Seen { digest: FileDigest::new(name, source.len(), digest::of_source(&source)?), marks })
+        Ok(Seen {
+            digest: FileDigest::new(name, source.len(), digest::of_source(&source)?),
+            marks,
+        })
     }
 
     /// For a file that has just been put in place.
     pub fn published(digest: &FileDigest) -> Self {
-        let marks = fs::metadata(digest.location()).map(|metadata| digest::marks(&metadata)).unwrap_or_default();
-        Seen { digest: digest.clone(), marks }
+        let marks = fs::metadata(digest.location())
+            .map(|metadata| digest::marks(&metadata))
+            .unwrap_or_default();
+        Seen {
+            digest: digest.clone(),
+            marks,
+        }
     }
 }
 
@@ -70,16 +81,25 @@ pub(super) struct Survey {
 /// The stamp's path. It follows from what the job writes, so that two specs that build one file share a lock.
 fn path(plan: &Plan, job: &Job) -> PathBuf {
     let outputs: Vec<_> = job.outputs().map(resolved).collect();
-    let identity =
-        if outputs.is_empty() { format!("{:?} {}", resolved(&plan.spec), job.name) } else { format!("{outputs:?}") };
-    plan.state.join(format!("{}.json", &digest::of_text(&identity)[..24]))
+    let identity = if outputs.is_empty() {
+        format!("{:?} {}", resolved(&plan.spec), job.name)
+    } else {
+        format!("{outputs:?}")
+    };
+    plan.state
+        .join(format!("{}.json", &digest::of_text(&identity)[..24]))
 }
 
 pub(super) fn survey(plan: &Plan, job: &Job, force: bool) -> Result<Survey> {
-    let old = fs::read(path(plan, job)).ok().and_then(|bytes| serde_json::from_slice::<Stamp>(&bytes).ok());
+    let old = fs::read(path(plan, job))
+        .ok()
+        .and_then(|bytes| serde_json::from_slice::<Stamp>(&bytes).ok());
     let old = old.filter(|old| old.version == VERSION);
     let recipes: Vec<_> = job.tasks.iter().map(|task| &task.recipe).collect();
-    let recipe = digest::of_text(&format!("{recipes:?} {:?}", crate::encode::source_date_epoch()?));
+    let recipe = digest::of_text(&format!(
+        "{recipes:?} {:?}",
+        crate::encode::source_date_epoch()?
+    ));
     let mut stamp = Stamp {
         version: VERSION,
         tool: env!("CARGO_PKG_VERSION").into(),
@@ -87,13 +107,22 @@ pub(super) fn survey(plan: &Plan, job: &Job, force: bool) -> Result<Survey> {
         inputs: Vec::new(),
         products: Vec::new(),
     };
-    let known: BTreeMap<_, _> =
-        old.iter().flat_map(|old| &old.inputs).map(|seen| (seen.digest.location(), seen)).collect();
+    let known: BTreeMap<_, _> = old
+        .iter()
+        .flat_map(|old| &old.inputs)
+        .map(|seen| (seen.digest.location(), seen))
+        .collect();
     for task in &job.tasks {
         let matches = digest::matches(task.patterns())?;
-        for source in task.sources().into_iter().chain(matches.iter().map(PathBuf::as_path)) {
+        for source in task
+            .sources()
+            .into_iter()
+            .chain(matches.iter().map(PathBuf::as_path))
+        {
             for file in digest::files_of(source)? {
-                stamp.inputs.push(Seen::of(&file, known.get(&*resolved(&file)).copied())?);
+                stamp
+                    .inputs
+                    .push(Seen::of(&file, known.get(&*resolved(&file)).copied())?);
             }
         }
     }
@@ -116,7 +145,12 @@ fn difference(old: &Stamp, now: &mut Stamp) -> Option<String> {
     if old.recipe != now.recipe {
         return Some("its settings have changed".into());
     }
-    if let Some((_, seen)) = old.inputs.iter().zip(&now.inputs).find(|(old, now)| old.digest != now.digest) {
+    if let Some((_, seen)) = old
+        .inputs
+        .iter()
+        .zip(&now.inputs)
+        .find(|(old, now)| old.digest != now.digest)
+    {
         return Some(format!("{} has changed", seen.digest.path));
     }
     if old.inputs.len() != now.inputs.len() {
@@ -127,10 +161,20 @@ fn difference(old: &Stamp, now: &mut Stamp) -> Option<String> {
         for file in &made.files {
             match Seen::of(file.digest.location(), [file]) {
                 Ok(seen) if seen.digest == file.digest => files.push(seen),
-                _ => return Some(format!("{} is missing or has been changed", file.digest.path)),
+                _ => {
+                    return Some(format!(
+                        "{} is missing or has been changed",
+                        file.digest.path
+                    ));
+                }
             }
         }
-        now.products.push(Made { path: made.path.clone(), format: made.format, counts: made.counts.clone(), files });
+        now.products.push(Made {
+            path: made.path.clone(),
+            format: made.format,
+            counts: made.counts.clone(),
+            files,
+        });
     }
     None
 }
@@ -164,11 +208,17 @@ impl Claim {
         let path = path(plan, job);
         let lock = || {
             fs::create_dir_all(&plan.state)?;
-            let lock = File::options().write(true).create(true).truncate(false).open(path.with_extension("lock"))?;
+            let lock = File::options()
+                .write(true)
+                .create(true)
+                .truncate(false)
+                .open(path.with_extension("lock"))?;
             lock.lock()?;
             let metadata = lock.metadata()?;
             if let Some(began) = metadata.modified().ok().filter(|_| metadata.len() > 0) {
-                job.outputs().chain([path.as_path()]).for_each(|output| remove_leftovers(output, began));
+                job.outputs()
+                    .chain([path.as_path()])
+                    .for_each(|output| remove_leftovers(output, began));
             }
             lock.set_len(1).map(|()| lock)
         };
@@ -183,6 +233,10 @@ impl Claim {
 
     pub fn record(&self, stamp: &Stamp) -> Result<()> {
         let bytes = serde_json::to_vec(stamp).expect("a stamp has only text keys");
-        if fs::read(&self.path).is_ok_and(|old| old == bytes) { Ok(()) } else { write_file(&self.path, &bytes) }
+        if fs::read(&self.path).is_ok_and(|old| old == bytes) {
+            Ok(())
+        } else {
+            write_file(&self.path, &bytes)
+        }
     }
 }

@@ -3,7 +3,10 @@
 mod style;
 mod view;
 
-use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, PixmapPaint, Rect, Stroke, Transform};
+use tiny_skia::{
+    Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, PixmapPaint, Rect, Stroke,
+    Transform,
+};
 
 use self::style::{Ink, Style};
 use self::view::View;
@@ -37,18 +40,40 @@ pub(crate) fn render(map: &MapFile<'_>, options: Options) -> Result<Picture> {
     let mut canvas = Pixmap::new(view.width, view.height).expect("a view has at least one pixel");
     canvas.fill(colour(style::PAPER, 255));
     let styles = header.way_tags.iter().map(|tag| Style::of(tag)).collect();
-    let painter = Painter { view: &view, styles };
-    each_tile(map, &view, view.zoom, |tile, area| painter.paint(tile, area, &mut canvas))?;
+    let painter = Painter {
+        view: &view,
+        styles,
+    };
+    each_tile(map, &view, view.zoom, |tile, area| {
+        painter.paint(tile, area, &mut canvas)
+    })?;
     if options.heat {
         // Unless a level is asked for, it is the tiles of the highest one that grow too large.
-        let highest = header.sub_files.iter().map(|sub_file| sub_file.interval.max).max().unwrap_or(0);
-        each_tile(map, &view, options.zoom.map_or(highest, |_| view.zoom), |tile, area| {
-            canvas.fill_rect(area, &paint(heat(tile.size())), Transform::identity(), None);
-            Ok(())
-        })?;
+        let highest = header
+            .sub_files
+            .iter()
+            .map(|sub_file| sub_file.interval.max)
+            .max()
+            .unwrap_or(0);
+        each_tile(
+            map,
+            &view,
+            options.zoom.map_or(highest, |_| view.zoom),
+            |tile, area| {
+                canvas.fill_rect(area, &paint(heat(tile.size())), Transform::identity(), None);
+                Ok(())
+            },
+        )?;
     }
-    let png = canvas.encode_png().map_err(|error| Error::settings(format!("cannot encode the picture: {error}")))?;
-    Ok(Picture { png, width: view.width, height: view.height, zoom: view.zoom })
+    let png = canvas
+        .encode_png()
+        .map_err(|error| Error::settings(format!("cannot encode the picture: {error}")))?;
+    Ok(Picture {
+        png,
+        width: view.width,
+        height: view.height,
+        zoom: view.zoom,
+    })
 }
 
 /// Visits the tiles in view that are not empty, each with its whole pixels.
@@ -60,12 +85,19 @@ fn each_tile(
 ) -> Result<()> {
     let header = map.header();
     let mut intervals = header.sub_files.iter().map(|sub_file| sub_file.interval);
-    let Some(interval) = intervals.find(|interval| (interval.min..=interval.max).contains(&zoom)) else {
+    let Some(interval) = intervals.find(|interval| (interval.min..=interval.max).contains(&zoom))
+    else {
         return Ok(());
     };
     let grid = TileGrid::covering(header.bounds, interval.base);
-    for id in TileGrid::covering(view.bounds, interval.base).overlap(grid).into_iter().flat_map(TileGrid::tiles) {
-        if let Some(tile) = map.tile_at(id.bounds().centre(), zoom)?.filter(|tile| tile.size() > 0)
+    for id in TileGrid::covering(view.bounds, interval.base)
+        .overlap(grid)
+        .into_iter()
+        .flat_map(TileGrid::tiles)
+    {
+        if let Some(tile) = map
+            .tile_at(id.bounds().centre(), zoom)?
+            .filter(|tile| tile.size() > 0)
             && let Some(area) = view.pixels(id.bounds())
         {
             visit(&tile, area)?;
@@ -84,35 +116,60 @@ impl Painter<'_> {
     /// Each tile is drawn on a sheet of its own, which cuts off its margin.
     fn paint(&self, data: &TileData<'_>, area: Rect, canvas: &mut Pixmap) -> Result<()> {
         let tile = data.parse()?;
-        let Some(mut sheet) = Pixmap::new(area.width() as u32, area.height() as u32) else { return Ok(()) };
+        let Some(mut sheet) = Pixmap::new(area.width() as u32, area.height() as u32) else {
+            return Ok(());
+        };
         let shift = Transform::from_translate(-area.x(), -area.y());
         let style = |tags: &[Tag<'_>]| {
-            tags.iter().filter_map(|tag| self.styles[usize::from(tag.id)]).max_by_key(|style| style.order)
+            tags.iter()
+                .filter_map(|tag| self.styles[usize::from(tag.id)])
+                .max_by_key(|style| style.order)
         };
         let shown = tile.ways.iter().filter(|way| way.zoom <= self.view.zoom);
-        let mut ways: Vec<_> = shown.filter_map(|way| Some((way, style(&way.tags)?))).collect();
+        let mut ways: Vec<_> = shown
+            .filter_map(|way| Some((way, style(&way.tags)?)))
+            .collect();
         ways.sort_by_key(|(way, style)| (way.layer, style.order));
         for (way, style) in ways {
-            let Some(path) = self.path(&way.shape) else { continue };
+            let Some(path) = self.path(&way.shape) else {
+                continue;
+            };
             match style.ink {
                 Ink::Fill(rgb) if way.shape.paths().all(is_closed) => {
                     // A margin of under a pixel would leave soft seams in sea and land, which lie below the ground.
-                    let paint = Paint { anti_alias: way.layer.get() >= 0, ..paint(colour(rgb, 255)) };
+                    let paint = Paint {
+                        anti_alias: way.layer.get() >= 0,
+                        ..paint(colour(rgb, 255))
+                    };
                     sheet.fill_path(&path, &paint, FillRule::EvenOdd, shift, None);
                 }
                 Ink::Fill(_) => {}
                 Ink::Line(rgb, width) => {
                     let width = width * self.view.line_scale();
-                    let stroke =
-                        Stroke { width, line_cap: LineCap::Round, line_join: LineJoin::Round, ..Stroke::default() };
+                    let stroke = Stroke {
+                        width,
+                        line_cap: LineCap::Round,
+                        line_join: LineJoin::Round,
+                        ..Stroke::default()
+                    };
                     sheet.stroke_path(&path, &paint(colour(rgb, 255)), &stroke, shift, None);
                 }
             }
         }
-        for poi in tile.pois.iter().filter(|poi| poi.zoom <= self.view.zoom && !poi.tags.is_empty()) {
+        for poi in tile
+            .pois
+            .iter()
+            .filter(|poi| poi.zoom <= self.view.zoom && !poi.tags.is_empty())
+        {
             let (x, y) = self.view.project(poi.position);
             if let Some(dot) = PathBuilder::from_circle(x, y, 1.5 * self.view.line_scale()) {
-                sheet.fill_path(&dot, &paint(colour(style::POI, 255)), FillRule::Winding, shift, None);
+                sheet.fill_path(
+                    &dot,
+                    &paint(colour(style::POI, 255)),
+                    FillRule::Winding,
+                    shift,
+                    None,
+                );
             }
         }
         canvas.draw_pixmap(
@@ -129,8 +186,16 @@ impl Painter<'_> {
     fn path(&self, shape: &Shape) -> Option<tiny_skia::Path> {
         let mut path = PathBuilder::new();
         for points in shape.paths() {
-            for (index, (x, y)) in points.iter().map(|&point| self.view.project(point)).enumerate() {
-                if index == 0 { path.move_to(x, y) } else { path.line_to(x, y) }
+            for (index, (x, y)) in points
+                .iter()
+                .map(|&point| self.view.project(point))
+                .enumerate()
+            {
+                if index == 0 {
+                    path.move_to(x, y)
+                } else {
+                    path.line_to(x, y)
+                }
             }
         }
         path.finish()
@@ -152,5 +217,10 @@ fn paint(colour: Color) -> Paint<'static> {
 fn heat(bytes: usize) -> Color {
     let (coolest, hottest) = (HEAT_RANGE.0 as f32, HEAT_RANGE.1 as f32);
     let share = ((bytes as f32 / coolest).ln() / (hottest / coolest).ln()).clamp(0.0, 1.0);
-    Color::from_rgba8(255 - (70.0 * share) as u8, (235.0 * (1.0 - share)) as u8, 20, 50 + (180.0 * share) as u8)
+    Color::from_rgba8(
+        255 - (70.0 * share) as u8,
+        (235.0 * (1.0 - share)) as u8,
+        20,
+        50 + (180.0 * share) as u8,
+    )
 }

@@ -21,39 +21,98 @@ pub(super) struct Style {
 const RULES: &[(&[&str], &[&str], Ink)] = &[
     (&["natural"], &["sea", "issea"], Ink::Fill(0xaad3ee)),
     (&["natural"], &["nosea", "land"], Ink::Fill(0xf5f3ea)),
-    (&["landuse", "amenity", "aeroway", "military"], &[], Ink::Fill(0xe6e1da)),
-    (&["landuse"], &["farm", "farmland", "farmyard", "orchard", "vineyard"], Ink::Fill(0xeeedcd)),
+    (
+        &["landuse", "amenity", "aeroway", "military"],
+        &[],
+        Ink::Fill(0xe6e1da),
+    ),
+    (
+        &["landuse"],
+        &["farm", "farmland", "farmyard", "orchard", "vineyard"],
+        Ink::Fill(0xeeedcd),
+    ),
     (
         &["landuse", "natural"],
-        &["grass", "meadow", "grassland", "heath", "scrub", "fell", "wetland"],
+        &[
+            "grass",
+            "meadow",
+            "grassland",
+            "heath",
+            "scrub",
+            "fell",
+            "wetland",
+        ],
         Ink::Fill(0xd5e8b8),
     ),
-    (&["landuse", "natural"], &["forest", "wood"], Ink::Fill(0xa9cf9b)),
-    (&["leisure"], &["park", "garden", "pitch", "playground", "golf_course"], Ink::Fill(0xc4e9b8)),
+    (
+        &["landuse", "natural"],
+        &["forest", "wood"],
+        Ink::Fill(0xa9cf9b),
+    ),
+    (
+        &["leisure"],
+        &["park", "garden", "pitch", "playground", "golf_course"],
+        Ink::Fill(0xc4e9b8),
+    ),
     (&["natural"], &["beach", "sand"], Ink::Fill(0xf6e9b6)),
-    (&["natural"], &["scree", "bare_rock", "glacier"], Ink::Fill(0xdfe3e6)),
+    (
+        &["natural"],
+        &["scree", "bare_rock", "glacier"],
+        Ink::Fill(0xdfe3e6),
+    ),
     (&["contour", "contour_ext"], &[], Ink::Line(0xc9a989, 0.5)),
     (&["waterway"], &[], Ink::Line(0x8fc1e3, 1.2)),
-    (&["natural", "landuse", "waterway"], &["water", "reservoir", "basin", "riverbank"], Ink::Fill(0xaad3ee)),
+    (
+        &["natural", "landuse", "waterway"],
+        &["water", "reservoir", "basin", "riverbank"],
+        Ink::Fill(0xaad3ee),
+    ),
     (&["natural"], &["coastline"], Ink::Line(0x6fa3c8, 0.6)),
     (&["boundary", "admin_level"], &[], Ink::Line(0xc39ac6, 1.0)),
     (&["route"], &["ferry"], Ink::Line(0x5b86c4, 0.7)),
     (&["building"], &[], Ink::Fill(0xb9a797)),
-    (&["highway", "aerialway", "man_made"], &[], Ink::Line(0xa8937f, 0.7)),
-    (&["highway"], &["residential", "unclassified", "living_street", "tertiary"], Ink::Line(0x8f8f8f, 1.3)),
-    (&["railway"], &["rail", "light_rail", "narrow_gauge"], Ink::Line(0x4a4a4a, 1.0)),
-    (&["highway"], &["secondary", "secondary_link"], Ink::Line(0xe6c04e, 2.0)),
-    (&["highway"], &["primary", "primary_link"], Ink::Line(0xee9b45, 2.4)),
-    (&["highway"], &["motorway", "motorway_link", "trunk", "trunk_link"], Ink::Line(0xd9604f, 2.8)),
+    (
+        &["highway", "aerialway", "man_made"],
+        &[],
+        Ink::Line(0xa8937f, 0.7),
+    ),
+    (
+        &["highway"],
+        &["residential", "unclassified", "living_street", "tertiary"],
+        Ink::Line(0x8f8f8f, 1.3),
+    ),
+    (
+        &["railway"],
+        &["rail", "light_rail", "narrow_gauge"],
+        Ink::Line(0x4a4a4a, 1.0),
+    ),
+    (
+        &["highway"],
+        &["secondary", "secondary_link"],
+        Ink::Line(0xe6c04e, 2.0),
+    ),
+    (
+        &["highway"],
+        &["primary", "primary_link"],
+        Ink::Line(0xee9b45, 2.4),
+    ),
+    (
+        &["highway"],
+        &["motorway", "motorway_link", "trunk", "trunk_link"],
+        Ink::Line(0xd9604f, 2.8),
+    ),
 ];
 
 impl Style {
     /// For a `key=value` entry of a tag table.
     pub fn of(tag: &str) -> Option<Self> {
         let (key, value) = tag.split_once('=')?;
-        let order = RULES
-            .iter()
-            .rposition(|(keys, values, _)| keys.contains(&key) && (values.is_empty() || values.contains(&value)))?;
-        Some(Style { order, ink: RULES[order].2 })
+        let order = RULES.iter().rposition(|(keys, values, _)| {
+            keys.contains(&key) && (values.is_empty() || values.contains(&value))
+        })?;
+        Some(Style {
+            order,
+            ink: RULES[order].2,
+        })
     }
 }

@@ -25,7 +25,10 @@ pub(crate) struct Directory {
 
 impl Directory {
     /// `merge` gets each group of overlapping chunks in input order, and adds their replacements.
-    pub fn new(mut loose: Vec<Chunk>, mut merge: impl FnMut(&[Chunk], &mut Vec<Chunk>) -> Result<()>) -> Result<Self> {
+    pub fn new(
+        mut loose: Vec<Chunk>,
+        mut merge: impl FnMut(&[Chunk], &mut Vec<Chunk>) -> Result<()>,
+    ) -> Result<Self> {
         loose.sort_unstable_by_key(|chunk| (chunk.first, chunk.sequence));
         let mut chunks = Vec::with_capacity(loose.len());
         let mut loose = loose.into_iter().peekable();
@@ -43,13 +46,18 @@ impl Directory {
                 merge(&group, &mut chunks)?;
             }
         }
-        Ok(Directory { firsts: chunks.iter().map(|chunk| chunk.first).collect(), chunks })
+        Ok(Directory {
+            firsts: chunks.iter().map(|chunk| chunk.first).collect(),
+            chunks,
+        })
     }
 
     #[inline]
     pub fn find(&self, id: i64) -> Option<&Chunk> {
         let after = self.firsts.partition_point(|&first| first <= id);
-        self.chunks.get(after.checked_sub(1)?).filter(|chunk| id <= chunk.last)
+        self.chunks
+            .get(after.checked_sub(1)?)
+            .filter(|chunk| id <= chunk.last)
     }
 }
 
@@ -57,8 +65,12 @@ impl Directory {
 pub(crate) fn merged<K: Ord + Copy, V>(
     runs: impl Iterator<Item = impl Iterator<Item = (K, V)>>,
 ) -> impl Iterator<Item = (K, V)> {
-    let numbered = runs.enumerate().map(|(run, items)| items.map(move |(key, value)| (key, run, value)));
-    let in_order = itertools::kmerge_by(numbered, |a: &(K, usize, V), b: &(K, usize, V)| (a.0, a.1) < (b.0, b.1));
+    let numbered = runs
+        .enumerate()
+        .map(|(run, items)| items.map(move |(key, value)| (key, run, value)));
+    let in_order = itertools::kmerge_by(numbered, |a: &(K, usize, V), b: &(K, usize, V)| {
+        (a.0, a.1) < (b.0, b.1)
+    });
     in_order.map(|(key, _, value)| (key, value))
 }
 
@@ -73,14 +85,19 @@ pub(crate) struct Contents<'c> {
 impl<'c> Contents<'c> {
     pub fn write(entries: impl Iterator<Item = (i64, usize)> + Clone) -> Vec<u8> {
         let ids = entries.clone().flat_map(|(id, _)| id.to_le_bytes());
-        ids.chain(entries.flat_map(|(_, offset)| (offset as u32).to_le_bytes())).collect()
+        ids.chain(entries.flat_map(|(_, offset)| (offset as u32).to_le_bytes()))
+            .collect()
     }
 
     #[inline]
     pub fn read(bytes: &'c [u8], len: usize) -> Self {
         let (ids, rest) = bytes.split_at(8 * len);
         let (offsets, data) = rest.split_at(4 * len);
-        Contents { ids: ids.as_chunks().0, offsets: offsets.as_chunks().0, data }
+        Contents {
+            ids: ids.as_chunks().0,
+            offsets: offsets.as_chunks().0,
+            data,
+        }
     }
 
     #[inline]
@@ -91,12 +108,15 @@ impl<'c> Contents<'c> {
     /// How many entries have ids for which `is_before` holds.
     #[inline]
     pub fn partition_point(&self, is_before: impl Fn(i64) -> bool) -> usize {
-        self.ids.partition_point(|&id| is_before(i64::from_le_bytes(id)))
+        self.ids
+            .partition_point(|&id| is_before(i64::from_le_bytes(id)))
     }
 
     /// The data from an entry's offset to the end of the chunk.
     #[inline]
     pub fn data_from(&self, index: usize) -> &'c [u8] {
-        self.offsets.get(index).map_or(&[], |&offset| &self.data[u32::from_le_bytes(offset) as usize..])
+        self.offsets.get(index).map_or(&[], |&offset| {
+            &self.data[u32::from_le_bytes(offset) as usize..]
+        })
     }
 }

@@ -23,13 +23,22 @@ impl StagedFile {
         let target = behind_links(path).map_err(Error::io("create", path))?;
         let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
         if names_a_folder || fs::metadata(&target).is_ok_and(|existing| !existing.is_file()) {
-            return Err(Error::settings(format!("{} is not a regular file. Choose another output", path.display())));
+            return Err(Error::settings(format!(
+                "{} is not a regular file. Choose another output",
+                path.display()
+            )));
         }
         if let Some(folder) = target.parent() {
             fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
         }
-        let file = AtomicWriteFile::options().read(true).open(&target).map_err(Error::io("create", path))?;
-        Ok(StagedFile { file, path: path.to_owned() })
+        let file = AtomicWriteFile::options()
+            .read(true)
+            .open(&target)
+            .map_err(Error::io("create", path))?;
+        Ok(StagedFile {
+            file,
+            path: path.to_owned(),
+        })
     }
 
     pub fn file(&self) -> &File {
@@ -38,12 +47,19 @@ impl StagedFile {
 
     /// What has been written so far, for checking before it is published.
     pub fn source(&self) -> Result<Source<'static>> {
-        Source::from_file(self.file().try_clone().map_err(Error::io("read", &self.path))?, &self.path)
+        Source::from_file(
+            self.file()
+                .try_clone()
+                .map_err(Error::io("read", &self.path))?,
+            &self.path,
+        )
     }
 
     /// Writes the whole content, and publishes it.
     pub fn finish(self, bytes: &[u8]) -> Result<()> {
-        self.file().write_all(bytes).map_err(Error::io("write", &self.path))?;
+        self.file()
+            .write_all(bytes)
+            .map_err(Error::io("write", &self.path))?;
         self.publish()
     }
 
@@ -56,8 +72,11 @@ impl StagedFile {
 pub(super) fn behind_links(path: &Path) -> io::Result<PathBuf> {
     const MOST_LINKS: usize = 40;
     let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
-    let last = std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last();
-    last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its links go round in a circle"))
+    let last = std::iter::successors(Some(path.to_owned()), follow)
+        .take(MOST_LINKS)
+        .last();
+    last.filter(|last| !last.is_symlink())
+        .ok_or_else(|| io::Error::other("its links go round in a circle"))
 }
 
 /// Replaces the file at `path` with `bytes`, or leaves it as it was.
@@ -69,13 +88,27 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
 /// takes a kill in the instant between naming the file and renaming it. The caller must be the only one to write `path`.
 #[cfg(feature = "pipeline")]
 pub(crate) fn remove_leftovers(path: &Path, since: std::time::SystemTime) {
-    let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return };
+    let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
+        return;
+    };
     let prefix = [b".", name.as_encoded_bytes(), b"."].concat();
-    for entry in fs::read_dir(folder.join(".")).into_iter().flatten().flatten() {
+    for entry in fs::read_dir(folder.join("."))
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
         let name = entry.file_name();
         let suffix = name.as_encoded_bytes().strip_prefix(&prefix[..]);
-        let is_new = || entry.metadata().and_then(|metadata| metadata.modified()).is_ok_and(|time| time >= since);
-        if suffix.is_some_and(|suffix| suffix.len() == 6 && suffix.iter().all(u8::is_ascii_alphanumeric)) && is_new() {
+        let is_new = || {
+            entry
+                .metadata()
+                .and_then(|metadata| metadata.modified())
+                .is_ok_and(|time| time >= since)
+        };
+        if suffix
+            .is_some_and(|suffix| suffix.len() == 6 && suffix.iter().all(u8::is_ascii_alphanumeric))
+            && is_new()
+        {
             let _ = fs::remove_file(entry.path());
         }
     }
@@ -84,12 +117,15 @@ pub(crate) fn remove_leftovers(path: &Path, since: std::time::SystemTime) {
 /// Refuses an output that would replace one of the job's own inputs, or a file in a folder that is one.
 pub(crate) fn refuse_overwriting(output: &Path, input: &Path) -> Result<()> {
     match (fs::canonicalize(output), fs::canonicalize(input)) {
-        (Ok(a), Ok(b)) if a == b => {
-            Err(Error::settings(format!("{} is both an input and the output. Choose another output", output.display())))
-        }
+        (Ok(a), Ok(b)) if a == b => Err(Error::settings(format!(
+            "{} is both an input and the output. Choose another output",
+            output.display()
+        ))),
         (Ok(a), Ok(b)) if a.starts_with(&b) && a.is_file() => {
             let (output, input) = (output.display(), input.display());
-            Err(Error::settings(format!("{output} is part of the input {input}. Choose another output")))
+            Err(Error::settings(format!(
+                "{output} is part of the input {input}. Choose another output"
+            )))
         }
         _ => Ok(()),
     }

@@ -28,11 +28,20 @@ pub(crate) struct SortBuffer {
 
 impl<'s> Sorter<'s> {
     pub fn new(spool: &'s Spool, buffer_bytes: usize) -> Self {
-        Sorter { spool, buffer_bytes, runs: Mutex::default() }
+        Sorter {
+            spool,
+            buffer_bytes,
+            runs: Mutex::default(),
+        }
     }
 
     #[inline]
-    pub fn push(&self, buffer: &mut SortBuffer, key: u128, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+    pub fn push(
+        &self,
+        buffer: &mut SortBuffer,
+        key: u128,
+        write: impl FnOnce(&mut Vec<u8>),
+    ) -> Result<()> {
         let SortBuffer { entries, data } = buffer;
         let start = data.len();
         data.extend_from_slice(&key.to_le_bytes());
@@ -40,14 +49,25 @@ impl<'s> Sorter<'s> {
         write(data);
         let len = (data.len() - start - HEAD) as u32;
         data[start + KEY..start + HEAD].copy_from_slice(&len.to_le_bytes());
-        entries.push(((key >> 64) as u64, key as u64, start as u32, data.len() as u32));
-        if data.len() + size_of_val(&entries[..]) >= self.buffer_bytes { self.flush(buffer) } else { Ok(()) }
+        entries.push((
+            (key >> 64) as u64,
+            key as u64,
+            start as u32,
+            data.len() as u32,
+        ));
+        if data.len() + size_of_val(&entries[..]) >= self.buffer_bytes {
+            self.flush(buffer)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn flush(&self, SortBuffer { entries, data }: &mut SortBuffer) -> Result<()> {
         if !entries.is_empty() {
             entries.sort_unstable();
-            let records = entries.iter().map(|&(.., start, end)| &data[start as usize..end as usize]);
+            let records = entries
+                .iter()
+                .map(|&(.., start, end)| &data[start as usize..end as usize]);
             let run = self.spool.keep_parts(data.len(), records)?;
             self.runs.lock().unwrap().push(run);
             entries.clear();
@@ -99,13 +119,21 @@ mod tests {
     fn records_come_back_in_order_and_equal_keys_keep_theirs() {
         let spool = Spool::new(500, std::env::temp_dir());
         let (sorter, mut buffer) = (Sorter::new(&spool, 300), SortBuffer::default());
-        let mut expected: Vec<_> = (0..200u8).map(|n| (u128::from(n % 7) << 70, vec![n; usize::from(n % 5)])).collect();
+        let mut expected: Vec<_> = (0..200u8)
+            .map(|n| (u128::from(n % 7) << 70, vec![n; usize::from(n % 5)]))
+            .collect();
         for (key, record) in &expected {
-            sorter.push(&mut buffer, *key, |out| out.extend(record)).unwrap();
+            sorter
+                .push(&mut buffer, *key, |out| out.extend(record))
+                .unwrap();
         }
         sorter.flush(&mut buffer).unwrap();
         expected.sort_by_key(|record| record.0);
-        let sorted: Vec<_> = sorter.take_runs().merged().map(|(key, record)| (key, record.to_vec())).collect();
+        let sorted: Vec<_> = sorter
+            .take_runs()
+            .merged()
+            .map(|(key, record)| (key, record.to_vec()))
+            .collect();
         assert_eq!(sorted, expected);
         assert!(spool.spilled() > 0);
     }

@@ -23,7 +23,10 @@ enum Content<'a> {
 
 impl<'a> Source<'a> {
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
-        Source { path: PathBuf::new(), content: Content::Bytes(bytes) }
+        Source {
+            path: PathBuf::new(),
+            content: Content::Bytes(bytes),
+        }
     }
 
     pub fn open(path: &Path) -> Result<Self> {
@@ -38,7 +41,13 @@ impl<'a> Source<'a> {
     /// `path` is only the name for messages.
     pub fn from_file(file: File, path: &Path) -> Result<Self> {
         let len = file.metadata().map_err(Error::io("read", path))?.len();
-        Ok(Source { path: path.to_owned(), content: Content::File { file: file.into(), len } })
+        Ok(Source {
+            path: path.to_owned(),
+            content: Content::File {
+                file: file.into(),
+                len,
+            },
+        })
     }
 
     /// Empty for bytes in memory.
@@ -54,7 +63,10 @@ impl<'a> Source<'a> {
     }
 
     pub fn reader(&self) -> SourceReader<'a> {
-        SourceReader { source: self.clone(), offset: 0 }
+        SourceReader {
+            source: self.clone(),
+            offset: 0,
+        }
     }
 
     /// Up to `len` bytes from `offset`: fewer only at the end of the source.
@@ -90,7 +102,10 @@ pub(crate) struct SourceReader<'a> {
 
 impl Read for SourceReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let bytes = self.source.read(self.offset, buffer.len() as u64).map_err(io::Error::other)?;
+        let bytes = self
+            .source
+            .read(self.offset, buffer.len() as u64)
+            .map_err(io::Error::other)?;
         buffer[..bytes.len()].copy_from_slice(&bytes);
         self.offset += bytes.len() as u64;
         Ok(bytes.len())
@@ -117,7 +132,8 @@ fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io::Res
         let read = std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
         match read {
             Ok(0) => {
-                let cause = "the file shrank while it was read. Try again once nothing is writing to it";
+                let cause =
+                    "the file shrank while it was read. Try again once nothing is writing to it";
                 return Err(io::Error::new(io::ErrorKind::UnexpectedEof, cause));
             }
             Ok(count) => {

@@ -34,24 +34,49 @@ struct Segment {
 pub(crate) struct Piece(Home);
 
 enum Home {
-    Memory { bytes: Box<[u8]>, free_memory: Arc<AtomicU64> },
-    Disk { map: Arc<MmapRaw>, range: Range<usize> },
+    Memory {
+        bytes: Box<[u8]>,
+        free_memory: Arc<AtomicU64>,
+    },
+    Disk {
+        map: Arc<MmapRaw>,
+        range: Range<usize>,
+    },
 }
 
 impl Spool {
     pub fn new(memory: u64, folder: PathBuf) -> Self {
-        Spool { free_memory: Arc::new(memory.into()), folder, segment: Mutex::new(None), spilled: 0.into() }
+        Spool {
+            free_memory: Arc::new(memory.into()),
+            folder,
+            segment: Mutex::new(None),
+            spilled: 0.into(),
+        }
     }
 
     /// Keeps parts of `len` bytes in all as one piece.
-    pub fn keep_parts<'a>(&self, len: usize, parts: impl Iterator<Item = &'a [u8]>) -> Result<Piece> {
+    pub fn keep_parts<'a>(
+        &self,
+        len: usize,
+        parts: impl Iterator<Item = &'a [u8]>,
+    ) -> Result<Piece> {
         let take = |free: u64| free.checked_sub(len as u64);
-        if self.free_memory.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take).is_err() {
-            return self.spill(len, parts).map_err(Error::io("write a temporary file (see --temp-dir)", &self.folder));
+        if self
+            .free_memory
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, take)
+            .is_err()
+        {
+            return self.spill(len, parts).map_err(Error::io(
+                "write a temporary file (see --temp-dir)",
+                &self.folder,
+            ));
         }
         let mut bytes = Vec::with_capacity(len);
         parts.for_each(|part| bytes.extend_from_slice(part));
-        Ok(Piece(Home::Memory { bytes: bytes.into(), free_memory: self.free_memory.clone() }))
+        Ok(Piece(Home::Memory {
+            bytes: bytes.into(),
+            free_memory: self.free_memory.clone(),
+        }))
     }
 
     /// Bytes written to temporary files so far.
@@ -59,23 +84,40 @@ impl Spool {
         self.spilled.load(Ordering::Relaxed)
     }
 
-    fn spill<'a>(&self, len: usize, mut parts: impl Iterator<Item = &'a [u8]>) -> io::Result<Piece> {
+    fn spill<'a>(
+        &self,
+        len: usize,
+        mut parts: impl Iterator<Item = &'a [u8]>,
+    ) -> io::Result<Piece> {
         let mut current = self.segment.lock().unwrap();
         // Taken out, so that a failed write leaves no segment with an unknown position.
-        let mut segment = match current.take().filter(|segment| segment.written + len <= segment.map.len()) {
+        let mut segment = match current
+            .take()
+            .filter(|segment| segment.written + len <= segment.map.len())
+        {
             Some(segment) => segment,
             None => {
                 let file = tempfile::tempfile_in(&self.folder)?;
                 file.set_len(len.max(SEGMENT_BYTES) as u64)?;
-                Segment { map: Arc::new(MmapOptions::new().map_raw_read_only(&file)?), file, written: 0 }
+                Segment {
+                    map: Arc::new(MmapOptions::new().map_raw_read_only(&file)?),
+                    file,
+                    written: 0,
+                }
             }
         };
         let mut out = io::BufWriter::with_capacity(len.min(1 << 18), &segment.file);
         let mut end = segment.written;
         parts.try_for_each(|part| out.write_all(part).map(|()| end += part.len()))?;
         out.into_inner()?;
-        assert!(end <= segment.map.len(), "the parts are longer than announced");
-        let piece = Piece(Home::Disk { map: segment.map.clone(), range: segment.written..end });
+        assert!(
+            end <= segment.map.len(),
+            "the parts are longer than announced"
+        );
+        let piece = Piece(Home::Disk {
+            map: segment.map.clone(),
+            range: segment.written..end,
+        });
         segment.written = end;
         *current = Some(segment);
         self.spilled.fetch_add(len as u64, Ordering::Relaxed);
@@ -118,7 +160,10 @@ mod tests {
         let spool = Spool::new(10, folder.path().to_owned());
         let keep = |bytes: &[u8]| spool.keep_parts(bytes.len(), bytes.chunks(2)).unwrap();
         let pieces = [&b"12345678"[..], b"abcde", b"fg", b"hij"].map(keep);
-        assert_eq!(pieces.each_ref().map(|piece| &**piece).concat(), b"12345678abcdefghij");
+        assert_eq!(
+            pieces.each_ref().map(|piece| &**piece).concat(),
+            b"12345678abcdefghij"
+        );
         assert_eq!(spool.spilled(), 8);
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
         drop(pieces);

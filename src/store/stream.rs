@@ -14,7 +14,11 @@ pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {
         if std::os::unix::fs::FileTypeExt::is_fifo(&kind) {
             return open_pipe(path);
         }
-        if kind.is_dir() { Err(super::source::not_a_file(kind)) } else { Ok(Box::new(File::open(path)?)) }
+        if kind.is_dir() {
+            Err(super::source::not_a_file(kind))
+        } else {
+            Ok(Box::new(File::open(path)?))
+        }
     };
     open().map_err(Error::io("open", path))
 }
@@ -29,16 +33,25 @@ fn open_pipe(path: &Path) -> io::Result<Box<dyn Read>> {
     /// For a writer that was started at the same time as we were.
     const PATIENCE: Duration = Duration::from_secs(2);
     let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    let (mut pipe, started) = (File::from(rustix::fs::open(path, flags, Mode::empty())?), Instant::now());
+    let (mut pipe, started) = (
+        File::from(rustix::fs::open(path, flags, Mode::empty())?),
+        Instant::now(),
+    );
     let mut first = [0];
     let read = loop {
         match pipe.read(&mut first) {
             Ok(0) if started.elapsed() < PATIENCE => std::thread::sleep(PATIENCE / 100),
-            Ok(0) => return Err(io::Error::other("it is a pipe, and nothing writes to it. Name a file")),
+            Ok(0) => {
+                return Err(io::Error::other(
+                    "it is a pipe, and nothing writes to it. Name a file",
+                ));
+            }
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => break 0,
             read => break read?,
         }
     };
     fcntl_setfl(&pipe, OFlags::empty())?;
-    Ok(Box::new(io::Cursor::new(first).take(read as u64).chain(pipe)))
+    Ok(Box::new(
+        io::Cursor::new(first).take(read as u64).chain(pipe),
+    ))
 }

@@ -29,21 +29,32 @@ impl ChunkWriter {
     /// Hands what was pushed to the spool, and is ready for the next chunk.
     pub fn finish(&mut self, sequence: u64, spool: &Spool) -> Result<Option<Chunk>> {
         self.entries.sort_by_key(|entry| entry.0);
-        let (Some(&(first, ..)), Some(&(last, ..))) = (self.entries.first(), self.entries.last()) else {
+        let (Some(&(first, ..)), Some(&(last, ..))) = (self.entries.first(), self.entries.last())
+        else {
             return Ok(None);
         };
-        let offsets = self
+        let offsets = self.entries.iter().scan(0, |offset, &(id, start, end)| {
+            Some((id, std::mem::replace(offset, *offset + end - start)))
+        });
+        let contents = Contents::write(offsets);
+        let records = self
             .entries
             .iter()
-            .scan(0, |offset, &(id, start, end)| Some((id, std::mem::replace(offset, *offset + end - start))));
-        let contents = Contents::write(offsets);
-        let records = self.entries.iter().map(|&(_, start, end)| &self.data[start..end]);
-        let bytes = spool.keep_parts(self.bytes(), std::iter::once(&contents[..]).chain(records))?;
+            .map(|&(_, start, end)| &self.data[start..end]);
+        let bytes =
+            spool.keep_parts(self.bytes(), std::iter::once(&contents[..]).chain(records))?;
         let has_repeats = self.entries.windows(2).any(|pair| pair[0].0 == pair[1].0);
         let len = self.entries.len();
         self.entries.clear();
         self.data.clear();
-        Ok(Some(Chunk { first, last, len, has_repeats, sequence, bytes }))
+        Ok(Some(Chunk {
+            first,
+            last,
+            len,
+            has_repeats,
+            sequence,
+            bytes,
+        }))
     }
 }
 
@@ -52,7 +63,11 @@ pub(crate) struct Table(Directory);
 
 impl Table {
     /// `choose` gets the records that share an id, in input order, and removes those that are not wanted.
-    pub fn new(chunks: Vec<Chunk>, spool: &Spool, mut choose: impl FnMut(i64, &mut Vec<&[u8]>)) -> Result<Self> {
+    pub fn new(
+        chunks: Vec<Chunk>,
+        spool: &Spool,
+        mut choose: impl FnMut(i64, &mut Vec<&[u8]>),
+    ) -> Result<Self> {
         let merge = |group: &[Chunk], out: &mut Vec<Chunk>| {
             let (mut writer, mut same_id) = (ChunkWriter::default(), Vec::new());
             let mut all = merged(group.iter().map(|chunk| records(chunk, 0..chunk.len))).peekable();
@@ -64,7 +79,9 @@ impl Table {
                 if same_id.len() > 1 {
                     choose(id, &mut same_id);
                 }
-                same_id.drain(..).for_each(|record| writer.push(id, |out| out.extend_from_slice(record)));
+                same_id
+                    .drain(..)
+                    .for_each(|record| writer.push(id, |out| out.extend_from_slice(record)));
                 if writer.bytes() >= MERGED_CHUNK_BYTES || all.peek().is_none() {
                     out.extend(writer.finish(0, spool)?);
                 }
@@ -81,7 +98,9 @@ impl Table {
     pub fn get(&self, id: i64) -> impl Iterator<Item = &[u8]> {
         self.0.find(id).into_iter().flat_map(move |chunk| {
             let start = Contents::read(&chunk.bytes, chunk.len).partition_point(|other| other < id);
-            records(chunk, start..chunk.len).take_while(move |record| record.0 == id).map(|record| record.1)
+            records(chunk, start..chunk.len)
+                .take_while(move |record| record.0 == id)
+                .map(|record| record.1)
         })
     }
 
@@ -90,17 +109,26 @@ impl Table {
         let mut batches = Vec::new();
         for chunk in &self.0.chunks {
             let size = if chunk.has_repeats { chunk.len } else { size };
-            batches
-                .extend((0..chunk.len).step_by(size).map(|start| records(chunk, start..chunk.len.min(start + size))));
+            batches.extend(
+                (0..chunk.len)
+                    .step_by(size)
+                    .map(|start| records(chunk, start..chunk.len.min(start + size))),
+            );
         }
         batches
     }
 }
 
-fn records(chunk: &Chunk, range: std::ops::Range<usize>) -> impl ExactSizeIterator<Item = (i64, &[u8])> + Send {
+fn records(
+    chunk: &Chunk,
+    range: std::ops::Range<usize>,
+) -> impl ExactSizeIterator<Item = (i64, &[u8])> + Send {
     let contents = Contents::read(&chunk.bytes, chunk.len);
     range.map(move |index| {
         let data = contents.data_from(index);
-        (contents.id(index), &data[..data.len() - contents.data_from(index + 1).len()])
+        (
+            contents.id(index),
+            &data[..data.len() - contents.data_from(index + 1).len()],
+        )
     })
 }

@@ -29,8 +29,15 @@ impl Format {
     pub fn of(input: &Input<'_>) -> Result<Option<Format>> {
         let head = input.head()?;
         // RAPTOR's magic is exact. The next two are recognised even if damaged, and HAFAS has the weakest signature.
-        let formats = [Format::Raptor, Format::Mapsforge, Format::OsmPbf, Format::Hafas];
-        Ok(formats.into_iter().find(|format| format.handler().recognises(input, &head)))
+        let formats = [
+            Format::Raptor,
+            Format::Mapsforge,
+            Format::OsmPbf,
+            Format::Hafas,
+        ];
+        Ok(formats
+            .into_iter()
+            .find(|format| format.handler().recognises(input, &head)))
     }
 
     pub(super) fn handler(self) -> &'static dyn Handler {
@@ -67,7 +74,12 @@ pub(super) trait Handler {
 
     fn info(&self, input: &Input<'_>) -> Result<Info>;
 
-    fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()>;
+    fn dump(
+        &self,
+        input: &Input<'_>,
+        options: &DumpOptions,
+        out: &mut DumpWriter<'_>,
+    ) -> Result<()>;
 
     fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip>;
 }

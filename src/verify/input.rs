@@ -20,7 +20,11 @@ impl<'a> Input<'a> {
     /// Opens a file or a folder. Nothing is read yet.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Ok(Input(if path.is_dir() { Kind::Folder(path.to_owned()) } else { Kind::Source(Source::open(path)?) }))
+        Ok(Input(if path.is_dir() {
+            Kind::Folder(path.to_owned())
+        } else {
+            Kind::Source(Source::open(path)?)
+        }))
     }
 
     /// Borrows bytes that are already in memory.
@@ -46,7 +50,10 @@ impl<'a> Input<'a> {
     pub(crate) fn source(&self) -> Result<&Source<'a>> {
         match &self.0 {
             Kind::Source(source) => Ok(source),
-            Kind::Folder(path) => Err(Error::settings(format!("{} is a folder. Name a file", path.display()))),
+            Kind::Folder(path) => Err(Error::settings(format!(
+                "{} is a folder. Name a file",
+                path.display()
+            ))),
         }
     }
 

@@ -43,7 +43,10 @@ pub fn validate(input: &Input<'_>) -> Result<Report> {
         Some(format) => format.handler().validate(input, &mut findings)?,
         None => findings.push(unknown::finding(input)?),
     }
-    Ok(Report { format, findings: findings.into_vec() })
+    Ok(Report {
+        format,
+        findings: findings.into_vec(),
+    })
 }
 
 /// What a person wants to know about the input.
@@ -57,7 +60,12 @@ pub fn dump(input: &Input<'_>, options: &DumpOptions, out: &mut dyn Write) -> Re
 }
 
 /// `name` stands for `out` in messages.
-pub(crate) fn dump_to(input: &Input<'_>, options: &DumpOptions, out: &mut dyn Write, name: &Path) -> Result<()> {
+pub(crate) fn dump_to(
+    input: &Input<'_>,
+    options: &DumpOptions,
+    out: &mut dyn Write,
+    name: &Path,
+) -> Result<()> {
     let format = known_format(input)?;
     let mut writer = DumpWriter::new(out, name);
     format.handler().dump(input, options, &mut writer)?;
@@ -80,7 +88,11 @@ pub(crate) fn dump_to(input: &Input<'_>, options: &DumpOptions, out: &mut dyn Wr
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[cfg(feature = "pack")]
-pub fn pack(dump: &mut dyn std::io::BufRead, name: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<Report> {
+pub fn pack(
+    dump: &mut dyn std::io::BufRead,
+    name: impl AsRef<Path>,
+    output: impl AsRef<Path>,
+) -> Result<Report> {
     let (format, mut reader) = DumpReader::open(dump, name.as_ref())?;
     let (output, mut findings) = (output.as_ref(), Findings::default());
     // Each leaves `output` untouched unless the new file is valid.
@@ -90,7 +102,10 @@ pub fn pack(dump: &mut dyn std::io::BufRead, name: impl AsRef<Path>, output: imp
         Format::Hafas => hafas::pack(&mut reader, output, &mut findings)?,
         Format::OsmPbf => return Err(format.lacks("pack")),
     }
-    Ok(Report { format: Some(format), findings: findings.into_vec() })
+    Ok(Report {
+        format: Some(format),
+        findings: findings.into_vec(),
+    })
 }
 
 /// Parses the input, encodes it again from the model, and compares the bytes.
@@ -101,6 +116,10 @@ pub fn round_trip(input: &Input<'_>) -> Result<RoundTrip> {
 fn known_format(input: &Input<'_>) -> Result<Format> {
     match Format::of(input)? {
         Some(format) => Ok(format),
-        None => Err(crate::format::wire::refusal(input.path(), unknown::finding(input)?, unknown::REMEDY)),
+        None => Err(crate::format::wire::refusal(
+            input.path(),
+            unknown::finding(input)?,
+            unknown::REMEDY,
+        )),
     }
 }

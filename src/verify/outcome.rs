@@ -31,7 +31,11 @@ impl Report {
 
     /// How many findings have this severity, including those not kept.
     pub fn count(&self, severity: Severity) -> u64 {
-        self.findings.iter().filter(|finding| finding.severity == severity).map(|finding| 1 + finding.repeats).sum()
+        self.findings
+            .iter()
+            .filter(|finding| finding.severity == severity)
+            .map(|finding| 1 + finding.repeats)
+            .sum()
     }
 }
 
@@ -48,13 +52,19 @@ pub struct Info {
 impl Info {
     /// `facts` must serialise as an object. `lines` are escaped when displayed.
     pub(super) fn new(format: Format, facts: &impl Serialize, lines: Vec<String>) -> Self {
-        Info { format, facts: serde_json::to_value(facts).unwrap_or_default(), lines }
+        Info {
+            format,
+            facts: serde_json::to_value(facts).unwrap_or_default(),
+            lines,
+        }
     }
 }
 
 impl fmt::Display for Info {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.lines.iter().try_for_each(|line| writeln!(f, "{}", printable(line)))
+        self.lines
+            .iter()
+            .try_for_each(|line| writeln!(f, "{}", printable(line)))
     }
 }
 

@@ -10,11 +10,16 @@ rules! {
     UNKNOWN_FORMAT: Error "file.unknown-format" "The file or folder is in none of the supported formats.";
 }
 
-pub(super) const REMEDY: &str = "Give a Mapsforge map, an OSM PBF file, a RAPTOR dataset or a HAFAS reply";
+pub(super) const REMEDY: &str =
+    "Give a Mapsforge map, an OSM PBF file, a RAPTOR dataset or a HAFAS reply";
 
 pub(super) fn finding(input: &Input<'_>) -> Result<Finding> {
     if input.folder().is_some() {
-        return Ok(Finding::new(UNKNOWN_FORMAT, 0, "the folder holds no RAPTOR dataset"));
+        return Ok(Finding::new(
+            UNKNOWN_FORMAT,
+            0,
+            "the folder holds no RAPTOR dataset",
+        ));
     }
     let head = input.head()?;
     let text = String::from_utf8_lossy(&head).to_ascii_lowercase();
@@ -22,8 +27,16 @@ pub(super) fn finding(input: &Input<'_>) -> Result<Finding> {
     let unknown = |message: &str| Finding::new(UNKNOWN_FORMAT, 0, message);
     Ok(if head.is_empty() {
         Finding::new(EMPTY, 0, "the file is empty")
-    } else if text.starts_with('<') && ["<html", "<!doctype html", "<body"].iter().any(|tag| text.contains(tag)) {
-        Finding::new(WEB_PAGE, 0, "this is an HTML page, not binary data: the server probably sent an error page")
+    } else if text.starts_with('<')
+        && ["<html", "<!doctype html", "<body"]
+            .iter()
+            .any(|tag| text.contains(tag))
+    {
+        Finding::new(
+            WEB_PAGE,
+            0,
+            "this is an HTML page, not binary data: the server probably sent an error page",
+        )
     } else if head.starts_with(b"PK\x03\x04") {
         unknown("this is a zip archive, which must be unpacked first")
     } else if head.iter().all(|&byte| byte == 0) {

@@ -20,26 +20,43 @@ pub struct Osm {
 }
 
 fn tags_xml(tags: &str) -> String {
-    tags.split(',').filter_map(|tag| tag.split_once('=')).map(|(k, v)| format!("<tag k=\"{k}\" v=\"{v}\"/>")).collect()
+    tags.split(',')
+        .filter_map(|tag| tag.split_once('='))
+        .map(|(k, v)| format!("<tag k=\"{k}\" v=\"{v}\"/>"))
+        .collect()
 }
 
 impl Osm {
     /// Data with this box in its header.
     pub fn within(south: f64, west: f64, north: f64, east: f64) -> Self {
-        let bounds = format!("<bounds minlat=\"{south}\" minlon=\"{west}\" maxlat=\"{north}\" maxlon=\"{east}\"/>");
-        Osm { bounds, ..Osm::default() }
+        let bounds = format!(
+            "<bounds minlat=\"{south}\" minlon=\"{west}\" maxlat=\"{north}\" maxlon=\"{east}\"/>"
+        );
+        Osm {
+            bounds,
+            ..Osm::default()
+        }
     }
 
     fn add(&mut self, section: usize, attributes: &str, content: &str) -> i64 {
         self.last_id += 1;
         let name = ["node", "way", "relation"][section];
-        writeln!(self.sections[section], "<{name} id=\"{}\"{attributes}>{content}</{name}>", self.last_id).unwrap();
+        writeln!(
+            self.sections[section],
+            "<{name} id=\"{}\"{attributes}>{content}</{name}>",
+            self.last_id
+        )
+        .unwrap();
         self.last_id
     }
 
     /// `tags` are `key=value,key=value`.
     pub fn node(&mut self, (lat, lon): (f64, f64), tags: &str) -> i64 {
-        self.add(0, &format!(" lat=\"{lat:.7}\" lon=\"{lon:.7}\""), &tags_xml(tags))
+        self.add(
+            0,
+            &format!(" lat=\"{lat:.7}\" lon=\"{lon:.7}\""),
+            &tags_xml(tags),
+        )
     }
 
     /// Ways share their nodes wherever they share a position.
@@ -47,7 +64,11 @@ impl Osm {
         let mut content = String::new();
         for &at in points {
             let key = [at.0.to_bits(), at.1.to_bits()];
-            let id = self.nodes.get(&key).copied().unwrap_or_else(|| self.node(at, ""));
+            let id = self
+                .nodes
+                .get(&key)
+                .copied()
+                .unwrap_or_else(|| self.node(at, ""));
             self.nodes.insert(key, id);
             write!(content, "<nd ref=\"{id}\"/>").unwrap();
         }
@@ -56,13 +77,19 @@ impl Osm {
 
     /// Members are ways, with their roles.
     pub fn relation(&mut self, members: &[(i64, &str)], tags: &str) -> i64 {
-        let members = members.iter().map(|(id, role)| format!("<member type=\"way\" ref=\"{id}\" role=\"{role}\"/>"));
+        let members = members
+            .iter()
+            .map(|(id, role)| format!("<member type=\"way\" ref=\"{id}\" role=\"{role}\"/>"));
         self.add(2, "", &(members.collect::<String>() + &tags_xml(tags)))
     }
 
     /// The whole document.
     pub fn xml(&self) -> String {
-        format!("<osm version=\"0.6\">{}\n{}</osm>\n", self.bounds, self.sections.concat())
+        format!(
+            "<osm version=\"0.6\">{}\n{}</osm>\n",
+            self.bounds,
+            self.sections.concat()
+        )
     }
 
     /// Builds the map.
@@ -74,7 +101,13 @@ impl Osm {
 
 /// A closed, anticlockwise ring.
 pub fn square(south: f64, west: f64, north: f64, east: f64) -> [(f64, f64); 5] {
-    [(south, west), (south, east), (north, east), (north, west), (south, west)]
+    [
+        (south, west),
+        (south, east),
+        (north, east),
+        (north, west),
+        (south, west),
+    ]
 }
 
 /// A temporary folder.
@@ -89,7 +122,12 @@ impl Folder {
 
     /// The path of a file in it.
     pub fn path(&self, name: &str) -> String {
-        self.0.path().join(name).into_os_string().into_string().unwrap()
+        self.0
+            .path()
+            .join(name)
+            .into_os_string()
+            .into_string()
+            .unwrap()
     }
 
     /// Writes a file, and returns its path.
@@ -101,7 +139,9 @@ impl Folder {
     /// The names of its files, sorted.
     pub fn names(&self) -> Vec<String> {
         let entries = std::fs::read_dir(self.0.path()).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -134,11 +174,13 @@ impl Object {
     /// Whether a renderer would fill this point.
     pub fn fills(&self, at: Point) -> bool {
         let rings = self.paths.iter().filter(|path| path.first() == path.last());
-        let edges =
-            rings.flat_map(|ring| ring.windows(2)).filter(|edge| (edge[0].lat > at.lat) != (edge[1].lat > at.lat));
+        let edges = rings
+            .flat_map(|ring| ring.windows(2))
+            .filter(|edge| (edge[0].lat > at.lat) != (edge[1].lat > at.lat));
         let is_east = |edge: &&[Point]| {
             let share = f64::from(at.lat - edge[0].lat) / f64::from(edge[1].lat - edge[0].lat);
-            f64::from(edge[0].lon) + share * f64::from(edge[1].lon - edge[0].lon) > f64::from(at.lon)
+            f64::from(edge[0].lon) + share * f64::from(edge[1].lon - edge[0].lon)
+                > f64::from(at.lon)
         };
         edges.filter(is_east).count() % 2 == 1
     }
@@ -162,8 +204,20 @@ impl Built {
             .arg("map")
             .arg(input.as_ref())
             .args(["-o", &output.path("out.map")]);
-        let log = String::from_utf8(command.args(args).assert().success().get_output().stderr.clone()).unwrap();
-        Built { bytes: std::fs::read(output.path("out.map")).unwrap(), log }
+        let log = String::from_utf8(
+            command
+                .args(args)
+                .assert()
+                .success()
+                .get_output()
+                .stderr
+                .clone(),
+        )
+        .unwrap();
+        Built {
+            bytes: std::fs::read(output.path("out.map")).unwrap(),
+            log,
+        }
     }
 
     /// The opened map.
@@ -174,13 +228,23 @@ impl Built {
     /// Everything in the sub-file that serves a zoom level, whether or not it shows at that level yet.
     pub fn objects(&self, zoom: u8) -> Vec<Object> {
         let map = self.file();
-        let sub_file = map.header().sub_files.iter().find(|sub_file| sub_file.interval.max >= zoom).unwrap();
-        map.tiles(sub_file).flat_map(|tile| objects_of(&map, &tile.unwrap())).collect()
+        let sub_file = map
+            .header()
+            .sub_files
+            .iter()
+            .find(|sub_file| sub_file.interval.max >= zoom)
+            .unwrap();
+        map.tiles(sub_file)
+            .flat_map(|tile| objects_of(&map, &tile.unwrap()))
+            .collect()
     }
 
     /// The objects of the highest sub-file that have this `key=value`.
     pub fn with(&self, tag: &str) -> Vec<Object> {
-        self.objects(17).into_iter().filter(|object| object.has(tag)).collect()
+        self.objects(17)
+            .into_iter()
+            .filter(|object| object.has(tag))
+            .collect()
     }
 
     /// The one object of the highest sub-file that has this `key=value`.
@@ -193,8 +257,15 @@ impl Built {
     /// Whether an area with this `key=value` is drawn over a position at a zoom level.
     pub fn paints(&self, tag: &str, (lat, lon): (f64, f64), zoom: u8) -> bool {
         let (map, at) = (self.file(), Point::from_degrees(lat, lon).unwrap());
-        let objects = objects_of(&map, &map.tile_at(at, zoom).unwrap().expect("the position is on the map"));
-        objects.iter().any(|object| object.has(tag) && object.zoom <= zoom && object.fills(at))
+        let objects = objects_of(
+            &map,
+            &map.tile_at(at, zoom)
+                .unwrap()
+                .expect("the position is on the map"),
+        );
+        objects
+            .iter()
+            .any(|object| object.has(tag) && object.zoom <= zoom && object.fills(at))
     }
 
     /// Whether a position shows as sea.
@@ -205,25 +276,31 @@ impl Built {
 
 fn objects_of(map: &MapFile<'_>, data: &mapwright::mapsforge::TileData<'_>) -> Vec<Object> {
     let (header, tile) = (map.header(), data.parse().unwrap());
-    let describe = |table: &[String], tags: &[Tag<'_>], layer: i8, fields: [(&str, Option<String>); 3]| {
-        let tag = |tag: &Tag<'_>| {
-            let entry = &table[usize::from(tag.id)];
-            let value = match &tag.value {
-                Some(TagValue::Byte(value)) => value.to_string(),
-                Some(TagValue::Short(value)) => value.to_string(),
-                Some(TagValue::Int(value)) => format!("{value:#x}"),
-                Some(TagValue::Float(value)) => value.to_string(),
-                Some(TagValue::Text(value)) => value.to_string(),
-                _ => return entry.clone(),
+    let describe =
+        |table: &[String], tags: &[Tag<'_>], layer: i8, fields: [(&str, Option<String>); 3]| {
+            let tag = |tag: &Tag<'_>| {
+                let entry = &table[usize::from(tag.id)];
+                let value = match &tag.value {
+                    Some(TagValue::Byte(value)) => value.to_string(),
+                    Some(TagValue::Short(value)) => value.to_string(),
+                    Some(TagValue::Int(value)) => format!("{value:#x}"),
+                    Some(TagValue::Float(value)) => value.to_string(),
+                    Some(TagValue::Text(value)) => value.to_string(),
+                    _ => return entry.clone(),
+                };
+                entry[..entry.len() - 2].to_owned() + &value
             };
-            entry[..entry.len() - 2].to_owned() + &value
+            let fields = fields
+                .into_iter()
+                .chain([("layer", (layer != 0).then(|| layer.to_string()))]);
+            let mut all: Vec<_> = tags
+                .iter()
+                .map(tag)
+                .chain(fields.filter_map(|(key, value)| Some(format!("{key}={}", value?))))
+                .collect();
+            all.sort();
+            all
         };
-        let fields = fields.into_iter().chain([("layer", (layer != 0).then(|| layer.to_string()))]);
-        let mut all: Vec<_> =
-            tags.iter().map(tag).chain(fields.filter_map(|(key, value)| Some(format!("{key}={}", value?)))).collect();
-        all.sort();
-        all
-    };
     let text = |text: &Option<std::borrow::Cow<'_, str>>| text.as_deref().map(String::from);
     let mut objects = Vec::new();
     for poi in &tile.pois {
@@ -233,10 +310,19 @@ fn objects_of(map: &MapFile<'_>, data: &mapwright::mapsforge::TileData<'_>) -> V
             ("ele", poi.elevation.map(|ele| ele.to_string())),
         ];
         let tags = describe(&header.poi_tags, &poi.tags, poi.layer.get(), fields);
-        objects.push(Object { tags, zoom: poi.zoom, paths: vec![vec![poi.position]], label: None });
+        objects.push(Object {
+            tags,
+            zoom: poi.zoom,
+            paths: vec![vec![poi.position]],
+            label: None,
+        });
     }
     for way in &tile.ways {
-        let fields = [("name", text(&way.name)), ("number", text(&way.house_number)), ("ref", text(&way.reference))];
+        let fields = [
+            ("name", text(&way.name)),
+            ("number", text(&way.house_number)),
+            ("ref", text(&way.reference)),
+        ];
         let tags = describe(&header.way_tags, &way.tags, way.layer.get(), fields);
         for block in way.shape.polygons() {
             objects.push(Object {
@@ -252,5 +338,14 @@ fn objects_of(map: &MapFile<'_>, data: &mapwright::mapsforge::TileData<'_>) -> V
 
 /// Runs the binary, which must exit with this code, and returns its standard error.
 pub fn fails(code: i32, args: &[&str]) -> String {
-    String::from_utf8(mapwright().args(args).assert().code(code).get_output().stderr.clone()).unwrap()
+    String::from_utf8(
+        mapwright()
+            .args(args)
+            .assert()
+            .code(code)
+            .get_output()
+            .stderr
+            .clone(),
+    )
+    .unwrap()
 }

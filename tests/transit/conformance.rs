@@ -11,15 +11,25 @@ use crate::common::{files_in, testdata, tool};
 use crate::support::*;
 
 fn check(feed: &Path, date: Option<&str>) {
-    let case = Case { feed: feed.to_owned(), ..Case::new() };
-    case.convert(&date.map_or(vec!["--gen-transfers", "--traces"], |date| vec!["--date", date]));
-    tool("check-raptor", [feed, &case.output].into_iter().chain(date.map(Path::new)));
+    let case = Case {
+        feed: feed.to_owned(),
+        ..Case::new()
+    };
+    case.convert(&date.map_or(vec!["--gen-transfers", "--traces"], |date| {
+        vec!["--date", date]
+    }));
+    tool(
+        "check-raptor",
+        [feed, &case.output].into_iter().chain(date.map(Path::new)),
+    );
 }
 
 #[test]
 #[ignore = "needs MAPWRIGHT_TESTDATA"]
 fn no_feed_loses_a_trip() {
-    files_in(&testdata("gtfs"), ".zip").par_iter().for_each(|feed| check(feed, None));
+    files_in(&testdata("gtfs"), ".zip")
+        .par_iter()
+        .for_each(|feed| check(feed, None));
 }
 
 #[test]
@@ -39,9 +49,17 @@ fn a_date_gives_its_trips_on_workdays_and_holidays() {
 #[ignore = "needs MAPWRIGHT_TESTDATA"]
 fn splitting_loses_no_trip_and_keeps_holidays_out_of_weekdays() {
     for feed in files_in(&testdata("gtfs"), ".zip") {
-        let case = Case { feed, ..Case::new() };
+        let case = Case {
+            feed,
+            ..Case::new()
+        };
         let split = case.convert(&["--split-by-periods"]);
-        assert_eq!(split["trips"], case.convert(&[])["trips"], "{}", case.feed.display());
+        assert_eq!(
+            split["trips"],
+            case.convert(&[])["trips"],
+            "{}",
+            case.feed.display()
+        );
         if case.feed.ends_with("us-caltrain.zip") {
             assert_eq!(split["periods"][0]["trips"], 92);
         }
@@ -51,20 +69,34 @@ fn splitting_loses_no_trip_and_keeps_holidays_out_of_weekdays() {
 #[test]
 #[ignore = "needs MAPWRIGHT_TESTDATA"]
 fn generated_walks_are_those_of_the_reference_converter() {
-    let ours = Case { feed: testdata("gtfs/au-cairns.zip"), ..Case::new() };
+    let ours = Case {
+        feed: testdata("gtfs/au-cairns.zip"),
+        ..Case::new()
+    };
     ours.convert(&["--gen-transfers"]);
-    let reference = Case { output: testdata("raptor/ref-cairns-walk"), ..Case::new() };
+    let reference = Case {
+        output: testdata("raptor/ref-cairns-walk"),
+        ..Case::new()
+    };
     let [ours, reference] = [ours, reference].map(|case| {
         let stops = case.stops("stops.bin");
-        let walks = stops.iter().flat_map(|stop| stop.transfers.iter().map(move |walk| (stop.id, walk)));
-        walks.map(|(from, walk)| ((from, walk.target), walk.walk_time.0)).collect::<BTreeMap<_, _>>()
+        let walks = stops
+            .iter()
+            .flat_map(|stop| stop.transfers.iter().map(move |walk| (stop.id, walk)));
+        walks
+            .map(|(from, walk)| ((from, walk.target), walk.walk_time.0))
+            .collect::<BTreeMap<_, _>>()
     });
     // The reference works in 32-bit floats, so it can put a walk of about 500 m on the other side of the cutoff.
     const AT_CUTOFF: i32 = 375;
     assert!(reference.len() > 1_000);
     for pair in ours.keys().chain(reference.keys()) {
-        let [ours, reference] = [&ours, &reference].map(|walks| walks.get(pair).copied().unwrap_or(AT_CUTOFF));
-        assert!(ours.abs_diff(reference) <= 2, "{pair:?}: {ours} s against {reference} s");
+        let [ours, reference] =
+            [&ours, &reference].map(|walks| walks.get(pair).copied().unwrap_or(AT_CUTOFF));
+        assert!(
+            ours.abs_diff(reference) <= 2,
+            "{pair:?}: {ours} s against {reference} s"
+        );
     }
 }
 
@@ -72,13 +104,20 @@ fn generated_walks_are_those_of_the_reference_converter() {
 #[ignore = "needs MAPWRIGHT_TESTDATA"]
 fn shipped_files_round_trip_and_the_corrupt_one_is_refused() {
     let files = snapshot(&testdata("raptor"));
-    assert!(files.keys().any(|path| path.ends_with("CORRUPT/routes.bin")));
+    assert!(
+        files
+            .keys()
+            .any(|path| path.ends_with("CORRUPT/routes.bin"))
+    );
     for (path, bytes) in files.iter().filter(|(path, _)| path.ends_with(".bin")) {
         match verify::round_trip(&Input::from_bytes(bytes)) {
             Err(Error::Invalid(fault)) if path.ends_with("CORRUPT/routes.bin") => {
                 assert!(matches!(fault.place, Place::Byte(1..)))
             }
-            outcome => assert!(outcome.unwrap().mismatch.is_none() && !path.ends_with("CORRUPT/routes.bin"), "{path}"),
+            outcome => assert!(
+                outcome.unwrap().mismatch.is_none() && !path.ends_with("CORRUPT/routes.bin"),
+                "{path}"
+            ),
         }
     }
 }
@@ -86,14 +125,34 @@ fn shipped_files_round_trip_and_the_corrupt_one_is_refused() {
 #[test]
 #[ignore = "needs MAPWRIGHT_TESTDATA"]
 fn shipped_datasets_have_only_their_known_errors() {
-    for dataset in files_in(&testdata("raptor"), "").into_iter().filter(|path| path.is_dir()) {
+    for dataset in files_in(&testdata("raptor"), "")
+        .into_iter()
+        .filter(|path| path.is_dir())
+    {
         let name = dataset.file_name().unwrap().to_str().unwrap();
         let report = verify::validate(&Input::open(&dataset).unwrap()).unwrap();
         let count = |code| {
-            report.findings.iter().filter(|found| found.code == code).map(|found| 1 + found.repeats).sum::<u64>()
+            report
+                .findings
+                .iter()
+                .filter(|found| found.code == code)
+                .map(|found| 1 + found.repeats)
+                .sum::<u64>()
         };
-        assert_eq!(report.is_valid(), name != "lyon-pelo-kmp" && !name.ends_with("CORRUPT"), "{name}");
-        assert_eq!(count("raptor.dataset.checksum"), if name == "lyon-pelo-kmp" { 8 } else { 0 }, "{name}");
-        assert_eq!(count("raptor.trip.absolute-times") > 0, name.ends_with("nodelta"), "{name}");
+        assert_eq!(
+            report.is_valid(),
+            name != "lyon-pelo-kmp" && !name.ends_with("CORRUPT"),
+            "{name}"
+        );
+        assert_eq!(
+            count("raptor.dataset.checksum"),
+            if name == "lyon-pelo-kmp" { 8 } else { 0 },
+            "{name}"
+        );
+        assert_eq!(
+            count("raptor.trip.absolute-times") > 0,
+            name.ends_with("nodelta"),
+            "{name}"
+        );
     }
 }

@@ -9,11 +9,22 @@ use crate::support::*;
 
 fn start(case: &Case, args: &[&str]) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_mapwright"));
-    command.arg("transit").arg(&case.feed).arg("-o").arg(&case.output).args(args).stderr(Stdio::null()).spawn().unwrap()
+    command
+        .arg("transit")
+        .arg(&case.feed)
+        .arg("-o")
+        .arg(&case.output)
+        .args(args)
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap()
 }
 
 fn assert_no_leftovers(case: &Case) {
-    assert_eq!(common::files_in(case.root.path(), ""), [case.feed.clone(), case.output.clone()]);
+    assert_eq!(
+        common::files_in(case.root.path(), ""),
+        [case.feed.clone(), case.output.clone()]
+    );
 }
 
 #[test]
@@ -22,7 +33,8 @@ fn a_failed_run_leaves_the_previous_dataset_whole() {
     case.convert(&[]);
     fs::write(case.output.join("sunday"), "in the way of the last period").unwrap();
     let before = snapshot(&case.output);
-    case.run(&["--split-by-periods"]).assert(2, "sunday is in the way");
+    case.run(&["--split-by-periods"])
+        .assert(2, "sunday is in the way");
     case.edit("stop_times.txt", |text| text.replace("20:25:00", "late"));
     case.run(&[]).assert(1, "line 41");
     assert_eq!(snapshot(&case.output), before);
@@ -38,7 +50,13 @@ fn the_old_dataset_goes_and_the_users_files_stay() {
     }
     case.convert(&[]);
     let expected = "dataset.json gtfs_ids.json index.bin manifest.json notes.txt routes.bin stops.bin sunday/notes.txt";
-    assert_eq!(snapshot(&case.output).into_keys().collect::<Vec<_>>().join(" "), expected);
+    assert_eq!(
+        snapshot(&case.output)
+            .into_keys()
+            .collect::<Vec<_>>()
+            .join(" "),
+        expected
+    );
     assert!(!case.output.join("weekday").exists());
 }
 
@@ -46,8 +64,13 @@ fn the_old_dataset_goes_and_the_users_files_stay() {
 fn somebody_elses_manifest_is_not_overwritten() {
     let case = Case::new();
     fs::create_dir(&case.output).unwrap();
-    fs::write(case.output.join("manifest.json"), r#"{"name": "my web app"}"#).unwrap();
-    case.run(&[]).assert(2, "manifest.json is not part of a RAPTOR dataset");
+    fs::write(
+        case.output.join("manifest.json"),
+        r#"{"name": "my web app"}"#,
+    )
+    .unwrap();
+    case.run(&[])
+        .assert(2, "manifest.json is not part of a RAPTOR dataset");
     assert_eq!(case.json("manifest.json")["name"], "my web app");
 }
 
@@ -56,11 +79,13 @@ fn files_that_only_share_a_name_with_ours_are_not_overwritten() {
     let case = Case::new();
     fs::create_dir(&case.output).unwrap();
     fs::write(case.output.join("stops.bin"), "mine").unwrap();
-    case.run(&[]).assert(2, "stops.bin is not part of a RAPTOR dataset");
+    case.run(&[])
+        .assert(2, "stops.bin is not part of a RAPTOR dataset");
     fs::remove_file(case.output.join("stops.bin")).unwrap();
     case.convert(&[]);
     fs::write(case.output.join("routes.json"), "{}\n{}\n").unwrap();
-    case.run(&["--debug-json"]).assert(2, "routes.json is not part of a RAPTOR dataset");
+    case.run(&["--debug-json"])
+        .assert(2, "routes.json is not part of a RAPTOR dataset");
 }
 
 #[test]
@@ -76,7 +101,11 @@ fn a_damaged_dataset_is_replaced() {
 #[test]
 fn the_working_directory_can_be_the_output() {
     let case = Case::new();
-    common::mapwright().current_dir(&case.feed).args(["transit", ".", "-o", "."]).assert().success();
+    common::mapwright()
+        .current_dir(&case.feed)
+        .args(["transit", ".", "-o", "."])
+        .assert()
+        .success();
     assert_strictly_valid(&case.feed);
     assert!(case.feed.join("stops.txt").exists());
 }
@@ -85,10 +114,24 @@ fn the_working_directory_can_be_the_output() {
 fn runs_at_the_same_time_leave_one_whole_dataset() {
     let case = Case::new();
     let layouts: [&[&str]; 3] = [&[], &["--split-by-periods"], &["--flat"]];
-    let runs: Vec<_> = layouts.iter().cycle().take(9).map(|args| start(&case, args)).collect();
-    assert!(runs.into_iter().all(|mut run| run.wait().unwrap().success()));
+    let runs: Vec<_> = layouts
+        .iter()
+        .cycle()
+        .take(9)
+        .map(|args| start(&case, args))
+        .collect();
+    assert!(
+        runs.into_iter()
+            .all(|mut run| run.wait().unwrap().success())
+    );
     assert_strictly_valid(&case.output);
-    assert_eq!(["routes.bin", "sunday", "raptor"].iter().filter(|path| case.output.join(path).exists()).count(), 1);
+    assert_eq!(
+        ["routes.bin", "sunday", "raptor"]
+            .iter()
+            .filter(|path| case.output.join(path).exists())
+            .count(),
+        1
+    );
     assert_no_leftovers(&case);
 }
 

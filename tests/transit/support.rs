@@ -35,8 +35,13 @@ pub fn run<const N: usize>(args: [&dyn AsRef<OsStr>; N]) -> Outcome {
 
 fn outcome(command: &mut assert_cmd::Command) -> Outcome {
     let output = command.output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Outcome { code: output.status.code(), stdout, stderr }
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Outcome {
+        code: output.status.code(),
+        stdout,
+        stderr,
+    }
 }
 
 /// The bytes of every file below a folder, by path.
@@ -45,7 +50,11 @@ pub fn snapshot(root: &Path) -> BTreeMap<String, Vec<u8>> {
     for entry in fs::read_dir(root).unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
         if entry.path().is_dir() {
-            files.extend(snapshot(&entry.path()).into_iter().map(|(path, bytes)| (format!("{name}/{path}"), bytes)));
+            files.extend(
+                snapshot(&entry.path())
+                    .into_iter()
+                    .map(|(path, bytes)| (format!("{name}/{path}"), bytes)),
+            );
         } else {
             files.insert(name, fs::read(entry.path()).unwrap());
         }
@@ -55,12 +64,21 @@ pub fn snapshot(root: &Path) -> BTreeMap<String, Vec<u8>> {
 
 #[track_caller]
 pub fn assert_strictly_valid(dataset: &Path) {
-    assert_eq!(verify::validate(&Input::open(dataset).unwrap()).unwrap().findings, []);
+    assert_eq!(
+        verify::validate(&Input::open(dataset).unwrap())
+            .unwrap()
+            .findings,
+        []
+    );
 }
 
 /// The count of a summary's notes with this code.
 pub fn noted(summary: &Value, code: &str) -> u64 {
-    let notes = summary["notes"].as_array().unwrap().iter().filter(|note| note["code"] == code);
+    let notes = summary["notes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|note| note["code"] == code);
     notes.map(|note| note["count"].as_u64().unwrap()).sum()
 }
 
@@ -73,7 +91,11 @@ pub struct Case {
 impl Case {
     pub fn new() -> Self {
         let root = tempfile::tempdir().unwrap();
-        let case = Case { feed: root.path().join("feed"), output: root.path().join("out"), root };
+        let case = Case {
+            feed: root.path().join("feed"),
+            output: root.path().join("out"),
+            root,
+        };
         fs::create_dir(&case.feed).unwrap();
         snapshot(&common::project("corpus/samples/harbour-gtfs"))
             .into_iter()
@@ -86,11 +108,21 @@ impl Case {
     }
 
     pub fn edit<B: AsRef<[u8]>>(&self, table: &str, edit: impl Fn(&str) -> B) {
-        self.write(table, edit(&fs::read_to_string(self.feed.join(table)).unwrap()));
+        self.write(
+            table,
+            edit(&fs::read_to_string(self.feed.join(table)).unwrap()),
+        );
     }
 
     pub fn run(&self, args: &[&str]) -> Outcome {
-        outcome(common::mapwright().arg("transit").arg(&self.feed).arg("-o").arg(&self.output).args(args))
+        outcome(
+            common::mapwright()
+                .arg("transit")
+                .arg(&self.feed)
+                .arg("-o")
+                .arg(&self.output)
+                .args(args),
+        )
     }
 
     /// Converts into a dataset that must be strictly valid, and returns the summary.
@@ -111,30 +143,52 @@ impl Case {
     }
 
     pub fn routes(&self, path: &str) -> Vec<Route> {
-        let File::Routes(file) = self.binary(path) else { panic!("{path} holds no routes") };
+        let File::Routes(file) = self.binary(path) else {
+            panic!("{path} holds no routes")
+        };
         file.routes
     }
 
     pub fn stops(&self, path: &str) -> Vec<Stop> {
-        let File::Stops(file) = self.binary(path) else { panic!("{path} holds no stops") };
+        let File::Stops(file) = self.binary(path) else {
+            panic!("{path} holds no stops")
+        };
         file.stops
     }
 
     fn gtfs_id(&self, kind: &str, id: u32) -> String {
-        self.json("gtfs_ids.json")[kind][id.to_string()].as_str().unwrap().into()
+        self.json("gtfs_ids.json")[kind][id.to_string()]
+            .as_str()
+            .unwrap()
+            .into()
     }
 
     /// The GTFS ids of the trips in a routes file, sorted.
     pub fn trips(&self, path: &str) -> Vec<String> {
         let trips = self.routes(path).into_iter().flat_map(|route| route.trips);
-        trips.map(|trip| self.gtfs_id("trips", trip.id.0)).collect::<BTreeSet<_>>().into_iter().collect()
+        trips
+            .map(|trip| self.gtfs_id("trips", trip.id.0))
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     /// The times of each departure of a GTFS trip.
     pub fn times(&self, trip_id: &str) -> Vec<String> {
-        let trips = self.routes("routes.bin").into_iter().flat_map(|route| route.trips);
+        let trips = self
+            .routes("routes.bin")
+            .into_iter()
+            .flat_map(|route| route.trips);
         let wanted = trips.filter(|trip| self.gtfs_id("trips", trip.id.0) == trip_id);
-        wanted.map(|trip| trip.times.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")).collect()
+        wanted
+            .map(|trip| {
+                trip.times
+                    .iter()
+                    .map(ToString::to_string)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            })
+            .collect()
     }
 
     /// Each as `FROM TO SECONDS`.

@@ -46,14 +46,24 @@ fn compare(feed: &Path) -> Result<()> {
             samples.push(run(side, feed)?);
         }
     }
-    let medians = samples.map(|samples| [0, 1, 2, 3].map(|figure| median(samples.iter().map(|sample| sample[figure]))));
+    let medians = samples.map(|samples| {
+        [0, 1, 2, 3].map(|figure| median(samples.iter().map(|sample| sample[figure])))
+    });
     println!("| Median of {ROUNDS} | Wall | CPU | Peak memory | Trips |\n|---|---|---|---|---|");
     for ((name, ..), [wall, cpu, megabytes, trips]) in cases.iter().zip(medians) {
         println!("| {name} | {wall:.2} s | {cpu:.2} s | {megabytes:.0} MB | {trips} |");
     }
     let [peer, ours, once, tenfold] = medians;
-    println!("\nmapwright is {:.1} times as fast (CPU: {:.1}).", peer[0] / ours[0], peer[1] / ours[1]);
-    println!("Ten copies take {:.1} times as long (CPU: {:.1}).", tenfold[0] / once[0], tenfold[1] / once[1]);
+    println!(
+        "\nmapwright is {:.1} times as fast (CPU: {:.1}).",
+        peer[0] / ours[0],
+        peer[1] / ours[1]
+    );
+    println!(
+        "Ten copies take {:.1} times as long (CPU: {:.1}).",
+        tenfold[0] / once[0],
+        tenfold[1] / once[1]
+    );
     Ok(())
 }
 
@@ -65,11 +75,17 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 
 /// Each run has its own process, so that its peak memory is its own.
 fn run(side: &str, feed: &Path) -> Result<Vec<f64>> {
-    let output = Command::new(std::env::current_exe()?).args(["--measure", side]).arg(feed).output()?;
+    let output = Command::new(std::env::current_exe()?)
+        .args(["--measure", side])
+        .arg(feed)
+        .output()?;
     if !output.status.success() {
         return Err(format!("{side} failed: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
-    String::from_utf8(output.stdout)?.split_whitespace().map(|figure| Ok(figure.parse()?)).collect()
+    String::from_utf8(output.stdout)?
+        .split_whitespace()
+        .map(|figure| Ok(figure.parse()?))
+        .collect()
 }
 
 /// Prints wall seconds, CPU seconds, peak megabytes and trips.
@@ -83,12 +99,26 @@ fn measure(side: &str, feed: &str) -> Result<()> {
         std::mem::forget(loaded);
         trips
     } else {
-        transit::build(&Settings::new(feed, scratch.path().join("dataset")), &mapwright::Silent)?.trips
+        transit::build(
+            &Settings::new(feed, scratch.path().join("dataset")),
+            &mapwright::Silent,
+        )?
+        .trips
     };
-    let (wall, usage) = (start.elapsed().as_secs_f64(), getrusage(UsageWho::RUSAGE_SELF)?);
+    let (wall, usage) = (
+        start.elapsed().as_secs_f64(),
+        getrusage(UsageWho::RUSAGE_SELF)?,
+    );
     let cpu = (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6;
-    let rss_unit = if cfg!(target_vendor = "apple") { 1.0 } else { 1024.0 };
-    println!("{wall} {cpu} {} {trips}", usage.max_rss() as f64 * rss_unit / 1e6);
+    let rss_unit = if cfg!(target_vendor = "apple") {
+        1.0
+    } else {
+        1024.0
+    };
+    println!(
+        "{wall} {cpu} {} {trips}",
+        usage.max_rss() as f64 * rss_unit / 1e6
+    );
     Ok(())
 }
 
@@ -97,15 +127,31 @@ fn multiply(feed: &Path, copies: u32, output: &Path) -> Result<()> {
     const ID_COLUMNS: [&str; 4] = ["stop_id", "parent_station", "route_id", "trip_id"];
     let mut archive = ZipArchive::new(File::open(feed)?)?;
     let mut zip = ZipWriter::new(BufWriter::new(File::create(output)?));
-    let multiplied = ["stops.txt", "routes.txt", "trips.txt", "stop_times.txt"].map(|name| (name, copies));
-    for (name, copies) in multiplied.into_iter().chain([("calendar.txt", 1), ("calendar_dates.txt", 1)]) {
-        let Some(index) = archive.index_for_name(name) else { continue };
-        zip.start_file(name, SimpleFileOptions::default().compression_level(Some(2)).large_file(true))?;
-        let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 20).from_writer(&mut zip);
+    let multiplied =
+        ["stops.txt", "routes.txt", "trips.txt", "stop_times.txt"].map(|name| (name, copies));
+    for (name, copies) in multiplied
+        .into_iter()
+        .chain([("calendar.txt", 1), ("calendar_dates.txt", 1)])
+    {
+        let Some(index) = archive.index_for_name(name) else {
+            continue;
+        };
+        zip.start_file(
+            name,
+            SimpleFileOptions::default()
+                .compression_level(Some(2))
+                .large_file(true),
+        )?;
+        let mut writer = csv::WriterBuilder::new()
+            .buffer_capacity(1 << 20)
+            .from_writer(&mut zip);
         for copy in 0..copies {
             let mut reader = csv::Reader::from_reader(archive.by_index(index)?);
             let header = reader.headers()?.clone();
-            let is_id: Vec<_> = header.iter().map(|column| ID_COLUMNS.contains(&column)).collect();
+            let is_id: Vec<_> = header
+                .iter()
+                .map(|column| ID_COLUMNS.contains(&column))
+                .collect();
             if copy == 0 {
                 writer.write_record(&header)?;
             }

@@ -31,13 +31,22 @@ const TASKS: &str = "read-pbf, read-pbf-fast, read-xml, sort, merge, buffer, log
 ))]
 pub(super) struct Args {
     /// The arguments as Osmosis takes them
-    #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGS")]
+    #[arg(
+        required = true,
+        trailing_var_arg = true,
+        allow_hyphen_values = true,
+        value_name = "ARGS"
+    )]
     words: Vec<String>,
 }
 
 /// The writer's arguments are the options of `map`.
 #[derive(Parser)]
-#[command(no_binary_name = true, args_override_self = true, disable_help_flag = true)]
+#[command(
+    no_binary_name = true,
+    args_override_self = true,
+    disable_help_flag = true
+)]
 struct Writer {
     #[command(flatten)]
     options: map::Options,
@@ -57,13 +66,20 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         }
     }
     if maps.is_empty() || !pipes.unnamed.is_empty() || !pipes.named.is_empty() {
-        return Err(Error::settings("some data never reaches a --mapfile-writer. Add one, or a --merge before it"));
+        return Err(Error::settings(
+            "some data never reaches a --mapfile-writer. Add one, or a --merge before it",
+        ));
     }
     for (settings, _) in &maps {
-        files_read.iter().try_for_each(|input| refuse_overwriting(&settings.output, input))?;
+        files_read
+            .iter()
+            .try_for_each(|input| refuse_overwriting(&settings.output, input))?;
     }
     let console = Console::new(is_quiet || console.is_quiet());
-    maps.into_iter().try_fold(Status::Done, |_, (settings, options)| map::build(settings, options, &console))
+    maps.into_iter()
+        .try_fold(Status::Done, |_, (settings, options)| {
+            map::build(settings, options, &console)
+        })
 }
 
 #[derive(Default)]
@@ -82,38 +98,57 @@ impl Pipes {
     }
 
     fn take(&mut self, task: &mut Task, index: usize) -> Result<Vec<Input>> {
-        let inputs =
-            task.take_pipe("inPipe", index).map_or_else(|| self.unnamed.pop(), |name| self.named.remove(&name));
+        let inputs = task
+            .take_pipe("inPipe", index)
+            .map_or_else(|| self.unnamed.pop(), |name| self.named.remove(&name));
         inputs.ok_or_else(|| task.error("no task before it gives it data"))
     }
 }
 
 /// What comes out of a task that is not the writer.
 fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
-    let read = |task: &mut Task, default: &str| vec![Input { path: task.take_file(default), steps: Vec::new() }];
+    let read = |task: &mut Task, default: &str| {
+        vec![Input {
+            path: task.take_file(default),
+            steps: Vec::new(),
+        }]
+    };
     let mut through = |task: &mut Task, step: Option<Step>| {
         let mut inputs = pipes.take(task, 0)?;
-        inputs.iter_mut().for_each(|input| input.steps.extend(step.clone()));
+        inputs
+            .iter_mut()
+            .for_each(|input| input.steps.extend(step.clone()));
         Ok::<_, Error>(inputs)
     };
     let (inputs, without_effect): (_, &[&str]) = match task.name.as_str() {
         "read-pbf" | "rb" | "read-bin" => (read(task, "dump.osm.pbf"), &[]),
         "read-pbf-fast" | "rbf" => (read(task, "dump.osm.pbf"), &["workers"]),
-        "read-xml" | "rx" | "fast-read-xml" => {
-            (read(task, "dump.osm"), &["enableDateParsing", "compressionMethod", "encodingHack"])
-        }
+        "read-xml" | "rx" | "fast-read-xml" => (
+            read(task, "dump.osm"),
+            &["enableDateParsing", "compressionMethod", "encodingHack"],
+        ),
         "sort" | "s" | "buffer" | "b" => {
-            task.take_main(if task.name.starts_with('s') { "type" } else { "bufferCapacity" });
+            task.take_main(if task.name.starts_with('s') {
+                "type"
+            } else {
+                "bufferCapacity"
+            });
             (through(task, None)?, &[])
         }
         "log-progress" | "lp" => (through(task, None)?, &["interval", "label"]),
         "tag-transform" | "tt" => {
             let transform = Transform::read(&task.take_file("transform.xml"))?;
-            (through(task, Some(Step::Transform(Arc::new(transform))))?, &["stats"])
+            (
+                through(task, Some(Step::Transform(Arc::new(transform))))?,
+                &["stats"],
+            )
         }
         "bounding-box" | "bb" | "bounding-polygon" | "bp" => {
             let excerpt = excerpt(task)?;
-            (through(task, Some(Step::Excerpt(Arc::new(excerpt))))?, &["cascadingRelations", "idTrackerType"])
+            (
+                through(task, Some(Step::Excerpt(Arc::new(excerpt))))?,
+                &["cascadingRelations", "idTrackerType"],
+            )
         }
         "merge" | "m" => {
             let (first, second) = (pipes.take(task, 0)?, pipes.take(task, 1)?);
@@ -121,14 +156,18 @@ fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
             let inputs = match task.take("conflictResolutionMethod").as_deref() {
                 Some("lastSource") => [first, second],
                 None | Some("version" | "timestamp") => [second, first],
-                Some(_) => return Err(task.error("conflictResolutionMethod is version, timestamp or lastSource")),
+                Some(_) => {
+                    return Err(
+                        task.error("conflictResolutionMethod is version, timestamp or lastSource")
+                    );
+                }
             };
             (inputs.concat(), &["bufferCapacity", "boundRemovedAction"])
         }
         _ => {
-            return Err(
-                task.error(&format!("this task is not supported. Run it in Osmosis first; mapwright has {TASKS}"))
-            );
+            return Err(task.error(&format!(
+                "this task is not supported. Run it in Osmosis first; mapwright has {TASKS}"
+            )));
         }
     };
     task.finish(without_effect)?;
@@ -155,27 +194,57 @@ fn excerpt(task: &mut Task) -> Result<Excerpt> {
 fn bounding_box(task: &mut Task) -> Result<BoundingBox> {
     let zoom = task.take_number::<u8>("zoom")?.unwrap_or(12).min(30);
     let mut axis = |[near, far, first, last]: [&str; 4], whole: f64, edge: fn(u32, u8) -> f64| {
-        let degrees = (task.take_number(near)?.unwrap_or(whole), task.take_number(far)?.unwrap_or(-whole));
-        let (first, last) = (task.take_number::<u32>(first)?, task.take_number::<u32>(last)?);
-        Ok::<_, Error>(
-            first.map_or(degrees, |first| (edge(first, zoom), edge(last.unwrap_or(first).saturating_add(1), zoom))),
-        )
+        let degrees = (
+            task.take_number(near)?.unwrap_or(whole),
+            task.take_number(far)?.unwrap_or(-whole),
+        );
+        let (first, last) = (
+            task.take_number::<u32>(first)?,
+            task.take_number::<u32>(last)?,
+        );
+        Ok::<_, Error>(first.map_or(degrees, |first| {
+            (
+                edge(first, zoom),
+                edge(last.unwrap_or(first).saturating_add(1), zoom),
+            )
+        }))
     };
     let (west, east) = axis(["left", "right", "x1", "x2"], -180.0, west_edge)?;
     let (north, south) = axis(["top", "bottom", "y1", "y2"], 90.0, north_edge)?;
     let corners = Point::from_degrees(south, west).zip(Point::from_degrees(north, east));
-    let bounds =
-        corners.map(|(min, max)| BoundingBox { min, max }).filter(|bounds| !bounds.is_empty() && bounds.area() > 0);
-    bounds.ok_or_else(|| task.error("left must be west of right and bottom south of top, all on the globe"))
+    let bounds = corners
+        .map(|(min, max)| BoundingBox { min, max })
+        .filter(|bounds| !bounds.is_empty() && bounds.area() > 0);
+    bounds.ok_or_else(|| {
+        task.error("left must be west of right and bottom south of top, all on the globe")
+    })
 }
 
 fn writer(inputs: Vec<Input>, mut task: Task) -> Result<(Settings, map::Options)> {
     let output = task.take_file("mapsforge.map");
-    let words: Vec<_> = task.arguments.drain(..).map(|(key, value)| format!("--{key}={value}")).collect();
+    let words: Vec<_> = task
+        .arguments
+        .drain(..)
+        .map(|(key, value)| format!("--{key}={value}"))
+        .collect();
     task.finish(&[])?;
     let Writer { options } = Writer::try_parse_from(words).map_err(|error| {
         let message = error.render().to_string();
-        task.error(&message.lines().next().unwrap_or_default().trim_start_matches("error: ").replace("'--", "'"))
+        task.error(
+            &message
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .trim_start_matches("error: ")
+                .replace("'--", "'"),
+        )
     })?;
-    Ok((Settings { inputs, default_profile: "classic", ..Settings::new("", output) }, options))
+    Ok((
+        Settings {
+            inputs,
+            default_profile: "classic",
+            ..Settings::new("", output)
+        },
+        options,
+    ))
 }

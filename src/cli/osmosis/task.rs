@@ -23,18 +23,30 @@ pub(super) struct CommandLine {
 
 impl CommandLine {
     pub fn parse(words: &[String]) -> Result<Self> {
-        let mut line = CommandLine { is_quiet: false, tasks: Vec::new() };
+        let mut line = CommandLine {
+            is_quiet: false,
+            tasks: Vec::new(),
+        };
         let mut words = words.iter().peekable();
         while let Some(word) = words.next() {
             match (word.strip_prefix("--"), line.tasks.last_mut()) {
                 (Some(name), _) => {
                     let name = name.strip_suffix("-0.6").unwrap_or(name).to_owned();
-                    line.tasks.push(Task { name, arguments: Vec::new(), unnamed: None, file: None });
+                    line.tasks.push(Task {
+                        name,
+                        arguments: Vec::new(),
+                        unnamed: None,
+                        file: None,
+                    });
                 }
                 (None, Some(task)) => match word.split_once('=') {
                     Some((key, value)) => task.arguments.push((key.to_owned(), value.to_owned())),
                     None if task.unnamed.is_none() => task.unnamed = Some(word.clone()),
-                    None => return Err(task.error(&format!("{} needs a name, as in file=…", quoted(word)))),
+                    None => {
+                        return Err(
+                            task.error(&format!("{} needs a name, as in file=…", quoted(word)))
+                        );
+                    }
                 },
                 (None, None) => match word.as_str() {
                     "-q" | "-quiet" | "-v" | "-verbose" => {
@@ -63,7 +75,10 @@ impl Task {
 
     /// The last value given for a key.
     pub fn take(&mut self, key: &str) -> Option<String> {
-        self.arguments.extract_if(.., |argument| argument.0 == key).last().map(|(_, value)| value)
+        self.arguments
+            .extract_if(.., |argument| argument.0 == key)
+            .last()
+            .map(|(_, value)| value)
     }
 
     /// The argument that may also be given without its key.
@@ -78,8 +93,11 @@ impl Task {
 
     pub fn take_number<T: FromStr>(&mut self, key: &str) -> Result<Option<T>> {
         let text = self.take(key);
-        text.map(|text| text.parse().map_err(|_| self.error(&format!("{key} is {}, not a number", quoted(&text)))))
-            .transpose()
+        text.map(|text| {
+            text.parse()
+                .map_err(|_| self.error(&format!("{key} is {}, not a number", quoted(&text))))
+        })
+        .transpose()
     }
 
     pub fn take_switch(&mut self, key: &str) -> Result<bool> {
@@ -92,13 +110,20 @@ impl Task {
 
     /// The name of a pipe: `inPipe.1`, or for the first also plain `inPipe`.
     pub fn take_pipe(&mut self, direction: &str, index: usize) -> Option<String> {
-        self.take(&format!("{direction}.{index}")).or_else(|| (index == 0).then(|| self.take(direction))?)
+        self.take(&format!("{direction}.{index}"))
+            .or_else(|| (index == 0).then(|| self.take(direction))?)
     }
 
     /// Refuses whatever has not been used, apart from the arguments that only tune Osmosis itself.
     pub fn finish(&mut self, without_effect: &[&str]) -> Result<()> {
-        self.arguments.retain(|(key, _)| !without_effect.contains(&key.as_str()));
-        match self.arguments.first().map(|(key, _)| key).or(self.unnamed.as_ref()) {
+        self.arguments
+            .retain(|(key, _)| !without_effect.contains(&key.as_str()));
+        match self
+            .arguments
+            .first()
+            .map(|(key, _)| key)
+            .or(self.unnamed.as_ref())
+        {
             Some(word) => Err(self.error(&format!("the argument {} is not known", quoted(word)))),
             None => Ok(()),
         }

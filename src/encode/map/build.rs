@@ -39,7 +39,8 @@ pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<(Sta
     if settings.threads.is_none() && rayon::current_thread_index().is_some() {
         return Build::new(settings, progress)?.run();
     }
-    crate::encode::thread_pool(settings.threads, settings.memory)?.install(|| Build::new(settings, progress)?.run())
+    crate::encode::thread_pool(settings.threads, settings.memory)?
+        .install(|| Build::new(settings, progress)?.run())
 }
 
 /// Standard input is saved first, as a PBF file is read in parallel.
@@ -68,7 +69,10 @@ impl Shares {
         let sort_buffer = (budget / (128 * threads)).clamp(1 << 20, 16 << 20);
         // A thread has two sort buffers, and a vector can hold twice what it needs.
         let working = threads * (WORK_PER_THREAD + 4 * sort_buffer);
-        Shares { spool: (budget - budget / 8).saturating_sub(working), sort_buffer: sort_buffer as usize }
+        Shares {
+            spool: (budget - budget / 8).saturating_sub(working),
+            sort_buffer: sort_buffer as usize,
+        }
     }
 }
 
@@ -85,8 +89,18 @@ impl Stages<'_> {
     }
 
     fn finish(self, summary: &mut Summary) {
-        let ends = self.starts.iter().skip(1).map(|&(_, start)| start).chain([Instant::now()]);
-        summary.stages = self.starts.iter().zip(ends).map(|(&(name, start), end)| (name, end - start)).collect();
+        let ends = self
+            .starts
+            .iter()
+            .skip(1)
+            .map(|&(_, start)| start)
+            .chain([Instant::now()]);
+        summary.stages = self
+            .starts
+            .iter()
+            .zip(ends)
+            .map(|(&(name, start), end)| (name, end - start))
+            .collect();
     }
 }
 
@@ -101,46 +115,106 @@ struct Build<'a> {
 
 impl<'a> Build<'a> {
     fn new(settings: &'a Settings, progress: &'a dyn Progress) -> Result<Self> {
-        let mut profile = settings
-            .tag_conf_file
-            .as_deref()
-            .map_or_else(|| Profile::built_in(settings.default_profile), Profile::load)?;
+        let mut profile = settings.tag_conf_file.as_deref().map_or_else(
+            || Profile::built_in(settings.default_profile),
+            Profile::load,
+        )?;
         let tag_values = settings.tag_values.unwrap_or(profile.tag_values);
-        let (pois, mut ways) = (std::mem::take(&mut profile.pois), std::mem::take(&mut profile.ways));
+        let (pois, mut ways) = (
+            std::mem::take(&mut profile.pois),
+            std::mem::take(&mut profile.ways),
+        );
         // Tags that the build itself makes. The profile's own entries for them come first, and so count.
-        ways.push(Entry { renderable: false, ..Entry::new("id", "%f", 0) });
+        ways.push(Entry {
+            renderable: false,
+            ..Entry::new("id", "%f", 0)
+        });
         if settings.sea != Sea::None && (settings.sea != Sea::Auto || profile.sea) {
             ways.extend(["sea", "nosea"].map(|value| Entry::new("natural", value, 0)));
         }
-        let (pois, ways) = (Vocabulary::new(pois, tag_values)?, Vocabulary::new(ways, tag_values)?);
-        let describer = Describer { pois, ways, languages: settings.preferred_languages.clone() };
-        let clip = settings.clip_polygon.as_deref().map(clip_polygon::read).transpose()?;
-        Ok(Build { settings, progress, profile, tag_values, describer, clip })
+        let (pois, ways) = (
+            Vocabulary::new(pois, tag_values)?,
+            Vocabulary::new(ways, tag_values)?,
+        );
+        let describer = Describer {
+            pois,
+            ways,
+            languages: settings.preferred_languages.clone(),
+        };
+        let clip = settings
+            .clip_polygon
+            .as_deref()
+            .map(clip_polygon::read)
+            .transpose()?;
+        Ok(Build {
+            settings,
+            progress,
+            profile,
+            tag_values,
+            describer,
+            clip,
+        })
     }
 
     fn run(&self) -> Result<(StagedFile, Summary)> {
-        let Build { settings, progress, .. } = *self;
+        let Build {
+            settings, progress, ..
+        } = *self;
         let given_bounds = settings.bbox.or(self.clip.as_ref().map(Shape::bounds));
-        given_bounds.map(|bounds| header::check_bounds(settings, bounds)).transpose()?;
-        let beside_output = settings.output.ancestors().skip(1).find(|folder| folder.is_dir());
-        let temp_dir = settings.temp_dir.as_deref().or(beside_output).unwrap_or(Path::new("."));
+        given_bounds
+            .map(|bounds| header::check_bounds(settings, bounds))
+            .transpose()?;
+        let beside_output = settings
+            .output
+            .ancestors()
+            .skip(1)
+            .find(|folder| folder.is_dir());
+        let temp_dir = settings
+            .temp_dir
+            .as_deref()
+            .or(beside_output)
+            .unwrap_or(Path::new("."));
         let inputs = settings
             .inputs
             .iter()
             .map(|input| Ok((input, open(&input.path, temp_dir)?)))
             .collect::<Result<Vec<_>>>()?;
-        let land_polygons = settings.land_polygons().map(LandPolygons::open).transpose()?;
+        let land_polygons = settings
+            .land_polygons()
+            .map(LandPolygons::open)
+            .transpose()?;
         let staged = StagedFile::create(&settings.output)?;
         let shares = Shares::of(settings);
         let spool = Spool::new(shares.spool, temp_dir.into());
-        let (mut stages, mut summary) = (Stages { progress, starts: Vec::new() }, Summary::default());
+        let (mut stages, mut summary) = (
+            Stages {
+                progress,
+                starts: Vec::new(),
+            },
+            Summary::default(),
+        );
 
-        stages.begin("Reading", inputs.iter().map(|(_, source)| source.len()).sum());
-        let mut data = gather(&inputs, &self.describer, &self.profile.relations, &spool, progress)?;
+        stages.begin(
+            "Reading",
+            inputs.iter().map(|(_, source)| source.len()).sum(),
+        );
+        let mut data = gather(
+            &inputs,
+            &self.describer,
+            &self.profile.relations,
+            &spool,
+            progress,
+        )?;
         let bounds = given_bounds.map_or_else(|| header::input_bounds(settings, &data), Ok)?;
         header::check_bounds(settings, bounds)?;
-        let (mut header, extent) = (header::draft(settings, self.tag_values, bounds, &data)?, data.extent());
-        let mut output = Output { tally: std::mem::take(&mut data.tally), ..Output::default() };
+        let (mut header, extent) = (
+            header::draft(settings, self.tag_values, bounds, &data)?,
+            data.extent(),
+        );
+        let mut output = Output {
+            tally: std::mem::take(&mut data.tally),
+            ..Output::default()
+        };
 
         let tiler = Tiler {
             settings,
@@ -153,7 +227,10 @@ impl<'a> Build<'a> {
             records: Sorter::new(&spool, shares.sort_buffer),
             loose_lines: Sorter::new(&spool, shares.sort_buffer),
         };
-        let (sources, clip) = (Sources::new(&data, &settings.inputs), self.clip.as_ref().map(Region::new));
+        let (sources, clip) = (
+            Sources::new(&data, &settings.inputs),
+            self.clip.as_ref().map(Region::new),
+        );
         stages.begin("Cutting into tiles", features::steps(&sources));
         let features = features::Context {
             sources: &sources,
@@ -165,19 +242,31 @@ impl<'a> Build<'a> {
             spool: &spool,
             progress,
         };
-        let from_coastline =
-            settings.sea == Sea::Coastline || (settings.sea == Sea::Auto && self.profile.sea && !data.has_own_sea);
-        let shore = sea::Shore { sources: &sources, land_polygons, from_coastline, bounds, clip: self.clip.as_ref() };
+        let from_coastline = settings.sea == Sea::Coastline
+            || (settings.sea == Sea::Auto && self.profile.sea && !data.has_own_sea);
+        let shore = sea::Shore {
+            sources: &sources,
+            land_polygons,
+            from_coastline,
+            bounds,
+            clip: self.clip.as_ref(),
+        };
         let emitters = Pool::default();
-        let (drawn, sea_warnings) =
-            rayon::join(|| features.draw(), || shore.draw(&tiler, &self.describer.ways, &emitters));
+        let (drawn, sea_warnings) = rayon::join(
+            || features.draw(),
+            || shore.draw(&tiler, &self.describer.ways, &emitters),
+        );
         drawn?.into_iter().for_each(|part| output.absorb(part));
         summary.warnings = sea_warnings?;
         drop(sources);
         // Giving back hundreds of megabytes takes a while, and the next stage leaves a thread free.
         rayon::spawn(move || drop(data));
         tiles::join_lines(&tiler, &emitters)?;
-        let rest: Result<Vec<_>> = emitters.take_all().into_par_iter().map(|emitter| emitter.finish()).collect();
+        let rest: Result<Vec<_>> = emitters
+            .take_all()
+            .into_par_iter()
+            .map(|emitter| emitter.finish())
+            .collect();
         rest?.into_iter().for_each(|part| output.absorb(part));
 
         let runs = tiler.records.take_runs();
@@ -190,18 +279,42 @@ impl<'a> Build<'a> {
                 "the header would pass the 1 MB that readers take. Store fewer tags, or a shorter comment",
             ));
         }
-        let sorted = tiles::Sorted { tiler: &tiler, runs: &runs, new_ids: [&poi_ids, &way_ids] };
-        tiles::write_map(staged.file(), header, sorted, &mut summary, &mut output.tally, progress)?;
+        let sorted = tiles::Sorted {
+            tiler: &tiler,
+            runs: &runs,
+            new_ids: [&poi_ids, &way_ids],
+        };
+        tiles::write_map(
+            staged.file(),
+            header,
+            sorted,
+            &mut summary,
+            &mut output.tally,
+            progress,
+        )?;
 
         if output.pois + output.ways == 0 {
             let remedy = match extent.is_empty() || extent.intersects(bounds) {
                 true => "Check the box and the profile".to_owned(),
-                false => format!("Its nodes lie in {extent}, and the box is {bounds}; latitude comes first"),
+                false => format!(
+                    "Its nodes lie in {extent}, and the box is {bounds}; latitude comes first"
+                ),
             };
-            summary.warnings.push(format!("nothing from the input is on the map. {remedy}"));
+            summary
+                .warnings
+                .push(format!("nothing from the input is on the map. {remedy}"));
         }
         stages.finish(&mut summary);
         let (notices, spilled_bytes) = (output.tally.into_notices(), spool.spilled());
-        Ok((staged, Summary { pois: output.pois, ways: output.ways, notices, spilled_bytes, ..summary }))
+        Ok((
+            staged,
+            Summary {
+                pois: output.pois,
+                ways: output.ways,
+                notices,
+                spilled_bytes,
+                ..summary
+            },
+        ))
     }
 }

@@ -11,7 +11,10 @@ pub(super) fn put_signed(out: &mut Vec<u8>, value: i64) {
 
 pub(super) fn put_shape(out: &mut Vec<u8>, shape: &Shape) {
     for (path, role) in shape.paths_with_roles() {
-        put_unsigned(out, (path.len() as u64) << 1 | u64::from(role == Role::Hole));
+        put_unsigned(
+            out,
+            (path.len() as u64) << 1 | u64::from(role == Role::Hole),
+        );
         let mut previous = Point::default();
         for &point in path {
             put_signed(out, (point.lat - previous.lat).into());
@@ -72,10 +75,17 @@ impl<'r> Fields<'r> {
         while !self.0.is_empty() {
             let (head, mut point) = (self.unsigned(), Point::default());
             for _ in 0..head >> 1 {
-                point = Point::new(point.lat + self.signed() as i32, point.lon + self.signed() as i32);
+                point = Point::new(
+                    point.lat + self.signed() as i32,
+                    point.lon + self.signed() as i32,
+                );
                 shape.push(point);
             }
-            shape.end_path(if head & 1 == 1 { Role::Hole } else { Role::Outer });
+            shape.end_path(if head & 1 == 1 {
+                Role::Hole
+            } else {
+                Role::Outer
+            });
         }
     }
 }

@@ -16,7 +16,9 @@ pub struct ZoomIntervals(pub(super) Vec<ZoomInterval>);
 impl Default for ZoomIntervals {
     fn default() -> Self {
         ZoomIntervals(
-            [(5, 0, 7), (10, 8, 11), (14, 12, 21)].map(|(base, min, max)| ZoomInterval { base, min, max }).into(),
+            [(5, 0, 7), (10, 8, 11), (14, 12, 21)]
+                .map(|(base, min, max)| ZoomInterval { base, min, max })
+                .into(),
         )
     }
 }
@@ -25,9 +27,12 @@ impl FromStr for ZoomIntervals {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let levels: Result<Vec<u8>, _> = text.split(',').map(|level| level.trim().parse()).collect();
+        let levels: Result<Vec<u8>, _> =
+            text.split(',').map(|level| level.trim().parse()).collect();
         let Some(levels) = levels.ok().filter(|levels| levels.len() % 3 == 0) else {
-            return Err(Error::settings("zoom intervals are triples of base,min,max, such as 5,0,7,10,8,11,14,12,21"));
+            return Err(Error::settings(
+                "zoom intervals are triples of base,min,max, such as 5,0,7,10,8,11,14,12,21",
+            ));
         };
         let mut intervals: Vec<ZoomInterval> = Vec::new();
         for &[base, min, max] in levels.as_chunks().0 {
@@ -45,7 +50,9 @@ impl FromStr for ZoomIntervals {
                     continue;
                 }
             };
-            return Err(Error::settings(format!("the zoom interval {interval} {fault}")));
+            return Err(Error::settings(format!(
+                "the zoom interval {interval} {fault}"
+            )));
         }
         Ok(ZoomIntervals(intervals))
     }
@@ -53,7 +60,14 @@ impl FromStr for ZoomIntervals {
 
 impl fmt::Display for ZoomIntervals {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.iter().map(ToString::to_string).collect::<Vec<_>>().join(","))
+        f.write_str(
+            &self
+                .0
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join(","),
+        )
     }
 }
 
@@ -74,7 +88,14 @@ impl FromStr for DeltaEncoding {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        one_of(text, [("auto", Self::Auto), ("single", Self::Single), ("double", Self::Double)])
+        one_of(
+            text,
+            [
+                ("auto", Self::Auto),
+                ("single", Self::Single),
+                ("double", Self::Double),
+            ],
+        )
     }
 }
 
@@ -95,14 +116,25 @@ impl FromStr for OversizedTiles {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        one_of(text, [("error", Self::Error), ("thin", Self::Thin), ("keep", Self::Keep)])
+        one_of(
+            text,
+            [
+                ("error", Self::Error),
+                ("thin", Self::Thin),
+                ("keep", Self::Keep),
+            ],
+        )
     }
 }
 
 fn one_of<T: Copy>(text: &str, choices: [(&str, T); 3]) -> Result<T, Error> {
     let [a, b, c] = choices.map(|(name, _)| name);
-    let choice = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-    choice.map(|choice| choice.1).ok_or_else(|| Error::settings(format!("choose {a}, {b} or {c}")))
+    let choice = choices
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
+    choice
+        .map(|choice| choice.1)
+        .ok_or_else(|| Error::settings(format!("choose {a}, {b} or {c}")))
 }
 
 /// Where sea and land come from.
@@ -141,12 +173,24 @@ impl FromStr for ByteSize {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let text = text.trim().to_ascii_lowercase();
-        let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
-        let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(unit);
-        let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+        let (number, unit) = text.split_at(
+            text.find(|c: char| c.is_ascii_alphabetic())
+                .unwrap_or(text.len()),
+        );
+        let unit = unit
+            .strip_suffix("ib")
+            .or(unit.strip_suffix('b'))
+            .unwrap_or(unit);
+        let power = ["", "k", "m", "g", "t"]
+            .iter()
+            .position(|&known| known == unit);
         match (number.trim().parse::<f64>(), power) {
-            (Ok(number), Some(power)) if number >= 0.0 => Ok(ByteSize((number * 1024f64.powi(power as i32)) as u64)),
-            _ => Err(Error::settings("a size is a number and a unit, such as 512M or 2G")),
+            (Ok(number), Some(power)) if number >= 0.0 => {
+                Ok(ByteSize((number * 1024f64.powi(power as i32)) as u64))
+            }
+            _ => Err(Error::settings(
+                "a size is a number and a unit, such as 512M or 2G",
+            )),
         }
     }
 }
@@ -157,17 +201,30 @@ mod tests {
 
     #[test]
     fn zoom_intervals_must_follow_one_another() {
-        assert_eq!("5,0,7, 10,8,11,14,12,21".parse::<ZoomIntervals>().unwrap(), ZoomIntervals::default());
-        for (text, fault) in
-            [("5,0", "triples"), ("9,0,7", "min ≤ base"), ("5,0,7,10,9,11", "level 8"), ("21,0,22", "past")]
-        {
-            assert!(text.parse::<ZoomIntervals>().unwrap_err().to_string().contains(fault), "{text}");
+        assert_eq!(
+            "5,0,7, 10,8,11,14,12,21".parse::<ZoomIntervals>().unwrap(),
+            ZoomIntervals::default()
+        );
+        for (text, fault) in [
+            ("5,0", "triples"),
+            ("9,0,7", "min ≤ base"),
+            ("5,0,7,10,9,11", "level 8"),
+            ("21,0,22", "past"),
+        ] {
+            assert!(
+                text.parse::<ZoomIntervals>()
+                    .unwrap_err()
+                    .to_string()
+                    .contains(fault),
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn sizes_take_the_usual_units() {
-        let sizes = ["512M", "1.5GiB", "64 kb", "7"].map(|text| text.parse::<ByteSize>().unwrap().0);
+        let sizes =
+            ["512M", "1.5GiB", "64 kb", "7"].map(|text| text.parse::<ByteSize>().unwrap().0);
         assert_eq!(sizes, [512 << 20, 3 << 29, 64 << 10, 7]);
         assert!("-1G".parse::<ByteSize>().is_err() && "lots".parse::<ByteSize>().is_err());
     }

@@ -126,12 +126,18 @@ impl Settings {
 
     /// Merges in another OSM file. Where files overlap, the later one's copy of an object is used.
     pub fn input(mut self, path: impl Into<PathBuf>) -> Self {
-        self.inputs.push(Input { path: path.into(), steps: Vec::new() });
+        self.inputs.push(Input {
+            path: path.into(),
+            steps: Vec::new(),
+        });
         self
     }
 
     /// The languages of names. With one, it replaces the default name; with more, all are stored.
-    pub fn preferred_languages(mut self, languages: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+    pub fn preferred_languages(
+        mut self,
+        languages: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Self {
         self.preferred_languages.clear();
         for language in languages {
             let language = language.as_ref().trim().to_lowercase().replace('_', "-");
@@ -211,17 +217,43 @@ impl Settings {
 
     /// Refuses what can be seen to be wrong before any input is read.
     pub(crate) fn check(&self) -> Result<()> {
-        let require = |holds: bool, message: &str| if holds { Ok(()) } else { Err(Error::settings(message)) };
+        let require = |holds: bool, message: &str| {
+            if holds {
+                Ok(())
+            } else {
+                Err(Error::settings(message))
+            }
+        };
         let factor = self.simplification_factor;
-        require(factor.is_finite() && factor >= 0.0, "--simplification-factor must be 0 or more")?;
-        require(self.map_start_zoom.is_none_or(|zoom| zoom <= ZOOM), "--map-start-zoom must be 0 to 22")?;
-        require(self.bbox_enlargement <= WIDEST_ENLARGEMENT, "--bbox-enlargement must be at most 100000 metres")?;
+        require(
+            factor.is_finite() && factor >= 0.0,
+            "--simplification-factor must be 0 or more",
+        )?;
+        require(
+            self.map_start_zoom.is_none_or(|zoom| zoom <= ZOOM),
+            "--map-start-zoom must be 0 to 22",
+        )?;
+        require(
+            self.bbox_enlargement <= WIDEST_ENLARGEMENT,
+            "--bbox-enlargement must be at most 100000 metres",
+        )?;
         require(self.memory >= LEAST_MEMORY, "--memory must be at least 32M")?;
 
-        require(self.inputs.len() <= usize::from(u16::MAX), "at most 65535 inputs can be merged")?;
-        let is_box = |bbox: BoundingBox| !bbox.is_empty() && bbox.min.is_on_globe() && bbox.max.is_on_globe();
-        require(self.bbox.is_none_or(is_box), "--bbox is upside down or off the globe")?;
-        let is_code = |code: &String| code.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+        require(
+            self.inputs.len() <= usize::from(u16::MAX),
+            "at most 65535 inputs can be merged",
+        )?;
+        let is_box = |bbox: BoundingBox| {
+            !bbox.is_empty() && bbox.min.is_on_globe() && bbox.max.is_on_globe()
+        };
+        require(
+            self.bbox.is_none_or(is_box),
+            "--bbox is upside down or off the globe",
+        )?;
+        let is_code = |code: &String| {
+            code.bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+        };
         require(
             self.preferred_languages.iter().all(is_code),
             "--preferred-languages takes codes such as en,de,zh-hans",
@@ -233,28 +265,47 @@ impl Settings {
             )));
         }
         // A bare word that names no file is more likely a slip than a path.
-        let is_slip =
-            |path: &Path| path.to_str().is_some_and(|word| word.chars().all(char::is_alphabetic)) && !path.exists();
+        let is_slip = |path: &Path| {
+            path.to_str()
+                .is_some_and(|word| word.chars().all(char::is_alphabetic))
+                && !path.exists()
+        };
         let is_built_in = |path: &Path| BUILT_IN.iter().any(|(name, _)| path == Path::new(name));
         require(
-            self.tag_conf_file.as_deref().is_none_or(|path| is_built_in(path) || !is_slip(path)),
+            self.tag_conf_file
+                .as_deref()
+                .is_none_or(|path| is_built_in(path) || !is_slip(path)),
             "--tag-conf-file takes a file, or default, outdoor or classic",
         )?;
-        require(!self.land_polygons().is_some_and(is_slip), "--sea takes auto, coastline, none or a shapefile")?;
-        let is_switch = |input: &Input| matches!(input.path.to_str(), Some("true" | "false")) && is_slip(&input.path);
+        require(
+            !self.land_polygons().is_some_and(is_slip),
+            "--sea takes auto, coastline, none or a shapefile",
+        )?;
+        let is_switch = |input: &Input| {
+            matches!(input.path.to_str(), Some("true" | "false")) && is_slip(&input.path)
+        };
         require(
             !self.inputs.iter().any(is_switch),
             "a switch takes its value after an equals sign, as in --tag-values=false",
         )?;
-        self.files_read().try_for_each(|input| refuse_overwriting(&self.output, input))
+        self.files_read()
+            .try_for_each(|input| refuse_overwriting(&self.output, input))
     }
 
     pub(crate) fn land_polygons(&self) -> Option<&Path> {
-        if let Sea::LandPolygons(path) = &self.sea { Some(path) } else { None }
+        if let Sea::LandPolygons(path) = &self.sea {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn files_read(&self) -> impl Iterator<Item = &Path> {
         let inputs = self.inputs.iter().map(|input| &input.path);
-        inputs.chain(&self.tag_conf_file).chain(&self.clip_polygon).map(PathBuf::as_path).chain(self.land_polygons())
+        inputs
+            .chain(&self.tag_conf_file)
+            .chain(&self.clip_polygon)
+            .map(PathBuf::as_path)
+            .chain(self.land_polygons())
     }
 }

@@ -36,7 +36,11 @@ pub struct Summary {
 impl Summary {
     /// How many objects the profile selected but the map does not have, other than those outside it.
     pub fn skipped(&self) -> u64 {
-        self.notices.iter().filter(|notice| notice.kind == NoticeKind::Skipped).map(|notice| notice.count).sum()
+        self.notices
+            .iter()
+            .filter(|notice| notice.kind == NoticeKind::Skipped)
+            .map(|notice| notice.count)
+            .sum()
     }
 }
 
@@ -82,7 +86,11 @@ impl fmt::Display for Notice {
         if self.samples.is_empty() {
             return Ok(());
         }
-        let more = if self.count > self.samples.len() as u64 { ", …" } else { "" };
+        let more = if self.count > self.samples.len() as u64 {
+            ", …"
+        } else {
+            ""
+        };
         write!(f, " ({}{more})", self.samples.join(", "))
     }
 }

@@ -80,20 +80,56 @@ impl Incident {
     fn meaning(self) -> (&'static str, NoticeKind, &'static str) {
         match self {
             Self::OffGlobe => ("off-globe", Skipped, "nodes with no position on the globe"),
-            Self::MissingNodes => ("missing-nodes", Skipped, "ways whose nodes are missing from the input"),
+            Self::MissingNodes => (
+                "missing-nodes",
+                Skipped,
+                "ways whose nodes are missing from the input",
+            ),
             Self::NoExtent => ("no-extent", Skipped, "ways with no length or no area"),
-            Self::NoClosedRing => ("incomplete-relation", Skipped, "multipolygons whose outline is incomplete"),
-            Self::Enormous => ("enormous", Skipped, "relations of more than 20 million points"),
+            Self::NoClosedRing => (
+                "incomplete-relation",
+                Skipped,
+                "multipolygons whose outline is incomplete",
+            ),
+            Self::Enormous => (
+                "enormous",
+                Skipped,
+                "relations of more than 20 million points",
+            ),
             Self::Thinned => ("thinned", Skipped, "records shed from oversized tiles"),
-            Self::PartlyMissing => ("partly-missing", Mended, "lines drawn without their missing nodes"),
-            Self::OpenRing => ("open-ring", Mended, "multipolygons drawn without their incomplete rings"),
-            Self::SelfCrossing => ("self-crossing", Mended, "areas whose outlines touch or cross"),
-            Self::Tangled => ("tangled", Mended, "areas too tangled to repair, written as they are"),
-            Self::TooManyTags => ("too-many-tags", Mended, "objects cut to the format's 15 tags"),
+            Self::PartlyMissing => (
+                "partly-missing",
+                Mended,
+                "lines drawn without their missing nodes",
+            ),
+            Self::OpenRing => (
+                "open-ring",
+                Mended,
+                "multipolygons drawn without their incomplete rings",
+            ),
+            Self::SelfCrossing => (
+                "self-crossing",
+                Mended,
+                "areas whose outlines touch or cross",
+            ),
+            Self::Tangled => (
+                "tangled",
+                Mended,
+                "areas too tangled to repair, written as they are",
+            ),
+            Self::TooManyTags => (
+                "too-many-tags",
+                Mended,
+                "objects cut to the format's 15 tags",
+            ),
             Self::LongText => ("long-text", Mended, "objects with a text cut to 16 KiB"),
             Self::BadUtf8 => ("bad-utf8", Mended, "strings that are not valid UTF-8"),
             Self::Split => ("split", Mended, "shapes split to stay under 32,767 points"),
-            Self::Conflict => ("conflict", Mended, "objects whose copies differ, of which the later was used"),
+            Self::Conflict => (
+                "conflict",
+                Mended,
+                "objects whose copies differ, of which the later was used",
+            ),
             Self::Outside => ("outside", Ignored, "objects outside the map"),
             Self::Duplicate => ("duplicate", Ignored, "further copies of an object"),
             Self::ForeignBlob => ("foreign-blob", Ignored, "PBF blobs of an unknown type"),
@@ -122,13 +158,22 @@ impl Tally {
     }
 
     pub fn absorb(&mut self, other: Tally) {
-        other.0.into_iter().for_each(|(incident, (count, samples))| self.add(incident, count, &samples));
+        other
+            .0
+            .into_iter()
+            .for_each(|(incident, (count, samples))| self.add(incident, count, &samples));
     }
 
     pub fn into_notices(self) -> Vec<Notice> {
         let notice = |(incident, (count, samples)): (Incident, (u64, Vec<Origin>))| {
             let (code, kind, description) = incident.meaning();
-            Notice { code, kind, description, count, samples: samples.iter().map(ToString::to_string).collect() }
+            Notice {
+                code,
+                kind,
+                description,
+                count,
+                samples: samples.iter().map(ToString::to_string).collect(),
+            }
         };
         self.0.into_iter().map(notice).collect()
     }

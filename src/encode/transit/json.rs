@@ -9,7 +9,11 @@ use super::plan::{Plan, Timetable};
 use super::routes::PlannedRoute;
 use crate::format::raptor::{Index, Route, RouteId, Routes, Seconds, Stop, StopId, Stops, TripId};
 
-pub(super) fn routes<'a>(plan: &'a Plan, timetable: &'a Timetable, routes: &'a Routes) -> impl Serialize + 'a {
+pub(super) fn routes<'a>(
+    plan: &'a Plan,
+    timetable: &'a Timetable,
+    routes: &'a Routes,
+) -> impl Serialize + 'a {
     #[derive(Serialize)]
     struct RouteJson<'a> {
         route_id_gtfs: &'a str,
@@ -26,12 +30,15 @@ pub(super) fn routes<'a>(plan: &'a Plan, timetable: &'a Timetable, routes: &'a R
         trip_id_internal: TripId,
     }
     let route = |(planned, route): (&'a PlannedRoute, &'a Route)| {
-        let trips = plan.departures(planned).zip(&route.trips).map(|(departure, trip)| TripJson {
-            arrival_times: &trip.times,
-            is_partial: false,
-            trip_id_gtfs: &plan.feed.trips[departure.trip as usize].id,
-            trip_id_internal: trip.id,
-        });
+        let trips = plan
+            .departures(planned)
+            .zip(&route.trips)
+            .map(|(departure, trip)| TripJson {
+                arrival_times: &trip.times,
+                is_partial: false,
+                trip_id_gtfs: &plan.feed.trips[departure.trip as usize].id,
+                trip_id_internal: trip.id,
+            });
         RouteJson {
             route_id_gtfs: &plan.line(planned).id,
             route_id_internal: route.id,
@@ -40,7 +47,12 @@ pub(super) fn routes<'a>(plan: &'a Plan, timetable: &'a Timetable, routes: &'a R
             trips: trips.collect(),
         }
     };
-    timetable.routes.iter().zip(&routes.routes).map(route).collect::<Vec<_>>()
+    timetable
+        .routes
+        .iter()
+        .zip(&routes.routes)
+        .map(route)
+        .collect::<Vec<_>>()
 }
 
 pub(super) fn stops<'a>(plan: &'a Plan, stops: &'a Stops) -> impl Serialize + 'a {
@@ -69,7 +81,10 @@ pub(super) fn stops<'a>(plan: &'a Plan, stops: &'a Stops) -> impl Serialize + 'a
         transfers: stop
             .transfers
             .iter()
-            .map(|walk| TransferJson { target_stop_id: walk.target, walk_time: walk.walk_time })
+            .map(|walk| TransferJson {
+                target_stop_id: walk.target,
+                walk_time: walk.walk_time,
+            })
             .collect(),
     };
     stops.stops.iter().map(stop).collect::<Vec<_>>()
@@ -77,7 +92,10 @@ pub(super) fn stops<'a>(plan: &'a Plan, stops: &'a Stops) -> impl Serialize + 'a
 
 pub(super) fn index(index: &Index) -> Value {
     fn by_id<K: ToString, V: Serialize>(table: &[(K, V)]) -> Value {
-        table.iter().map(|(id, value)| (id.to_string(), json!(value))).collect()
+        table
+            .iter()
+            .map(|(id, value)| (id.to_string(), json!(value)))
+            .collect()
     }
     json!({
         "route_offsets": by_id(&index.route_offsets),
@@ -102,13 +120,23 @@ pub(super) struct GtfsIds<'a> {
 
 impl<'a> GtfsIds<'a> {
     pub fn of(plan: &'a Plan) -> Self {
-        let routes = plan.timetables.iter().flat_map(|timetable| &timetable.routes);
+        let routes = plan
+            .timetables
+            .iter()
+            .flat_map(|timetable| &timetable.routes);
         let departures = plan.patterns.iter().flat_map(|pattern| &pattern.departures);
         GtfsIds {
             version: 1,
-            stops: (0..).zip(&plan.feed.stops).map(|(id, stop)| (id, stop.id.as_str())).collect(),
-            routes: routes.map(|route| (route.id.0, plan.line(route).id.as_str())).collect(),
-            trips: departures.map(|run| (run.id.0, plan.feed.trips[run.trip as usize].id.as_str())).collect(),
+            stops: (0..)
+                .zip(&plan.feed.stops)
+                .map(|(id, stop)| (id, stop.id.as_str()))
+                .collect(),
+            routes: routes
+                .map(|route| (route.id.0, plan.line(route).id.as_str()))
+                .collect(),
+            trips: departures
+                .map(|run| (run.id.0, plan.feed.trips[run.trip as usize].id.as_str()))
+                .collect(),
         }
     }
 }

@@ -52,9 +52,18 @@ pub fn build(settings: &Settings, progress: &dyn Progress) -> Result<Summary> {
 }
 
 /// Converts the feed into a dataset that can be checked before it is published, or dropped.
-pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<(StagedDataset, Summary)> {
+pub(crate) fn stage(
+    settings: &Settings,
+    progress: &dyn Progress,
+) -> Result<(StagedDataset, Summary)> {
     let plan = Plan::new(settings, progress)?;
     let mut dataset = StagedDataset::create(&settings.output)?;
     let bytes = output::write(&plan, settings, &mut dataset, progress)?;
-    Ok((dataset, Summary { bytes, ..plan.summary() }))
+    Ok((
+        dataset,
+        Summary {
+            bytes,
+            ..plan.summary()
+        },
+    ))
 }

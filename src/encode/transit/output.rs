@@ -12,7 +12,8 @@ use super::{Days, OutputFormat, Settings};
 use crate::error::{Error, Result};
 use crate::format::raptor::folder::StagedDataset;
 use crate::format::raptor::metadata::{
-    self, Catalogue, LinesEntry, Manifest, Origin, Output, PeriodEntry, SCHEMA_VERSION, Stats, Validity,
+    self, Catalogue, LinesEntry, Manifest, Origin, Output, PeriodEntry, SCHEMA_VERSION, Stats,
+    Validity,
 };
 use crate::format::raptor::names::{self, CATALOGUE, GTFS_IDS, MANIFEST};
 use crate::format::raptor::write::{self, Times};
@@ -62,7 +63,13 @@ pub(super) fn write(
         Days::Merged | Days::Date(_) => Layout::Single,
     };
     progress.stage("Writing the dataset", plan.timetables.len() as u64);
-    let mut writer = Writer { plan, settings, layout, dataset, bytes: 0 };
+    let mut writer = Writer {
+        plan,
+        settings,
+        layout,
+        dataset,
+        bytes: 0,
+    };
     let mut periods = Vec::new();
     for timetable in &plan.timetables {
         periods.push(writer.timetable(timetable)?);
@@ -88,9 +95,12 @@ impl Writer<'_> {
 
     fn json(&self, value: &impl Serialize) -> Result<Vec<u8>> {
         let mut text = Capped(Vec::new());
-        let written =
-            serde_json::to_writer_pretty(&mut text, value).map_err(io::Error::from).and_then(|()| writeln!(text));
-        written.map(|()| text.0).map_err(Error::io("write", &self.settings.output))
+        let written = serde_json::to_writer_pretty(&mut text, value)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(text));
+        written
+            .map(|()| text.0)
+            .map_err(Error::io("write", &self.settings.output))
     }
 
     fn timetable(&mut self, timetable: &Timetable) -> Result<PeriodEntry> {
@@ -101,15 +111,24 @@ impl Writer<'_> {
         let (mut files, mut outputs) = (BTreeMap::new(), BTreeMap::new());
         let mut add = |writer: &mut Self, kind: Kind, extension: &str, bytes: Vec<u8>| {
             let path = writer.layout.path(&period.name, kind, extension);
-            files.entry(kind.stem().to_owned()).or_insert_with(|| Some(path.clone()));
+            files
+                .entry(kind.stem().to_owned())
+                .or_insert_with(|| Some(path.clone()));
             outputs.insert(
                 path.clone(),
-                Output::Described { sha256: metadata::sha256(&bytes), size: Some(bytes.len() as u64) },
+                Output::Described {
+                    sha256: metadata::sha256(&bytes),
+                    size: Some(bytes.len() as u64),
+                },
             );
             writer.file(&path, &bytes)
         };
         if settings.format != OutputFormat::Json {
-            let times = if settings.compression { Times::Deltas } else { Times::Absolute };
+            let times = if settings.compression {
+                Times::Deltas
+            } else {
+                Times::Absolute
+            };
             add(self, Kind::Routes, "bin", write::routes(&routes, times)?)?;
             add(self, Kind::Stops, "bin", write::stops(&stops)?)?;
             if let Some(index) = &index {
@@ -117,8 +136,18 @@ impl Writer<'_> {
             }
         }
         if settings.format != OutputFormat::Binary || settings.debug_json {
-            add(self, Kind::Routes, "json", self.json(&json::routes(plan, timetable, &routes))?)?;
-            add(self, Kind::Stops, "json", self.json(&json::stops(plan, &stops))?)?;
+            add(
+                self,
+                Kind::Routes,
+                "json",
+                self.json(&json::routes(plan, timetable, &routes))?,
+            )?;
+            add(
+                self,
+                Kind::Stops,
+                "json",
+                self.json(&json::stops(plan, &stops))?,
+            )?;
             if let Some(index) = &index {
                 add(self, Kind::Index, "json", self.json(&json::index(index))?)?;
             }
@@ -140,7 +169,12 @@ impl Writer<'_> {
         })
     }
 
-    fn manifest(&mut self, period: &str, outputs: &BTreeMap<String, Output>, stats: &Stats) -> Result<()> {
+    fn manifest(
+        &mut self,
+        period: &str,
+        outputs: &BTreeMap<String, Output>,
+        stats: &Stats,
+    ) -> Result<()> {
         let (feed, settings) = (&self.plan.feed, self.settings);
         let mut inputs = json!({
             "gtfs_path": self.feed_name(),
@@ -160,7 +194,10 @@ impl Writer<'_> {
             schema_version: SCHEMA_VERSION,
             origin: self.origin(),
             inputs,
-            outputs: outputs.iter().map(|(path, output)| (names::split(path).1.to_owned(), output.clone())).collect(),
+            outputs: outputs
+                .iter()
+                .map(|(path, output)| (names::split(path).1.to_owned(), output.clone()))
+                .collect(),
             stats: Some(stats.clone()),
             build: json!({"tool": "mapwright", "platform": std::env::consts::OS, "timestamp": self.plan.created.as_second()}),
             config: json!({
@@ -178,9 +215,16 @@ impl Writer<'_> {
     fn catalogue(&mut self, periods: Vec<PeriodEntry>) -> Result<()> {
         let mut lines_entry = None;
         if let Some(lines) = &self.plan.lines {
-            let file = if self.layout == Layout::Flat { "raptor/lines.bin" } else { "lines.bin" };
+            let file = if self.layout == Layout::Flat {
+                "raptor/lines.bin"
+            } else {
+                "lines.bin"
+            };
             self.file(file, &write::lines(lines)?)?;
-            lines_entry = Some(LinesEntry { file: file.into(), coord_scale: Some(lines.scale) });
+            lines_entry = Some(LinesEntry {
+                file: file.into(),
+                coord_scale: Some(lines.scale),
+            });
         }
         self.file(GTFS_IDS, &self.json(&GtfsIds::of(self.plan))?)?;
         let catalogue = Catalogue {
@@ -207,7 +251,10 @@ impl Writer<'_> {
     /// Without its folder, which would make the bytes depend on where the feed was.
     fn feed_name(&self) -> String {
         let path = &self.settings.feed;
-        path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+        path.file_name()
+            .unwrap_or(path.as_os_str())
+            .to_string_lossy()
+            .into_owned()
     }
 
     fn validity(&self) -> Option<Validity> {
@@ -233,7 +280,9 @@ struct Capped(Vec<u8>);
 impl Write for Capped {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if (self.0.len() + bytes.len()) as u64 > FILE_BYTES {
-            return Err(io::Error::other("a JSON file would be larger than 2 GB. Convert one day with --date"));
+            return Err(io::Error::other(
+                "a JSON file would be larger than 2 GB. Convert one day with --date",
+            ));
         }
         self.0.write(bytes)
     }

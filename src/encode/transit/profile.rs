@@ -30,8 +30,14 @@ pub(super) struct Rule {
 impl Rule {
     /// Whether the period holds a service that runs on these days.
     pub fn matches(&self, service_id: &str, running: &Week<bool>) -> bool {
-        self.days.is_none_or(|days| days.iter().zip(running).any(|(&wanted, &runs)| wanted && runs))
-            && self.service_ids.as_ref().is_none_or(|pattern| pattern.is_match(service_id))
+        self.days.is_none_or(|days| {
+            days.iter()
+                .zip(running)
+                .any(|(&wanted, &runs)| wanted && runs)
+        }) && self
+            .service_ids
+            .as_ref()
+            .is_none_or(|pattern| pattern.is_match(service_id))
     }
 }
 
@@ -82,8 +88,15 @@ impl Profile {
             days: days(name),
             service_ids: None,
         };
-        let rules = vec![rule("weekday", "Monday to Friday"), rule("saturday", "Saturdays"), rule("sunday", "Sundays")];
-        Profile { rules, unmatched: Unmatched::Other }
+        let rules = vec![
+            rule("weekday", "Monday to Friday"),
+            rule("saturday", "Saturdays"),
+            rule("sunday", "Sundays"),
+        ];
+        Profile {
+            rules,
+            unmatched: Unmatched::Other,
+        }
     }
 
     pub fn read(path: &Path) -> Result<Self> {
@@ -91,26 +104,43 @@ impl Profile {
         // One is kept free for `other`.
         if !(1..TIMETABLES).contains(&file.periods.len()) {
             let cause = format!("the profile has {} periods", file.periods.len());
-            return Err(Error::invalid(path, Place::Whole, cause, format!("Give from 1 to {}", TIMETABLES - 1)));
+            return Err(Error::invalid(
+                path,
+                Place::Whole,
+                cause,
+                format!("Give from 1 to {}", TIMETABLES - 1),
+            ));
         }
         let mut folders = BTreeSet::new();
         let rule = |(name, rule): (String, RuleFile)| {
             let refuse = |cause: &str, remedy: &str| {
-                Error::invalid(path, Place::Whole, format!("period {}: {cause}", quoted(&name)), remedy)
+                Error::invalid(
+                    path,
+                    Place::Whole,
+                    format!("period {}: {cause}", quoted(&name)),
+                    remedy,
+                )
             };
             if !is_period_name(&name) || !folders.insert(name.to_lowercase()) {
-                let remedy =
-                    format!("Use up to {PERIOD_NAME_BYTES} letters, digits, _ and -, distinct in any letter case");
+                let remedy = format!(
+                    "Use up to {PERIOD_NAME_BYTES} letters, digits, _ and -, distinct in any letter case"
+                );
                 return Err(refuse("the name cannot be that of a folder", &remedy));
             }
             let mut wanted = None;
             for word in &rule.days {
-                let remedy = "Write mon to sun, a range such as mon-fri, weekdays, weekend or daily";
-                let more = days(word).ok_or_else(|| refuse(&format!("{} is not a day", quoted(word)), remedy))?;
+                let remedy =
+                    "Write mon to sun, a range such as mon-fri, weekdays, weekend or daily";
+                let more = days(word)
+                    .ok_or_else(|| refuse(&format!("{} is not a day", quoted(word)), remedy))?;
                 let so_far: Week<bool> = wanted.unwrap_or_default();
                 wanted = Some(std::array::from_fn(|day| so_far[day] || more[day]));
             }
-            let compile = |text| regex::RegexBuilder::new(text).size_limit(PATTERN_BYTES).build();
+            let compile = |text| {
+                regex::RegexBuilder::new(text)
+                    .size_limit(PATTERN_BYTES)
+                    .build()
+            };
             let pattern = rule.service_id_matches.as_deref().map(compile).transpose();
             let service_ids = pattern.map_err(|error| {
                 let remedy = match error {
@@ -118,18 +148,37 @@ impl Profile {
                     _ => "Give a regular expression without look-around or back-references",
                 };
                 let error = error.to_string();
-                let cause =
-                    error.lines().last().unwrap_or_default().trim_start_matches("error: ").trim_end_matches('.');
-                refuse(&format!("service_id_matches cannot be used: {cause}"), remedy)
+                let cause = error
+                    .lines()
+                    .last()
+                    .unwrap_or_default()
+                    .trim_start_matches("error: ")
+                    .trim_end_matches('.');
+                refuse(
+                    &format!("service_id_matches cannot be used: {cause}"),
+                    remedy,
+                )
             })?;
-            Ok(Rule { description: rule.description.unwrap_or_default(), days: wanted, service_ids, name })
+            Ok(Rule {
+                description: rule.description.unwrap_or_default(),
+                days: wanted,
+                service_ids,
+                name,
+            })
         };
-        Ok(Profile { rules: file.periods.into_iter().map(rule).collect::<Result<_>>()?, unmatched: file.unmatched })
+        Ok(Profile {
+            rules: file.periods.into_iter().map(rule).collect::<Result<_>>()?,
+            unmatched: file.unmatched,
+        })
     }
 }
 
 fn days(word: &str) -> Option<Week<bool>> {
-    let day = |name: &str| DAY_NAMES.iter().position(|full| name.trim().len() >= 3 && full.starts_with(name.trim()));
+    let day = |name: &str| {
+        DAY_NAMES
+            .iter()
+            .position(|full| name.trim().len() >= 3 && full.starts_with(name.trim()))
+    };
     match word.to_lowercase().as_str() {
         "weekday" | "weekdays" => Some(WEEKDAYS),
         "weekend" | "weekends" => Some(WEEKDAYS.map(|is_weekday| !is_weekday)),
@@ -137,7 +186,9 @@ fn days(word: &str) -> Option<Week<bool>> {
         range => {
             let (first, last) = range.split_once('-').unwrap_or((range, range));
             let (first, last) = (day(first)?, day(last)?);
-            Some(std::array::from_fn(|day| (day + 7 - first) % 7 <= (last + 7 - first) % 7))
+            Some(std::array::from_fn(|day| {
+                (day + 7 - first) % 7 <= (last + 7 - first) % 7
+            }))
         }
     }
 }
@@ -153,7 +204,10 @@ mod tests {
 
     #[test]
     fn a_range_of_days_can_cross_the_weekend() {
-        assert_eq!(days("Sat-mon"), Some([true, false, false, false, false, true, true]));
+        assert_eq!(
+            days("Sat-mon"),
+            Some([true, false, false, false, false, true, true])
+        );
         assert_eq!(days("mon-friday"), Some(WEEKDAYS));
         assert_eq!(["s", "mon-", "holiday"].map(days), [None; 3]);
     }

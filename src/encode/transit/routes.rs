@@ -10,7 +10,9 @@ use super::timing::Timing;
 use crate::error::{Error, Place, Result};
 use crate::format::raptor::{RouteId, Seconds, TripId};
 use crate::ingest::gtfs::notes::{self, Notes};
-use crate::ingest::gtfs::{FREQUENCIES, Feed, LineIndex, STOP_TIMES, ServiceIndex, StopIndex, TRIPS, Trip};
+use crate::ingest::gtfs::{
+    FREQUENCIES, Feed, LineIndex, STOP_TIMES, ServiceIndex, StopIndex, TRIPS, Trip,
+};
 use crate::limits::gtfs::{LEAST_STOP_TIMES_PER_DEPARTURE, OPEN_ROUTES};
 use crate::text::{grouped, quoted};
 
@@ -27,11 +29,18 @@ pub(super) struct Departure {
 
 impl Departure {
     pub fn times(&self) -> impl Iterator<Item = Seconds> {
-        self.timing.times.iter().map(|time| Seconds(self.start.0 + time.0))
+        self.timing
+            .times
+            .iter()
+            .map(|time| Seconds(self.start.0 + time.0))
     }
 
     fn never_overtakes(&self, earlier: &Departure) -> bool {
-        Rc::ptr_eq(&self.timing, &earlier.timing) || self.times().zip(earlier.times()).all(|(own, other)| own >= other)
+        Rc::ptr_eq(&self.timing, &earlier.timing)
+            || self
+                .times()
+                .zip(earlier.times())
+                .all(|(own, other)| own >= other)
     }
 }
 
@@ -52,7 +61,13 @@ pub(super) struct PlannedRoute {
 }
 
 /// The patterns of the trips whose service is `wanted`, sorted by line and stops.
-pub(super) fn patterns(feed: &Feed, path: &Path, wanted: &[bool], limit: u64, notes: &Notes) -> Result<Vec<Pattern>> {
+pub(super) fn patterns(
+    feed: &Feed,
+    path: &Path,
+    wanted: &[bool],
+    limit: u64,
+    notes: &Notes,
+) -> Result<Vec<Pattern>> {
     check_expansion(feed, path, wanted, limit)?;
     // Trips with the same calls share them, so their address tells whether the work has been done.
     let mut timings = HashMap::default();
@@ -67,12 +82,22 @@ pub(super) fn patterns(feed: &Feed, path: &Path, wanted: &[bool], limit: u64, no
         }
         if next_id > i32::MAX as u64 {
             let cause = "the feed has more departures than routers have ids";
-            return Err(Error::invalid(&path.join(TRIPS), Place::Line(trip.row), cause, "Split the feed"));
+            return Err(Error::invalid(
+                &path.join(TRIPS),
+                Place::Line(trip.row),
+                cause,
+                "Split the feed",
+            ));
         }
         let name = || format!("trip_id {}", quoted(&trip.id));
         let timed = trip.schedule.as_ref().and_then(|schedule| {
             let known = timings.entry(Rc::as_ptr(&schedule.calls).addr());
-            Some((schedule, known.or_insert_with(|| Timing::of(&schedule.calls, &feed.stops).map(Rc::new)).clone()?))
+            Some((
+                schedule,
+                known
+                    .or_insert_with(|| Timing::of(&schedule.calls, &feed.stops).map(Rc::new))
+                    .clone()?,
+            ))
         });
         let Some((schedule, timing)) = timed else {
             notes.add(notes::SHORT_TRIP, TRIPS, Some(trip.row), 1, name);
@@ -81,29 +106,51 @@ pub(super) fn patterns(feed: &Feed, path: &Path, wanted: &[bool], limit: u64, no
         for &(topic, count) in &timing.repairs {
             notes.add(topic, STOP_TIMES, Some(schedule.row), count, name);
         }
-        notes.add(notes::EXPANDED, FREQUENCIES, None, departure_count(trip), String::new);
+        notes.add(
+            notes::EXPANDED,
+            FREQUENCIES,
+            None,
+            departure_count(trip),
+            String::new,
+        );
         let own_start = trip.frequencies.is_empty().then_some(schedule.origin);
-        let starts = trip.frequencies.iter().flat_map(|frequency| frequency.departures()).chain(own_start);
-        groups.entry((trip.line, timing.stops.clone())).or_default().extend((first_id as u32..).zip(starts).map(
-            |(id, start)| Departure {
-                id: TripId(id),
-                trip: index,
-                service: trip.service,
-                start,
-                timing: timing.clone(),
-            },
-        ));
+        let starts = trip
+            .frequencies
+            .iter()
+            .flat_map(|frequency| frequency.departures())
+            .chain(own_start);
+        groups
+            .entry((trip.line, timing.stops.clone()))
+            .or_default()
+            .extend(
+                (first_id as u32..)
+                    .zip(starts)
+                    .map(|(id, start)| Departure {
+                        id: TripId(id),
+                        trip: index,
+                        service: trip.service,
+                        start,
+                        timing: timing.clone(),
+                    }),
+            );
     }
     let pattern = |((line, stops), mut departures): (_, Vec<Departure>)| {
         departures.sort_unstable_by(|a, b| a.times().cmp(b.times()).then(a.id.cmp(&b.id)));
-        Pattern { line, stops, departures }
+        Pattern {
+            line,
+            stops,
+            departures,
+        }
     };
     Ok(groups.into_iter().map(pattern).collect())
 }
 
 /// Of a trip's frequencies.
 fn departure_count(trip: &Trip) -> u64 {
-    trip.frequencies.iter().map(|frequency| frequency.departures().len() as u64).sum()
+    trip.frequencies
+        .iter()
+        .map(|frequency| frequency.departures().len() as u64)
+        .sum()
 }
 
 fn check_expansion(feed: &Feed, path: &Path, wanted: &[bool], limit: u64) -> Result<()> {
@@ -115,11 +162,21 @@ fn check_expansion(feed: &Feed, path: &Path, wanted: &[bool], limit: u64) -> Res
             .map_or(0, |schedule| schedule.calls.len() as u64)
             .max(LEAST_STOP_TIMES_PER_DEPARTURE);
         for frequency in &trip.frequencies {
-            stop_times = stop_times.saturating_add(calls.saturating_mul(frequency.departures().len() as u64));
+            stop_times = stop_times
+                .saturating_add(calls.saturating_mul(frequency.departures().len() as u64));
             if stop_times > limit {
-                let cause = format!("frequencies expand to more than the limit of {} stop times", grouped(limit));
-                let remedy = "Check the headways, convert one day with --date, or raise --frequency-limit";
-                return Err(Error::invalid(&path.join(FREQUENCIES), Place::Line(frequency.row), cause, remedy));
+                let cause = format!(
+                    "frequencies expand to more than the limit of {} stop times",
+                    grouped(limit)
+                );
+                let remedy =
+                    "Check the headways, convert one day with --date, or raise --frequency-limit";
+                return Err(Error::invalid(
+                    &path.join(FREQUENCIES),
+                    Place::Line(frequency.row),
+                    cause,
+                    remedy,
+                ));
             }
         }
     }
@@ -135,7 +192,11 @@ pub(super) fn plan(patterns: &[Pattern], periods: &[&[bool]]) -> Vec<Vec<Planned
         for (services, routes) in periods.iter().zip(&mut planned) {
             let queues = queues(&pattern.departures, services);
             ids_used = ids_used.max(queues.len() as u32);
-            let route = |(id, departures)| PlannedRoute { id: RouteId(id), pattern: index, departures };
+            let route = |(id, departures)| PlannedRoute {
+                id: RouteId(id),
+                pattern: index,
+                departures,
+            };
             routes.extend((first_id..).zip(queues).map(route));
         }
         first_id += ids_used;
@@ -146,9 +207,14 @@ pub(super) fn plan(patterns: &[Pattern], periods: &[&[bool]]) -> Vec<Vec<Planned
 /// Deals sorted departures into queues, each to the first in which it overtakes nothing at any stop.
 fn queues(departures: &[Departure], services: &[bool]) -> Vec<Vec<u32>> {
     let mut queues: Vec<Vec<u32>> = Vec::new();
-    for (index, departure) in (0..).zip(departures).filter(|(_, departure)| services[departure.service.get()]) {
+    for (index, departure) in (0..)
+        .zip(departures)
+        .filter(|(_, departure)| services[departure.service.get()])
+    {
         let fits = |queue: &&mut Vec<u32>| {
-            queue.last().is_some_and(|&last| departure.never_overtakes(&departures[last as usize]))
+            queue
+                .last()
+                .is_some_and(|&last| departure.never_overtakes(&departures[last as usize]))
         };
         let first_open = queues.len().saturating_sub(OPEN_ROUTES);
         match queues[first_open..].iter_mut().find(fits) {

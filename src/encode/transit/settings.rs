@@ -80,18 +80,27 @@ impl Settings {
 
     /// Keeps only the trips of this service day.
     pub fn date(self, date: Date) -> Self {
-        Settings { date: Some(date), ..self }
+        Settings {
+            date: Some(date),
+            ..self
+        }
     }
 
     /// Splits into the periods that this YAML file defines.
     pub fn profile(self, path: impl Into<PathBuf>) -> Self {
-        Settings { profile: Some(path.into()), ..self }
+        Settings {
+            profile: Some(path.into()),
+            ..self
+        }
     }
 
     /// The encoding of tables without a byte-order mark, such as `shift_jis`. The default is UTF-8, and Windows-1252
     /// for what is not valid UTF-8.
     pub fn encoding(self, label: impl Into<String>) -> Self {
-        Settings { encoding: Some(label.into()), ..self }
+        Settings {
+            encoding: Some(label.into()),
+            ..self
+        }
     }
 
     setters! {
@@ -129,19 +138,26 @@ impl Settings {
 
     #[cfg(feature = "pipeline")]
     pub(crate) fn files_read(&self) -> impl Iterator<Item = &std::path::Path> {
-        [&self.feed].into_iter().chain(&self.profile).map(PathBuf::as_path)
+        [&self.feed]
+            .into_iter()
+            .chain(&self.profile)
+            .map(PathBuf::as_path)
     }
 
     pub(crate) fn check(&self) -> Result<()> {
         if self.date.is_some() && self.is_split() {
-            return Err(Error::settings("--date gives one day, so it cannot go with --split-by-periods or --profile"));
+            return Err(Error::settings(
+                "--date gives one day, so it cannot go with --split-by-periods or --profile",
+            ));
         }
         if !self.dry_run {
             crate::store::folder::refuse_file(&self.output)?;
         }
         if !(0.1..=100.0).contains(&self.speed_walk) {
             let speed = self.speed_walk;
-            return Err(Error::settings(format!("--speed-walk is {speed}. Give metres a second, from 0.1 to 100")));
+            return Err(Error::settings(format!(
+                "--speed-walk is {speed}. Give metres a second, from 0.1 to 100"
+            )));
         }
         Ok(())
     }
@@ -160,7 +176,12 @@ impl Settings {
 }
 
 pub(crate) fn parse_date(text: &str) -> Result<Date> {
-    text.trim().parse().map_err(|_| Error::settings(format!("{} is not a date. Write it as YYYY-MM-DD", quoted(text))))
+    text.trim().parse().map_err(|_| {
+        Error::settings(format!(
+            "{} is not a date. Write it as YYYY-MM-DD",
+            quoted(text)
+        ))
+    })
 }
 
 /// The kinds of file that hold a timetable. It parses from `binary`, `json` and `both`.

@@ -87,7 +87,15 @@ pub struct Note {
 }
 
 impl Note {
-    pub(super) fn new(Tally { topic, table, count, row, example }: Tally) -> Self {
+    pub(super) fn new(
+        Tally {
+            topic,
+            table,
+            count,
+            row,
+            example,
+        }: Tally,
+    ) -> Self {
         Note {
             code: topic.code,
             is_warning: topic.is_warning,
@@ -102,9 +110,23 @@ impl Note {
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}: {}", printable(&self.file), self.message, grouped(self.count))?;
+        write!(
+            f,
+            "{}: {}: {}",
+            printable(&self.file),
+            self.message,
+            grouped(self.count)
+        )?;
         if let Some(line) = self.line {
-            write!(f, ", {} line {line}", if self.count == 1 { "at" } else { "for example at" })?;
+            write!(
+                f,
+                ", {} line {line}",
+                if self.count == 1 {
+                    "at"
+                } else {
+                    "for example at"
+                }
+            )?;
         }
         if !self.example.is_empty() {
             write!(f, " ({})", printable(&self.example))?;

@@ -20,12 +20,23 @@ pub(super) fn lines<'a>(
     let mut found: BTreeMap<LineIndex, (RouteId, ByDirection<'_>)> = BTreeMap::new();
     for route in routes {
         let pattern = &patterns[route.pattern];
-        let (id, shapes) = found.entry(pattern.line).or_insert((route.id, BTreeMap::new()));
+        let (id, shapes) = found
+            .entry(pattern.line)
+            .or_insert((route.id, BTreeMap::new()));
         *id = route.id.min(*id);
-        for trip in route.departures.iter().map(|&index| &feed.trips[pattern.departures[index as usize].trip as usize])
+        for trip in route
+            .departures
+            .iter()
+            .map(|&index| &feed.trips[pattern.departures[index as usize].trip as usize])
         {
-            let Some(points) = trip.shape.and_then(|shape| feed.shapes.get(shape.get())) else { continue };
-            if points.len() > shapes.get(&trip.direction).map_or(1, |longest| longest.len()) {
+            let Some(points) = trip.shape.and_then(|shape| feed.shapes.get(shape.get())) else {
+                continue;
+            };
+            if points.len()
+                > shapes
+                    .get(&trip.direction)
+                    .map_or(1, |longest| longest.len())
+            {
                 shapes.insert(trip.direction, points);
             }
         }
@@ -34,11 +45,16 @@ pub(super) fn lines<'a>(
     for (index, (id, shapes)) in found {
         let line = &feed.lines[index.get()];
         if shapes.is_empty() {
-            notes.add(notes::NO_SHAPE, SHAPES, None, 1, || format!("route_id {}", quoted(&line.id)));
+            notes.add(notes::NO_SHAPE, SHAPES, None, 1, || {
+                format!("route_id {}", quoted(&line.id))
+            });
             continue;
         }
         let trace = |(direction, points): (u16, &[Point])| {
-            Trace::new(direction, points.iter().map(|at| [at.lon, at.lat]).collect())
+            Trace::new(
+                direction,
+                points.iter().map(|at| [at.lon, at.lat]).collect(),
+            )
         };
         lines.push(Line {
             color: line.color.clone(),

@@ -9,7 +9,9 @@ use super::distance::{Metres, in_space};
 use crate::error::{Error, Place, Result};
 use crate::format::raptor::{Seconds, StopId, Transfer};
 use crate::ingest::gtfs::notes::{self, Notes};
-use crate::ingest::gtfs::{Feed, STOPS, StopIndex, StopKind, TRANSFERS, TransferKind, TransferRule};
+use crate::ingest::gtfs::{
+    Feed, STOPS, StopIndex, StopKind, TRANSFERS, TransferKind, TransferRule,
+};
 use crate::limits::gtfs::TRANSFERS as MOST_TRANSFERS;
 use crate::text::grouped;
 
@@ -32,7 +34,12 @@ enum Verdict {
 type Rulings = HashMap<(StopIndex, StopIndex), Ruling>;
 
 /// The transfers from each stop, sorted by target. `served` tells for each stop whether a trip calls there.
-pub(super) fn of(feed: &Feed, served: &[bool], settings: &Settings, notes: &Notes) -> Result<Vec<Vec<Transfer>>> {
+pub(super) fn of(
+    feed: &Feed,
+    served: &[bool],
+    settings: &Settings,
+    notes: &Notes,
+) -> Result<Vec<Vec<Transfer>>> {
     let rulings = rulings(feed, served, settings, notes)?;
     let mut transfers = vec![Vec::new(); feed.stops.len()];
     for (&(from, to), ruling) in &rulings {
@@ -43,7 +50,9 @@ pub(super) fn of(feed: &Feed, served: &[bool], settings: &Settings, notes: &Note
     if settings.gen_transfers {
         add_walks(feed, served, &rulings, settings, &mut transfers)?;
     }
-    transfers.iter_mut().for_each(|from_stop| from_stop.sort_unstable_by_key(|transfer| transfer.target));
+    transfers
+        .iter_mut()
+        .for_each(|from_stop| from_stop.sort_unstable_by_key(|transfer| transfer.target));
     Ok(transfers)
 }
 
@@ -60,10 +69,17 @@ fn platforms<'a>(feed: &'a Feed, served: &'a [bool]) -> impl Iterator<Item = Sto
 fn rulings(feed: &Feed, served: &[bool], settings: &Settings, notes: &Notes) -> Result<Rulings> {
     let mut of_station: HashMap<&str, Vec<StopIndex>> = HashMap::default();
     for stop in platforms(feed, served).filter(|stop| !feed.stops[stop.get()].parent.is_empty()) {
-        of_station.entry(&feed.stops[stop.get()].parent).or_default().push(stop);
+        of_station
+            .entry(&feed.stops[stop.get()].parent)
+            .or_default()
+            .push(stop);
     }
     let expand = |stop: StopIndex| match of_station.get(feed.stops[stop.get()].id.as_str()) {
-        Some(platforms) => platforms.iter().copied().chain(served[stop.get()].then_some(stop)).collect(),
+        Some(platforms) => platforms
+            .iter()
+            .copied()
+            .chain(served[stop.get()].then_some(stop))
+            .collect(),
         None => vec![stop],
     };
     let (mut rulings, mut pairs) = (Rulings::default(), 0usize);
@@ -71,7 +87,10 @@ fn rulings(feed: &Feed, served: &[bool], settings: &Settings, notes: &Notes) -> 
         let (origins, targets): (Vec<_>, Vec<_>) = (expand(rule.from), expand(rule.to));
         pairs = pairs.saturating_add(origins.len().saturating_mul(targets.len()));
         if pairs > MOST_TRANSFERS {
-            let cause = format!("between platforms, there are more than {} transfers", grouped(MOST_TRANSFERS as u64));
+            let cause = format!(
+                "between platforms, there are more than {} transfers",
+                grouped(MOST_TRANSFERS as u64)
+            );
             return Err(Error::invalid(
                 &settings.feed.join(TRANSFERS),
                 Place::Line(rule.row),
@@ -82,17 +101,28 @@ fn rulings(feed: &Feed, served: &[bool], settings: &Settings, notes: &Notes) -> 
         if !applies(rule, origins.len() == 1 && origins == targets, notes) {
             continue;
         }
-        for (&from, &to) in origins.iter().flat_map(|from| targets.iter().map(move |to| (from, to))) {
+        for (&from, &to) in origins
+            .iter()
+            .flat_map(|from| targets.iter().map(move |to| (from, to)))
+        {
             let verdict = match rule.kind {
                 TransferKind::Forbidden => Verdict::Forbidden,
-                TransferKind::Allowed { minimum } => {
-                    Verdict::Takes(minimum.unwrap_or_else(|| distance(feed, from, to).walk_time(settings.speed_walk)))
-                }
+                TransferKind::Allowed { minimum } => Verdict::Takes(
+                    minimum
+                        .unwrap_or_else(|| distance(feed, from, to).walk_time(settings.speed_walk)),
+                ),
             };
             let named_stops = u8::from(from == rule.from) + u8::from(to == rule.to);
-            let ruling = Ruling { is_general: !rule.is_qualified, named_stops, verdict };
+            let ruling = Ruling {
+                is_general: !rule.is_qualified,
+                named_stops,
+                verdict,
+            };
             if from != to {
-                rulings.entry((from, to)).and_modify(|held| *held = ruling.max(*held)).or_insert(ruling);
+                rulings
+                    .entry((from, to))
+                    .and_modify(|held| *held = ruling.max(*held))
+                    .or_insert(ruling);
             }
         }
     }
@@ -106,7 +136,9 @@ fn applies(rule: &TransferRule, is_within_one_stop: bool, notes: &Notes) -> bool
         // It must not close the way for every other line.
         TransferKind::Forbidden if rule.is_qualified => (None, false),
         TransferKind::Forbidden => (Some(notes::FORBIDDEN_TRANSFER), true),
-        TransferKind::Allowed { minimum } => (minimum.is_none().then_some(notes::UNTIMED_TRANSFER), true),
+        TransferKind::Allowed { minimum } => {
+            (minimum.is_none().then_some(notes::UNTIMED_TRANSFER), true)
+        }
     };
     if let Some(topic) = topic.or(rule.is_qualified.then_some(notes::QUALIFIED_TRANSFER)) {
         notes.add(topic, TRANSFERS, Some(rule.row), 1, String::new);
@@ -122,8 +154,9 @@ fn add_walks(
     transfers: &mut [Vec<Transfer>],
 ) -> Result<()> {
     let cutoff = Metres(settings.transfer_cutoff.into());
-    let points: Vec<_> =
-        platforms(feed, served).map(|stop| GeomWithData::new(in_space(&feed.stops[stop.get()]), stop)).collect();
+    let points: Vec<_> = platforms(feed, served)
+        .map(|stop| GeomWithData::new(in_space(&feed.stops[stop.get()]), stop))
+        .collect();
     let tree = RTree::bulk_load(points.clone());
     let mut pairs = 0;
     for from in &points {
@@ -132,15 +165,26 @@ fn add_walks(
             let (from, to) = (from.data, to.data);
             let length = distance(feed, from, to);
             if from != to && length <= cutoff && !rulings.contains_key(&(from, to)) {
-                transfers[from.get()].push(Transfer::new(StopId(to.0), length.walk_time(settings.speed_walk)));
+                transfers[from.get()].push(Transfer::new(
+                    StopId(to.0),
+                    length.walk_time(settings.speed_walk),
+                ));
             }
             pairs += 1;
         }
         if pairs > MOST_TRANSFERS {
-            let cause =
-                format!("more than {} pairs of stops are within {} m", grouped(MOST_TRANSFERS as u64), cutoff.0);
+            let cause = format!(
+                "more than {} pairs of stops are within {} m",
+                grouped(MOST_TRANSFERS as u64),
+                cutoff.0
+            );
             let remedy = "Lower --transfer-cutoff, or correct the stops that share one position";
-            return Err(Error::invalid(&settings.feed.join(STOPS), Place::Whole, cause, remedy));
+            return Err(Error::invalid(
+                &settings.feed.join(STOPS),
+                Place::Whole,
+                cause,
+                remedy,
+            ));
         }
     }
     Ok(())

@@ -7,13 +7,14 @@ use jiff::civil::Date;
 
 use super::charset::Charset;
 use super::model::{
-    self, AttributesId, Block, CommentsId, Day, Details, Extension, Header, NONE, Part, Position, Realtime, Section,
-    ServiceDays, ServiceDaysId, StationId, Stops, Stored, StringId, Time, Times, size,
+    self, AttributesId, Block, CommentsId, Day, Details, Extension, Header, NONE, Part, Position,
+    Realtime, Section, ServiceDays, ServiceDaysId, StationId, Stops, Stored, StringId, Time, Times,
+    size,
 };
 use super::write::Unfit;
 use super::{
-    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime, Location, LocationKind,
-    ServerError, Station, Stop, Timetable, time,
+    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime,
+    Location, LocationKind, ServerError, Station, Stop, Timetable, time,
 };
 use crate::geometry::Point;
 use crate::text::quoted;
@@ -25,12 +26,20 @@ const PLACEHOLDER: &[u8] = b"---";
 
 pub(super) fn stored(timetable: &Timetable) -> Built<Stored> {
     let label = timetable.encoding.as_deref();
-    let unknown = || Unfit(format!("{} is not a usable encoding", quoted(label.unwrap_or_default())));
+    let unknown = || {
+        Unfit(format!(
+            "{} is not a usable encoding",
+            quoted(label.unwrap_or_default())
+        ))
+    };
     let mut builder = Builder {
         timetable,
         charset: Charset::named(label.map(str::as_bytes)).ok_or_else(unknown)?,
         day: None,
-        strings: Shared { records: vec![PLACEHOLDER.to_vec()], indexes: HashMap::new() },
+        strings: Shared {
+            records: vec![PLACEHOLDER.to_vec()],
+            indexes: HashMap::new(),
+        },
         service_days: Shared::new(),
         stations: Shared::new(),
         comments: Shared::new(),
@@ -38,9 +47,16 @@ pub(super) fn stored(timetable: &Timetable) -> Built<Stored> {
     };
     let header = builder.header()?;
     let numbered = |(index, journey)| {
-        builder.journey(journey).map_err(|cause| Unfit(format!("in journey {}, {cause}", index + 1_usize)))
+        builder
+            .journey(journey)
+            .map_err(|cause| Unfit(format!("in journey {}, {cause}", index + 1_usize)))
     };
-    let journeys: Vec<_> = timetable.journeys.iter().enumerate().map(numbered).collect::<Built<_>>()?;
+    let journeys: Vec<_> = timetable
+        .journeys
+        .iter()
+        .enumerate()
+        .map(numbered)
+        .collect::<Built<_>>()?;
     if timetable.error.is_some() && journeys.is_empty() && builder.strings.indexes.is_empty() {
         return Ok(stub(header));
     }
@@ -62,10 +78,17 @@ fn usual_layout(stored: &Stored) -> Vec<Block> {
     let is_sent = |section: &Section| match section {
         Section::Parts => !stored.journeys.is_empty(),
         Section::Stops => stored.parts().any(|part| !part.stops.records().is_empty()),
-        Section::Fares => stored.journeys.iter().any(|journey| !journey.fare_groups.is_empty()),
+        Section::Fares => stored
+            .journeys
+            .iter()
+            .any(|journey| !journey.fare_groups.is_empty()),
         _ => true,
     };
-    Section::ALL.into_iter().filter(is_sent).map(Block::from).collect()
+    Section::ALL
+        .into_iter()
+        .filter(is_sent)
+        .map(Block::from)
+        .collect()
 }
 
 fn stub(header: Header) -> Stored {
@@ -73,7 +96,10 @@ fn stub(header: Header) -> Stored {
         unknown_30: [0; 6],
         unknown_42: 0,
         // Servers point at the encoding's usual place, although a stub has no strings.
-        extension: Extension { encoding: StringId(PLACEHOLDER.len() as u16 + 1), ..header.extension },
+        extension: Extension {
+            encoding: StringId(PLACEHOLDER.len() as u16 + 1),
+            ..header.extension
+        },
         layout: vec![Section::Journeys.into(), Section::Extension.into()],
         ..header
     })
@@ -87,7 +113,10 @@ struct Shared<T> {
 
 impl<T: Clone + Eq + Hash> Shared<T> {
     fn new() -> Self {
-        Shared { records: Vec::new(), indexes: HashMap::new() }
+        Shared {
+            records: Vec::new(),
+            indexes: HashMap::new(),
+        }
     }
 
     fn add(&mut self, record: T) -> Built<u16> {
@@ -101,7 +130,8 @@ impl<T: Clone + Eq + Hash> Shared<T> {
 }
 
 fn push<T>(records: &mut Vec<T>, record: T) -> Built<u16> {
-    let index = u16::try_from(records.len()).map_err(|_| Unfit("a table would have over 65536 records".into()))?;
+    let index = u16::try_from(records.len())
+        .map_err(|_| Unfit("a table would have over 65536 records".into()))?;
     records.push(record);
     Ok(index)
 }
@@ -119,25 +149,40 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn each<S, T>(&mut self, items: &[S], build: impl Fn(&mut Self, &S) -> Built<T>) -> Built<Vec<T>> {
+    fn each<S, T>(
+        &mut self,
+        items: &[S],
+        build: impl Fn(&mut Self, &S) -> Built<T>,
+    ) -> Built<Vec<T>> {
         items.iter().map(|item| build(self, item)).collect()
     }
 
     fn string(&mut self, text: &str) -> Built<StringId> {
-        let bytes = self.charset.encode(text).filter(|bytes| self.charset.decode(bytes).into_text() == text);
-        let bytes = bytes.ok_or_else(|| Unfit(format!("the encoding cannot hold {}, but utf-8 can", quoted(text))))?;
+        let bytes = self
+            .charset
+            .encode(text)
+            .filter(|bytes| self.charset.decode(bytes).into_text() == text);
+        let bytes = bytes.ok_or_else(|| {
+            Unfit(format!(
+                "the encoding cannot hold {}, but utf-8 can",
+                quoted(text)
+            ))
+        })?;
         self.strings.add(bytes.into_owned()).map(StringId)
     }
 
     fn text(&mut self, text: &Option<String>) -> Built<StringId> {
-        text.as_ref().map_or(Ok(StringId::default()), |text| self.string(text))
+        text.as_ref()
+            .map_or(Ok(StringId::default()), |text| self.string(text))
     }
 
     fn attributes(&mut self, attributes: &[Attribute]) -> Built<AttributesId> {
         if attributes.is_empty() {
             return Ok(AttributesId::default());
         }
-        let list = self.each(attributes, |builder, (key, value)| Ok((builder.string(key)?, builder.text(value)?)))?;
+        let list = self.each(attributes, |builder, (key, value)| {
+            Ok((builder.string(key)?, builder.text(value)?))
+        })?;
         push(&mut self.attributes, list).map(AttributesId)
     }
 
@@ -165,7 +210,11 @@ impl Builder<'_> {
             unknown_42: 1,
             spare: vec![0; size::SPARE],
             extension,
-            details: Details { version: 1, unknown_02: 0, block_head_size: size::BLOCK_HEAD as u16 },
+            details: Details {
+                version: 1,
+                unknown_02: 0,
+                block_head_size: size::BLOCK_HEAD as u16,
+            },
             disruptions_version: 1,
             fares_version: 1,
             ..Header::default()
@@ -173,7 +222,9 @@ impl Builder<'_> {
     }
 
     fn location(&mut self, location: Option<&Location>) -> Built<model::Location> {
-        let Some(location) = location else { return Ok(model::Location::default()) };
+        let Some(location) = location else {
+            return Ok(model::Location::default());
+        };
         let kind = match location.kind {
             LocationKind::Station => 1,
             LocationKind::Address => 2,
@@ -181,21 +232,35 @@ impl Builder<'_> {
             LocationKind::Other(code) => code,
         };
         let name = self.text(&location.name)?;
-        Ok(model::Location { name, unknown_02: 0, kind, position: position(location.position) })
+        Ok(model::Location {
+            name,
+            unknown_02: 0,
+            kind,
+            position: position(location.position),
+        })
     }
 
     fn station(&mut self, station: &Station) -> Built<StationId> {
         let name = self.text(&station.name)?;
-        self.stations.add(model::Station { name, id: station.id, position: position(station.position) }).map(StationId)
+        self.stations
+            .add(model::Station {
+                name,
+                id: station.id,
+                position: position(station.position),
+            })
+            .map(StationId)
     }
 
     fn journey(&mut self, journey: &Journey) -> Built<model::Journey> {
         self.day = journey.service_dates.iter().min().copied();
         if journey.delay_minutes == Some(model::UNKNOWN_DELAY) {
-            return Err(Unfit("a delay of 255 minutes would be read as unknown".into()));
+            return Err(Unfit(
+                "a delay of 255 minutes would be read as unknown".into(),
+            ));
         }
         let duration = |minutes: u16| {
-            Time::from_minutes(minutes.into()).ok_or_else(|| Unfit("the duration is over 655 hours".into()))
+            Time::from_minutes(minutes.into())
+                .ok_or_else(|| Unfit("the duration is over 655 hours".into()))
         };
         let first_cancelled_leg = journey.legs.iter().position(Leg::is_cancelled);
         Ok(model::Journey {
@@ -204,9 +269,15 @@ impl Builder<'_> {
             duration: journey.duration_minutes.map(duration).transpose()?,
             attributes: self.attributes(&journey.attributes)?,
             realtime: Realtime {
-                status: if journey.cancelled { model::STATUS_CANCELLED } else { 0 },
+                status: if journey.cancelled {
+                    model::STATUS_CANCELLED
+                } else {
+                    0
+                },
                 delay: journey.delay_minutes.unwrap_or(model::UNKNOWN_DELAY),
-                first_cancelled_leg: first_cancelled_leg.and_then(|index| index.try_into().ok()).unwrap_or(NONE),
+                first_cancelled_leg: first_cancelled_leg
+                    .and_then(|index| index.try_into().ok())
+                    .unwrap_or(NONE),
                 ..Realtime::default()
             },
             parts: self.each(&journey.legs, Self::part)?,
@@ -219,10 +290,21 @@ impl Builder<'_> {
     fn service_days(&mut self, journey: &Journey) -> Built<ServiceDaysId> {
         const USUAL_BITMAP_BYTES: usize = 2;
         let offset = |&date: &Date| {
-            let days = self.timetable.base_date.and_then(|base| u16::try_from(time::days_between(base, date)).ok());
-            days.ok_or_else(|| Unfit(format!("{date} is not within 65535 days after the base date")))
+            let days = self
+                .timetable
+                .base_date
+                .and_then(|base| u16::try_from(time::days_between(base, date)).ok());
+            days.ok_or_else(|| {
+                Unfit(format!(
+                    "{date} is not within 65535 days after the base date"
+                ))
+            })
         };
-        let offsets: Vec<u16> = journey.service_dates.iter().map(offset).collect::<Built<_>>()?;
+        let offsets: Vec<u16> = journey
+            .service_dates
+            .iter()
+            .map(offset)
+            .collect::<Built<_>>()?;
         let byte_base = offsets.iter().min().map_or(0, |first| first / 8);
         let mut bitmap = vec![0; USUAL_BITMAP_BYTES];
         for offset in offsets {
@@ -231,13 +313,25 @@ impl Builder<'_> {
             bitmap[byte] |= 0x80 >> (offset % 8);
         }
         let text = self.text(&journey.service_days_text)?;
-        self.service_days.add(ServiceDays { text, byte_base, bitmap }).map(ServiceDaysId)
+        self.service_days
+            .add(ServiceDays {
+                text,
+                byte_base,
+                bitmap,
+            })
+            .map(ServiceDaysId)
     }
 
     fn part(&mut self, leg: &Leg) -> Built<Part> {
-        let fits_version = if self.timetable.version == 5 { leg.attributes.is_empty() } else { leg.note.is_none() };
+        let fits_version = if self.timetable.version == 5 {
+            leg.attributes.is_empty()
+        } else {
+            leg.note.is_none()
+        };
         if !fits_version {
-            return Err(Unfit("a leg can have a note only in version 5, and attributes only in version 6".into()));
+            return Err(Unfit(
+                "a leg can have a note only in version 5, and attributes only in version 6".into(),
+            ));
         }
         let (planned, predicted, flags) = self.events(&leg.departure, &leg.arrival)?;
         let comments = self.each(&leg.comments, |builder, comment| builder.string(comment))?;
@@ -267,8 +361,15 @@ impl Builder<'_> {
         Ok(if !leg.stops.is_empty() {
             Stops::Listed(self.each(&leg.stops, Self::stop)?)
         } else if leg.kind == LegKind::Ride {
-            let arrival = Event { planned: leg.arrival.planned, ..Event::default() };
-            Stops::Filler(self.stop(&Stop { station: leg.to.clone(), arrival, departure: Event::default() })?)
+            let arrival = Event {
+                planned: leg.arrival.planned,
+                ..Event::default()
+            };
+            Stops::Filler(self.stop(&Stop {
+                station: leg.to.clone(),
+                arrival,
+                departure: Event::default(),
+            })?)
         } else {
             Stops::Absent(NONE)
         })
@@ -277,7 +378,14 @@ impl Builder<'_> {
     fn stop(&mut self, stop: &Stop) -> Built<model::Stop> {
         let (planned, predicted, flags) = self.events(&stop.departure, &stop.arrival)?;
         let station = self.station(&stop.station)?;
-        Ok(model::Stop { station, planned, unknown_08: 0, predicted, flags, unknown_16: 0 })
+        Ok(model::Stop {
+            station,
+            planned,
+            unknown_08: 0,
+            predicted,
+            flags,
+            unknown_16: 0,
+        })
     }
 
     /// What is planned, what is predicted, and the flags.
@@ -295,13 +403,21 @@ impl Builder<'_> {
             arrival_platform: self.text(&arrival.predicted_platform)?,
         };
         let flag = |event: &Event, bit| if event.cancelled { bit } else { 0 };
-        Ok((planned, predicted, flag(departure, model::DEPARTURE_CANCELLED) | flag(arrival, model::ARRIVAL_CANCELLED)))
+        Ok((
+            planned,
+            predicted,
+            flag(departure, model::DEPARTURE_CANCELLED) | flag(arrival, model::ARRIVAL_CANCELLED),
+        ))
     }
 
     fn time(&self, time: Option<LocalTime>) -> Built<Option<Time>> {
         let coded = |time: LocalTime| {
             let coded = time.minutes_into(self.day).and_then(Time::from_minutes);
-            coded.ok_or_else(|| Unfit(format!("{time} is not within 655 hours after the first service day starts")))
+            coded.ok_or_else(|| {
+                Unfit(format!(
+                    "{time} is not within 655 hours after the first service day starts"
+                ))
+            })
         };
         time.map(coded).transpose()
     }
@@ -322,12 +438,18 @@ impl Builder<'_> {
 
     fn fare_group(&mut self, group: &FareGroup) -> Built<model::FareGroup> {
         let sets = self.each(&group.sets, Self::fare_set)?;
-        Ok(model::FareGroup { attributes: self.attributes(&group.attributes)?, sets })
+        Ok(model::FareGroup {
+            attributes: self.attributes(&group.attributes)?,
+            sets,
+        })
     }
 
     fn fare_set(&mut self, set: &FareSet) -> Built<model::FareSet> {
         let fares = self.each(&set.fares, Self::fare)?;
-        Ok(model::FareSet { attributes: self.attributes(&set.attributes)?, fares })
+        Ok(model::FareSet {
+            attributes: self.attributes(&set.attributes)?,
+            fares,
+        })
     }
 
     fn fare(&mut self, fare: &Fare) -> Built<model::Fare> {
@@ -342,10 +464,16 @@ impl Builder<'_> {
 }
 
 fn day(date: Option<Date>) -> Built<Day> {
-    let coded = |date| Day::from_date(date).ok_or_else(|| Unfit(format!("{date} is not between 1980 and June 2159")));
+    let coded = |date| {
+        Day::from_date(date)
+            .ok_or_else(|| Unfit(format!("{date} is not between 1980 and June 2159")))
+    };
     date.map_or(Ok(Day::default()), coded)
 }
 
 fn position(point: Point) -> Position {
-    Position { lon_e6: point.lon, lat_e6: point.lat }
+    Position {
+        lon_e6: point.lon,
+        lat_e6: point.lat,
+    }
 }

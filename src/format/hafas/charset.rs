@@ -24,8 +24,12 @@ impl Charset {
 
     /// `None` if the label is unknown, or names an encoding in which a NUL byte need not end a string.
     pub fn named(label: Option<&[u8]>) -> Option<Self> {
-        let Some(label) = label else { return Some(Self::DEFAULT) };
-        Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible()).map(Charset)
+        let Some(label) = label else {
+            return Some(Self::DEFAULT);
+        };
+        Encoding::for_label(label)
+            .filter(|encoding| encoding.is_ascii_compatible())
+            .map(Charset)
     }
 
     /// The declared encoding, or the default in place of an unknown one.
@@ -68,6 +72,13 @@ impl Decoded<'_> {
 #[test]
 fn stray_utf8_is_told_from_latin1() {
     let text = |bytes| Charset::DEFAULT.decode(bytes).into_text();
-    assert_eq!([text(b"M\xf6we"), text(b"M\xc3\xb6we"), text(b"\xbbGru\xdf\xab")], ["Möwe", "Möwe", "»Gruß«"]);
+    assert_eq!(
+        [
+            text(b"M\xf6we"),
+            text(b"M\xc3\xb6we"),
+            text(b"\xbbGru\xdf\xab")
+        ],
+        ["Möwe", "Möwe", "»Gruß«"]
+    );
     assert_eq!(text(b"Gru\xdf\xab"), "Gruß«");
 }

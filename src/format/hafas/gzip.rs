@@ -30,9 +30,19 @@ pub(crate) fn peek(head: &[u8]) -> Vec<u8> {
     start
 }
 
-pub(super) fn payload<'a>(file: &'a [u8], findings: &mut Findings) -> Result<Cow<'a, [u8]>, Finding> {
+pub(super) fn payload<'a>(
+    file: &'a [u8],
+    findings: &mut Findings,
+) -> Result<Cow<'a, [u8]>, Finding> {
     let too_large = |what: &str| {
-        Finding::new(TOO_LARGE, 0, format!("{what} more than {} MiB, far beyond any real reply", PAYLOAD_BYTES >> 20))
+        Finding::new(
+            TOO_LARGE,
+            0,
+            format!(
+                "{what} more than {} MiB, far beyond any real reply",
+                PAYLOAD_BYTES >> 20
+            ),
+        )
     };
     if file.len() > PAYLOAD_BYTES {
         return Err(too_large("the file has"));
@@ -43,9 +53,16 @@ pub(super) fn payload<'a>(file: &'a [u8], findings: &mut Findings) -> Result<Cow
     let (mut rest, mut payload) = (file, Vec::new());
     for _ in 0..GZIP_MEMBERS {
         let room = PAYLOAD_BYTES + 1 - payload.len();
-        if let Err(cause) = GzDecoder::new(&mut rest).take(room as u64).read_to_end(&mut payload) {
+        if let Err(cause) = GzDecoder::new(&mut rest)
+            .take(room as u64)
+            .read_to_end(&mut payload)
+        {
             let message = format!("inflating failed after {} bytes: {cause}", payload.len());
-            return Err(Finding::new(GZIP_DAMAGED, (file.len() - rest.len()) as u64, message));
+            return Err(Finding::new(
+                GZIP_DAMAGED,
+                (file.len() - rest.len()) as u64,
+                message,
+            ));
         }
         if payload.len() > PAYLOAD_BYTES {
             return Err(too_large("the file inflates to"));
@@ -55,13 +72,23 @@ pub(super) fn payload<'a>(file: &'a [u8], findings: &mut Findings) -> Result<Cow
         }
     }
     if !rest.is_empty() {
-        let message = format!("{} bytes follow the gzip wrapper, and are ignored", rest.len());
-        findings.push(Finding::new(GZIP_TRAILING, (file.len() - rest.len()) as u64, message));
+        let message = format!(
+            "{} bytes follow the gzip wrapper, and are ignored",
+            rest.len()
+        );
+        findings.push(Finding::new(
+            GZIP_TRAILING,
+            (file.len() - rest.len()) as u64,
+            message,
+        ));
     }
     Ok(Cow::Owned(payload))
 }
 
 pub(crate) fn compress(payload: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
-    encoder.write_all(payload).and_then(|()| encoder.finish()).expect("writing to memory cannot fail")
+    encoder
+        .write_all(payload)
+        .and_then(|()| encoder.finish())
+        .expect("writing to memory cannot fail")
 }

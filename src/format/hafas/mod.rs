@@ -38,8 +38,8 @@ use std::path::Path;
 pub use server_error::ServerError;
 pub use time::LocalTime;
 pub use timetable::{
-    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, Location, LocationKind, Station,
-    Stop, Timetable,
+    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, Location,
+    LocationKind, Station, Stop, Timetable,
 };
 
 use crate::error::{Error, Place, Result};
@@ -70,8 +70,11 @@ impl Reply {
 
     /// Lays out a reply as a server does. Fails if the format cannot hold the timetable.
     pub fn from_timetable(timetable: &Timetable) -> Result<Self> {
-        let payload = build::stored(timetable).and_then(|stored| write::payload(&stored)).map_err(unfit)?;
-        let valid = check::valid(&payload).map_err(|finding| unfit(write::Unfit(finding.message)))?;
+        let payload = build::stored(timetable)
+            .and_then(|stored| write::payload(&stored))
+            .map_err(unfit)?;
+        let valid =
+            check::valid(&payload).map_err(|finding| unfit(write::Unfit(finding.message)))?;
         Ok(Reply(valid.stored))
     }
 
@@ -95,9 +98,18 @@ impl Reply {
 
 /// The error for a reply that cannot be used because of `finding`.
 pub(crate) fn refused(path: &Path, finding: Finding) -> Error {
-    refusal(path, finding, "Fetch the reply again, and save it as binary data")
+    refusal(
+        path,
+        finding,
+        "Fetch the reply again, and save it as binary data",
+    )
 }
 
 fn unfit(cause: write::Unfit) -> Error {
-    Error::invalid(Path::new(""), Place::Whole, cause.0, "Correct the journeys, or put fewer in one reply")
+    Error::invalid(
+        Path::new(""),
+        Place::Whole,
+        cause.0,
+        "Correct the journeys, or put fewer in one reply",
+    )
 }

@@ -311,7 +311,10 @@ impl Stored {
     }
 
     pub fn has(&self, section: Section) -> bool {
-        self.header.layout.iter().any(|block| block.section == section)
+        self.header
+            .layout
+            .iter()
+            .any(|block| block.section == section)
     }
 
     /// A server's bare refusal, whose string references lead nowhere.
@@ -320,7 +323,10 @@ impl Stored {
     }
 
     pub fn string(&self, id: StringId) -> Option<&[u8]> {
-        self.strings.get(usize::from(id.0)).filter(|_| id.0 != 0).map(Vec::as_slice)
+        self.strings
+            .get(usize::from(id.0))
+            .filter(|_| id.0 != 0)
+            .map(Vec::as_slice)
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
@@ -330,18 +336,31 @@ impl Stored {
 
 impl Default for Realtime {
     fn default() -> Self {
-        Realtime { status: 0, delay: UNKNOWN_DELAY, first_cancelled_leg: NONE, unknown_06: [NONE, 0, 0] }
+        Realtime {
+            status: 0,
+            delay: UNKNOWN_DELAY,
+            first_cancelled_leg: NONE,
+            unknown_06: [NONE, 0, 0],
+        }
     }
 }
 
 impl Stops {
     pub fn listed(&self) -> &[Stop] {
-        if let Stops::Listed(stops) = self { stops } else { &[] }
+        if let Stops::Listed(stops) = self {
+            stops
+        } else {
+            &[]
+        }
     }
 
     /// What the leg takes in the stop table.
     pub fn records(&self) -> &[Stop] {
-        if let Stops::Filler(stop) = self { std::slice::from_ref(stop) } else { self.listed() }
+        if let Stops::Filler(stop) = self {
+            std::slice::from_ref(stop)
+        } else {
+            self.listed()
+        }
     }
 }
 
@@ -366,7 +385,10 @@ impl Section {
 
 impl From<Section> for Block {
     fn from(section: Section) -> Self {
-        Block { section, unexplained: Vec::new() }
+        Block {
+            section,
+            unexplained: Vec::new(),
+        }
     }
 }
 

@@ -6,8 +6,8 @@ use super::charset::Charset;
 use super::model::{self, AttributesId, NONE, StationId, Stored, StringId, Time, Times};
 use super::rules::EXPANSION;
 use super::{
-    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime, Location, LocationKind,
-    ServerError, Station, Stop, Timetable, time,
+    Attribute, Disruption, Event, Fare, FareGroup, FareSet, Journey, Leg, LegKind, LocalTime,
+    Location, LocationKind, ServerError, Station, Stop, Timetable, time,
 };
 use crate::finding::Finding;
 use crate::geometry::Point;
@@ -17,7 +17,12 @@ type Resolved<T> = Result<T, Finding>;
 
 /// `stored` must come from the reader, which has checked every index.
 pub(super) fn timetable(stored: &Stored) -> Resolved<Timetable> {
-    let mut resolver = Resolver { stored, charset: Charset::of(stored), day: None, spent: 0 };
+    let mut resolver = Resolver {
+        stored,
+        charset: Charset::of(stored),
+        day: None,
+        spent: 0,
+    };
     let (header, extension) = (&stored.header, &stored.header.extension);
     Ok(Timetable {
         version: header.version,
@@ -49,26 +54,45 @@ impl Resolver<'_> {
     fn spend(&mut self, bytes: usize) -> Resolved<()> {
         self.spent += bytes;
         if self.spent > RESOLVED_BYTES {
-            let message = format!("shared references expand the journeys to more than {} MiB", RESOLVED_BYTES >> 20);
+            let message = format!(
+                "shared references expand the journeys to more than {} MiB",
+                RESOLVED_BYTES >> 20
+            );
             return Err(Finding::new(EXPANSION, 0, message));
         }
         Ok(())
     }
 
-    fn each<S, T>(&mut self, records: &[S], resolve: impl Fn(&mut Self, &S) -> Resolved<T>) -> Resolved<Vec<T>> {
+    fn each<S, T>(
+        &mut self,
+        records: &[S],
+        resolve: impl Fn(&mut Self, &S) -> Resolved<T>,
+    ) -> Resolved<Vec<T>> {
         self.spend(records.len() * size_of::<T>())?;
         records.iter().map(|record| resolve(self, record)).collect()
     }
 
     fn text(&mut self, id: StringId) -> Resolved<Option<String>> {
-        let text = self.stored.string(id).map(|bytes| self.charset.decode(bytes).into_text());
+        let text = self
+            .stored
+            .string(id)
+            .map(|bytes| self.charset.decode(bytes).into_text());
         self.spend(text.as_ref().map_or(0, String::len))?;
         Ok(text)
     }
 
     fn attributes(&mut self, id: AttributesId) -> Resolved<Vec<Attribute>> {
-        let list = self.stored.attributes.get(usize::from(id.0)).map_or(&[][..], Vec::as_slice);
-        self.each(list, |resolver, &(key, value)| Ok((resolver.text(key)?.unwrap_or_default(), resolver.text(value)?)))
+        let list = self
+            .stored
+            .attributes
+            .get(usize::from(id.0))
+            .map_or(&[][..], Vec::as_slice);
+        self.each(list, |resolver, &(key, value)| {
+            Ok((
+                resolver.text(key)?.unwrap_or_default(),
+                resolver.text(value)?,
+            ))
+        })
     }
 
     fn location(&mut self, location: &model::Location) -> Resolved<Option<Location>> {
@@ -78,13 +102,21 @@ impl Resolver<'_> {
             3 => LocationKind::Poi,
             other => LocationKind::Other(other),
         };
-        let resolved = Location { name: self.text(location.name)?, kind, position: point(location.position) };
+        let resolved = Location {
+            name: self.text(location.name)?,
+            kind,
+            position: point(location.position),
+        };
         Ok((*location != model::Location::default()).then_some(resolved))
     }
 
     fn station(&mut self, id: StationId) -> Resolved<Station> {
         let station = &self.stored.stations[usize::from(id.0)];
-        Ok(Station { name: self.text(station.name)?, id: station.id, position: point(station.position) })
+        Ok(Station {
+            name: self.text(station.name)?,
+            id: station.id,
+            position: point(station.position),
+        })
     }
 
     fn journey(&mut self, journey: &model::Journey) -> Resolved<Journey> {
@@ -92,7 +124,14 @@ impl Resolver<'_> {
         // Charged as if every bit were set, because a bitmap of zeros takes time too.
         self.spend(days.bitmap.len() * 8 * size_of::<Date>())?;
         let dates_from = |base| days.offsets().map(move |offset| time::after(base, offset));
-        let service_dates: Vec<_> = self.stored.header.base_date.date().into_iter().flat_map(dates_from).collect();
+        let service_dates: Vec<_> = self
+            .stored
+            .header
+            .base_date
+            .date()
+            .into_iter()
+            .flat_map(dates_from)
+            .collect();
         self.day = service_dates.first().copied();
         Ok(Journey {
             service_dates,
@@ -100,7 +139,8 @@ impl Resolver<'_> {
             changes: journey.changes,
             duration_minutes: journey.duration.map(Time::minutes),
             cancelled: journey.realtime.status == model::STATUS_CANCELLED,
-            delay_minutes: Some(journey.realtime.delay).filter(|&delay| delay != model::UNKNOWN_DELAY),
+            delay_minutes: Some(journey.realtime.delay)
+                .filter(|&delay| delay != model::UNKNOWN_DELAY),
             attributes: self.attributes(journey.attributes)?,
             legs: self.each(&journey.parts, Self::leg)?,
             disruptions: self.each(&journey.disruptions, Self::disruption)?,
@@ -125,7 +165,9 @@ impl Resolver<'_> {
             departure,
             arrival,
             stops: self.each(part.stops.listed(), Self::stop)?,
-            comments: self.each(comments, |resolver, &id| Ok(resolver.text(id)?.unwrap_or_default()))?,
+            comments: self.each(comments, |resolver, &id| {
+                Ok(resolver.text(id)?.unwrap_or_default())
+            })?,
             attributes: self.attributes(part.attributes)?,
             note: self.text(part.note)?,
         })
@@ -133,11 +175,20 @@ impl Resolver<'_> {
 
     fn stop(&mut self, stop: &model::Stop) -> Resolved<Stop> {
         let (departure, arrival) = self.events(&stop.planned, &stop.predicted, stop.flags)?;
-        Ok(Stop { station: self.station(stop.station)?, arrival, departure })
+        Ok(Stop {
+            station: self.station(stop.station)?,
+            arrival,
+            departure,
+        })
     }
 
     /// The departure and the arrival.
-    fn events(&mut self, planned: &Times, predicted: &Times, flags: u16) -> Resolved<(Event, Event)> {
+    fn events(
+        &mut self,
+        planned: &Times,
+        predicted: &Times,
+        flags: u16,
+    ) -> Resolved<(Event, Event)> {
         let day = self.day;
         let local = |time: Option<Time>| time.map(|time| LocalTime::new(day, time));
         let departure = Event {
@@ -170,11 +221,17 @@ impl Resolver<'_> {
     }
 
     fn fare_group(&mut self, group: &model::FareGroup) -> Resolved<FareGroup> {
-        Ok(FareGroup { attributes: self.attributes(group.attributes)?, sets: self.each(&group.sets, Self::fare_set)? })
+        Ok(FareGroup {
+            attributes: self.attributes(group.attributes)?,
+            sets: self.each(&group.sets, Self::fare_set)?,
+        })
     }
 
     fn fare_set(&mut self, set: &model::FareSet) -> Resolved<FareSet> {
-        Ok(FareSet { attributes: self.attributes(set.attributes)?, fares: self.each(&set.fares, Self::fare)? })
+        Ok(FareSet {
+            attributes: self.attributes(set.attributes)?,
+            fares: self.each(&set.fares, Self::fare)?,
+        })
     }
 
     fn fare(&mut self, fare: &model::Fare) -> Resolved<Fare> {

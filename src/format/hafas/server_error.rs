@@ -16,7 +16,10 @@ pub struct ServerError {
 impl ServerError {
     /// The error with this code, or `None` for 0, which means success.
     pub fn new(code: u16) -> Option<Self> {
-        NonZeroU16::new(code).map(|code| ServerError { code, meaning: meaning(code.get()) })
+        NonZeroU16::new(code).map(|code| ServerError {
+            code,
+            meaning: meaning(code.get()),
+        })
     }
 
     /// The number that the server sent.
@@ -32,7 +35,13 @@ impl ServerError {
 
 impl fmt::Display for ServerError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "error {}: {}", self.code, self.meaning.unwrap_or("the meaning of this code is not known"))
+        write!(
+            f,
+            "error {}: {}",
+            self.code,
+            self.meaning
+                .unwrap_or("the meaning of this code is not known")
+        )
     }
 }
 
@@ -52,7 +61,9 @@ fn meaning(code: u16) -> Option<&'static str> {
         895 => "the origin and the destination are too close together",
         899 | 900 => "a change of timetable made the search fail or left it incomplete",
         9220 => "there is no station near the address",
-        9240 => "no route was found, perhaps because a stop is not served at that time or by those products",
+        9240 => {
+            "no route was found, perhaps because a stop is not served at that time or by those products"
+        }
         9260 => "the origin is unknown",
         9280 => "the via station is unknown",
         9300 => "the destination is unknown",

@@ -31,7 +31,12 @@ impl LocalTime {
 
     /// The time on the clock.
     pub fn time(self) -> civil::Time {
-        civil::time((self.minutes / 60 % 24) as i8, (self.minutes % 60) as i8, 0, 0)
+        civil::time(
+            (self.minutes / 60 % 24) as i8,
+            (self.minutes % 60) as i8,
+            0,
+            0,
+        )
     }
 
     /// The date and the time together.
@@ -43,10 +48,14 @@ impl LocalTime {
     pub(super) fn new(day: Option<Date>, time: Time) -> Self {
         let minutes = i64::from(time.minutes());
         match day {
-            Some(day) => {
-                LocalTime { date: Some(after(day, minutes / MINUTES_A_DAY)), minutes: (minutes % MINUTES_A_DAY) as u16 }
-            }
-            None => LocalTime { date: None, minutes: time.minutes() },
+            Some(day) => LocalTime {
+                date: Some(after(day, minutes / MINUTES_A_DAY)),
+                minutes: (minutes % MINUTES_A_DAY) as u16,
+            },
+            None => LocalTime {
+                date: None,
+                minutes: time.minutes(),
+            },
         }
     }
 
@@ -68,7 +77,10 @@ impl LocalTime {
 /// Drops the seconds.
 impl From<DateTime> for LocalTime {
     fn from(moment: DateTime) -> Self {
-        LocalTime { date: Some(moment.date()), minutes: moment.hour() as u16 * 60 + moment.minute() as u16 }
+        LocalTime {
+            date: Some(moment.date()),
+            minutes: moment.hour() as u16 * 60 + moment.minute() as u16,
+        }
     }
 }
 
@@ -77,7 +89,12 @@ impl FromStr for LocalTime {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let refused = |_| Error::settings(format!("{} is not a local time such as 2026-06-01T08:15", quoted(text)));
+        let refused = |_| {
+            Error::settings(format!(
+                "{} is not a local time such as 2026-06-01T08:15",
+                quoted(text)
+            ))
+        };
         text.parse::<DateTime>().map(Self::from).map_err(refused)
     }
 }
@@ -107,7 +124,10 @@ pub(super) fn days_between(earlier: Date, later: Date) -> i64 {
 
 impl Day {
     pub fn from_date(date: Date) -> Option<Self> {
-        u16::try_from(days_between(DAY_ZERO, date)).ok().filter(|&days| days != 0).map(Day)
+        u16::try_from(days_between(DAY_ZERO, date))
+            .ok()
+            .filter(|&days| days != 0)
+            .map(Day)
     }
 
     pub fn date(self) -> Option<Date> {
@@ -117,7 +137,10 @@ impl Day {
 
 impl Time {
     pub fn from_minutes(minutes: i64) -> Option<Self> {
-        u16::try_from(minutes / 60 * 100 + minutes % 60).ok().filter(|&coded| coded != NONE).map(Time)
+        u16::try_from(minutes / 60 * 100 + minutes % 60)
+            .ok()
+            .filter(|&coded| coded != NONE)
+            .map(Time)
     }
 
     pub fn minutes(self) -> u16 {
@@ -134,8 +157,14 @@ impl fmt::Display for Time {
 impl ServiceDays {
     /// The days that are set, counted from the base date, in order.
     pub fn offsets(&self) -> impl Iterator<Item = i64> {
-        let bytes = (i64::from(self.byte_base)..).zip(&self.bitmap).filter(|(_, byte)| **byte != 0);
-        bytes.flat_map(|(at, byte)| (0..8).filter(move |bit| byte & (0x80 >> bit) != 0).map(move |bit| 8 * at + bit))
+        let bytes = (i64::from(self.byte_base)..)
+            .zip(&self.bitmap)
+            .filter(|(_, byte)| **byte != 0);
+        bytes.flat_map(|(at, byte)| {
+            (0..8)
+                .filter(move |bit| byte & (0x80 >> bit) != 0)
+                .map(move |bit| 8 * at + bit)
+        })
     }
 }
 
@@ -151,14 +180,24 @@ mod tests {
 
     #[test]
     fn hours_run_past_midnight() {
-        assert_eq!(LocalTime::new(Some(civil::date(2024, 2, 28)), Time(4802)).to_string(), "2024-03-01T00:02");
+        assert_eq!(
+            LocalTime::new(Some(civil::date(2024, 2, 28)), Time(4802)).to_string(),
+            "2024-03-01T00:02"
+        );
         assert_eq!(LocalTime::new(None, Time(2402)).to_string(), "24:02");
-        assert_eq!([1442, -1, 655 * 60 + 35].map(Time::from_minutes), [Some(Time(2402)), None, None]);
+        assert_eq!(
+            [1442, -1, 655 * 60 + 35].map(Time::from_minutes),
+            [Some(Time(2402)), None, None]
+        );
     }
 
     #[test]
     fn day_bits_count_from_the_most_significant_and_from_the_byte_base() {
-        let days = ServiceDays { text: Default::default(), byte_base: 2, bitmap: vec![0x00, 0x41] };
+        let days = ServiceDays {
+            text: Default::default(),
+            byte_base: 2,
+            bitmap: vec![0x00, 0x41],
+        };
         assert_eq!(days.offsets().collect::<Vec<_>>(), [25, 31]);
     }
 }

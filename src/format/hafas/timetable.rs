@@ -243,19 +243,32 @@ struct Degrees {
 }
 
 fn degrees<S: serde::Serializer>(point: &Point, serializer: S) -> Result<S::Ok, S::Error> {
-    Degrees { lat: point.lat_degrees(), lon: point.lon_degrees() }.serialize(serializer)
+    Degrees {
+        lat: point.lat_degrees(),
+        lon: point.lon_degrees(),
+    }
+    .serialize(serializer)
 }
 
 impl Timetable {
     /// A successful reply in version 6 and UTF-8. Its ends and its dates are taken from the journeys.
     pub fn new(journeys: Vec<Journey>) -> Self {
         const USUAL_PERIOD_DAYS: i64 = 30;
-        let dates = || journeys.iter().flat_map(|journey| &journey.service_dates).copied();
+        let dates = || {
+            journeys
+                .iter()
+                .flat_map(|journey| &journey.service_dates)
+                .copied()
+        };
         let base_date = dates().min();
         let legs = journeys.first().map_or(&[][..], |journey| &journey.legs);
         let end = |station: &Station| Location {
             name: station.name.clone(),
-            kind: if station.id == 0 { LocationKind::Address } else { LocationKind::Station },
+            kind: if station.id == 0 {
+                LocationKind::Address
+            } else {
+                LocationKind::Station
+            },
             position: station.position,
         };
         Timetable {
@@ -267,7 +280,9 @@ impl Timetable {
             request_id: None,
             ld: None,
             base_date,
-            end_date: base_date.map(|date| time::after(date, USUAL_PERIOD_DAYS)).max(dates().max()),
+            end_date: base_date
+                .map(|date| time::after(date, USUAL_PERIOD_DAYS))
+                .max(dates().max()),
             created_date: base_date,
             origin: legs.first().map(|leg| end(&leg.from)),
             destination: legs.last().map(|leg| end(&leg.to)),
@@ -279,21 +294,36 @@ impl Timetable {
     /// The stub that a server sends in place of journeys.
     pub fn failed(error: ServerError) -> Self {
         let empty = Self::new(Vec::new());
-        Timetable { version: 5, encoding: None, error: Some(error), result_class: 40, sequence_number: 0xffff, ..empty }
+        Timetable {
+            version: 5,
+            encoding: None,
+            error: Some(error),
+            result_class: 40,
+            sequence_number: 0xffff,
+            ..empty
+        }
     }
 }
 
 impl Location {
     /// A place with a name.
     pub fn new(name: impl Into<String>, kind: LocationKind, position: Point) -> Self {
-        Location { name: Some(name.into()), kind, position }
+        Location {
+            name: Some(name.into()),
+            kind,
+            position,
+        }
     }
 }
 
 impl Station {
     /// A station with a name.
     pub fn new(name: impl Into<String>, id: u32, position: Point) -> Self {
-        Station { name: Some(name.into()), id, position }
+        Station {
+            name: Some(name.into()),
+            id,
+            position,
+        }
     }
 }
 
@@ -302,7 +332,9 @@ impl Journey {
     pub fn new(legs: Vec<Leg>) -> Self {
         let departure = legs.first().and_then(|leg| leg.departure.planned);
         let arrival = legs.last().and_then(|leg| leg.arrival.planned);
-        let duration = arrival.zip(departure).and_then(|(arrival, departure)| arrival.minutes_since(departure));
+        let duration = arrival
+            .zip(departure)
+            .and_then(|(arrival, departure)| arrival.minutes_since(departure));
         let rides = legs.iter().filter(|leg| leg.kind == LegKind::Ride).count();
         let delay = legs.iter().find_map(|leg| leg.departure.delay_minutes());
         Journey {
@@ -311,7 +343,9 @@ impl Journey {
             changes: rides.saturating_sub(1).try_into().unwrap_or(u16::MAX),
             duration_minutes: duration.and_then(|minutes| minutes.try_into().ok()),
             cancelled: legs.iter().any(Leg::is_cancelled),
-            delay_minutes: delay.and_then(|minutes| minutes.try_into().ok()).filter(|&delay| delay != UNKNOWN_DELAY),
+            delay_minutes: delay
+                .and_then(|minutes| minutes.try_into().ok())
+                .filter(|&delay| delay != UNKNOWN_DELAY),
             attributes: Vec::new(),
             legs,
             disruptions: Vec::new(),
@@ -322,7 +356,13 @@ impl Journey {
 
 impl Leg {
     /// A ride on a line.
-    pub fn ride(line: impl Into<String>, from: Station, departure: LocalTime, to: Station, arrival: LocalTime) -> Self {
+    pub fn ride(
+        line: impl Into<String>,
+        from: Station,
+        departure: LocalTime,
+        to: Station,
+        arrival: LocalTime,
+    ) -> Self {
         Leg {
             kind: LegKind::Ride,
             line: Some(line.into()),
@@ -339,7 +379,10 @@ impl Leg {
 
     /// A walk, with the line name that servers give to all walks.
     pub fn walk(from: Station, departure: LocalTime, to: Station, arrival: LocalTime) -> Self {
-        Leg { kind: LegKind::Walk, ..Self::ride("Fussweg", from, departure, to, arrival) }
+        Leg {
+            kind: LegKind::Walk,
+            ..Self::ride("Fussweg", from, departure, to, arrival)
+        }
     }
 
     /// Whether its departure or its arrival is cancelled.
@@ -349,14 +392,21 @@ impl Leg {
 
     /// The value of the first attribute with this key.
     pub fn attribute(&self, key: &str) -> Option<&str> {
-        self.attributes.iter().find(|(found, _)| found == key)?.1.as_deref()
+        self.attributes
+            .iter()
+            .find(|(found, _)| found == key)?
+            .1
+            .as_deref()
     }
 }
 
 impl Event {
     /// An event with only a planned time.
     pub fn at(planned: LocalTime) -> Self {
-        Event { planned: Some(planned), ..Event::default() }
+        Event {
+            planned: Some(planned),
+            ..Event::default()
+        }
     }
 
     /// How much later than planned it is expected. Negative if it is early.
@@ -368,13 +418,22 @@ impl Event {
 impl Stop {
     /// A stop with its planned times.
     pub fn new(station: Station, arrival: LocalTime, departure: LocalTime) -> Self {
-        Stop { station, arrival: Event::at(arrival), departure: Event::at(departure) }
+        Stop {
+            station,
+            arrival: Event::at(arrival),
+            departure: Event::at(departure),
+        }
     }
 }
 
 impl Fare {
     /// A ticket, priced in hundredths of the currency.
     pub fn new(name: impl Into<String>, price_minor: u32, currency: impl Into<String>) -> Self {
-        Fare { name: Some(name.into()), price_minor, currency: Some(currency.into()), attributes: Vec::new() }
+        Fare {
+            name: Some(name.into()),
+            price_minor,
+            currency: Some(currency.into()),
+            attributes: Vec::new(),
+        }
     }
 }

@@ -66,11 +66,17 @@ impl<'a> MapFile<'a> {
     }
 
     fn from_source(source: Source<'a>) -> Result<Self> {
-        Ok(MapFile { head: Head::require(&source)?, source })
+        Ok(MapFile {
+            head: Head::require(&source)?,
+            source,
+        })
     }
 
     fn view(&self) -> MapView<'_> {
-        MapView { source: &self.source, head: &self.head }
+        MapView {
+            source: &self.source,
+            head: &self.head,
+        }
     }
 
     /// The file's header.
@@ -80,18 +86,32 @@ impl<'a> MapFile<'a> {
 
     /// Reads the stored tile that serves this position at this zoom level, if the map covers both.
     pub fn tile_at(&self, position: Point, zoom: u8) -> Result<Option<TileData<'_>>> {
-        let Some(number) = self.header().sub_file_serving(zoom) else { return Ok(None) };
+        let Some(number) = self.header().sub_file_serving(zoom) else {
+            return Ok(None);
+        };
         let (map, index) = (self.view(), self.view().sound_index(number)?);
-        let position = index.grid.position(TileId::containing(position, index.sub_file.interval.base));
-        position.map(|position| map.read_tile(&index, &index.slot(position)?)).transpose()
+        let position = index
+            .grid
+            .position(TileId::containing(position, index.sub_file.interval.base));
+        position
+            .map(|position| map.read_tile(&index, &index.slot(position)?))
+            .transpose()
     }
 
     /// Reads the tiles of a sub-file, empty ones too, row by row from the north-west.
-    pub fn tiles(&self, sub_file: &SubFile) -> impl Iterator<Item = Result<TileData<'_>>> + use<'_, 'a> {
-        let (map, index) = (self.view(), Index::new(&self.source, self.header(), *sub_file));
+    pub fn tiles(
+        &self,
+        sub_file: &SubFile,
+    ) -> impl Iterator<Item = Result<TileData<'_>>> + use<'_, 'a> {
+        let (map, index) = (
+            self.view(),
+            Index::new(&self.source, self.header(), *sub_file),
+        );
         // An index that does not fit is one error, not one for each of up to 2^40 tiles.
         (0..index.as_ref().map_or(1, |index| index.grid.len())).map(move |position| {
-            let index = index.as_ref().map_err(|finding| map.refuse(finding.clone()))?;
+            let index = index
+                .as_ref()
+                .map_err(|finding| map.refuse(finding.clone()))?;
             map.read_tile(index, &index.slot(position)?)
         })
     }
@@ -100,7 +120,9 @@ impl<'a> MapFile<'a> {
 impl Head {
     /// The outer error is a failure to read; the inner one is a header that cannot be parsed.
     pub fn read(source: &Source<'_>) -> Result<Result<Self, Finding>> {
-        let finding = |bytes: &[u8], offset, error| Region { bytes, offset }.finding(error, rules::HEADER_TRUNCATED);
+        let finding = |bytes: &[u8], offset, error| {
+            Region { bytes, offset }.finding(error, rules::HEADER_TRUNCATED)
+        };
         let prelude = source.read(0, PRELUDE_BYTES)?;
         let size = match read::header_size(&prelude) {
             Ok((_, size)) => u64::from(size),
@@ -108,13 +130,22 @@ impl Head {
         };
         let (bytes, end) = (source.read(PRELUDE_BYTES, size)?, PRELUDE_BYTES + size);
         if end > source.len() {
-            let message = format!("the file ends after {} bytes, inside a header of {end}", source.len());
-            return Ok(Err(Finding::new(rules::HEADER_TRUNCATED, source.len(), message)));
+            let message = format!(
+                "the file ends after {} bytes, inside a header of {end}",
+                source.len()
+            );
+            return Ok(Err(Finding::new(
+                rules::HEADER_TRUNCATED,
+                source.len(),
+                message,
+            )));
         }
         Ok(match read::header(&bytes) {
-            Ok((rest, header)) => {
-                Ok(Head { types: TagTypes::of(&header), header, slack: end - rest.len() as u64..end })
-            }
+            Ok((rest, header)) => Ok(Head {
+                types: TagTypes::of(&header),
+                header,
+                slack: end - rest.len() as u64..end,
+            }),
             Err(error) => Err(finding(&bytes, PRELUDE_BYTES, error)),
         })
     }
@@ -131,13 +162,25 @@ impl<'m> MapView<'m> {
 
     /// The index of a sub-file that has its bytes to itself.
     pub fn index(self, number: usize) -> Result<Index<'m>, Finding> {
-        let (sub_file, earlier) = (self.header().sub_files[number], &self.header().sub_files[..number]);
+        let (sub_file, earlier) = (
+            self.header().sub_files[number],
+            &self.header().sub_files[..number],
+        );
         let at = sub_file.start.min(self.source.len());
-        let overlaps = |other: &SubFile| other.start < sub_file.end() && sub_file.start < other.end();
+        let overlaps =
+            |other: &SubFile| other.start < sub_file.end() && sub_file.start < other.end();
         let index = if sub_file.start < self.head.slack.end {
-            Err(Finding::new(rules::SUB_FILE_RANGE, at, "the sub-file starts inside the header"))
+            Err(Finding::new(
+                rules::SUB_FILE_RANGE,
+                at,
+                "the sub-file starts inside the header",
+            ))
         } else if let Some(other) = earlier.iter().position(overlaps) {
-            Err(Finding::new(rules::SUB_FILE_OVERLAP, at, format!("the sub-file shares bytes with sub-file {other}")))
+            Err(Finding::new(
+                rules::SUB_FILE_OVERLAP,
+                at,
+                format!("the sub-file shares bytes with sub-file {other}"),
+            ))
         } else {
             Index::new(self.source, self.header(), sub_file)
         };
@@ -147,34 +190,63 @@ impl<'m> MapView<'m> {
     /// Also refuses an index that belongs to another grid, which would put every tile in the wrong place.
     pub fn sound_index(self, number: usize) -> Result<Index<'m>> {
         let index = self.index(number).map_err(|finding| self.refuse(finding))?;
-        self.misfit(&index)?.map_or(Ok(index), |finding| Err(self.refuse(finding.at(format!("sub-file {number}")))))
+        self.misfit(&index)?.map_or(Ok(index), |finding| {
+            Err(self.refuse(finding.at(format!("sub-file {number}"))))
+        })
     }
 
     /// The finding for an index that does not end where the first tile starts.
     pub fn misfit(self, index: &Index<'_>) -> Result<Option<Finding>> {
         let first = index.slot(0)?.start;
         Ok((first != index.bytes).then(|| {
-            let message = format!("the box needs an index of {} bytes, but the first tile is at {first}", index.bytes);
+            let message = format!(
+                "the box needs an index of {} bytes, but the first tile is at {first}",
+                index.bytes
+            );
             Finding::new(rules::FIRST_OFFSET, index.entry_offset(0), message)
         }))
     }
 
     pub fn read_tile(self, index: &Index<'_>, slot: &Slot) -> Result<TileData<'m>> {
         self.require_sound(index, slot)?;
-        Ok(self.tile(index, slot, self.source.read(index.sub_file.start + slot.start, slot.len())?))
+        Ok(self.tile(
+            index,
+            slot,
+            self.source
+                .read(index.sub_file.start + slot.start, slot.len())?,
+        ))
     }
 
     pub fn require_sound(self, index: &Index<'_>, slot: &Slot) -> Result<()> {
         let place = || format!("tile {}", index.grid.tile(slot.position));
-        slot.fault.map_or(Ok(()), |fault| Err(self.refuse(index.finding(slot, fault).at(place()))))
+        slot.fault.map_or(Ok(()), |fault| {
+            Err(self.refuse(index.finding(slot, fault).at(place())))
+        })
     }
 
     /// The tile whose bytes have been read already.
     pub fn tile(self, index: &Index<'_>, slot: &Slot, bytes: Cow<'m, [u8]>) -> TileData<'m> {
-        let (id, SubFile { interval, start, .. }) = (index.grid.tile(slot.position), index.sub_file);
+        let (
+            id,
+            SubFile {
+                interval, start, ..
+            },
+        ) = (index.grid.tile(slot.position), index.sub_file);
         let (debug, types) = (self.header().debug, &self.head.types);
-        let context = TileContext { id, origin: id.origin(), interval, debug, types };
-        TileData { path: self.source.path(), context, water: slot.water, offset: start + slot.start, bytes }
+        let context = TileContext {
+            id,
+            origin: id.origin(),
+            interval,
+            debug,
+            types,
+        };
+        TileData {
+            path: self.source.path(),
+            context,
+            water: slot.water,
+            offset: start + slot.start,
+            bytes,
+        }
     }
 
     pub fn refuse(self, finding: Finding) -> Error {
@@ -200,7 +272,10 @@ impl TileData<'_> {
 
     /// Parses the tile's objects, for all zoom levels of its interval.
     pub fn parse(&self) -> Result<Tile<'_>> {
-        let mut tile = Tile { water: self.water, ..Tile::default() };
+        let mut tile = Tile {
+            water: self.water,
+            ..Tile::default()
+        };
         self.visit(|_, object| {
             match object {
                 Object::Poi(poi) => tile.pois.push(poi),
@@ -212,10 +287,16 @@ impl TileData<'_> {
     }
 
     /// Parses one object at a time, and hands it over with its bytes.
-    pub(crate) fn visit<'t>(&'t self, mut visit: impl FnMut(&'t [u8], Object<'t>) -> Result<()>) -> Result<()> {
-        let Some(sections) = self.sections()? else { return Ok(()) };
+    pub(crate) fn visit<'t>(
+        &'t self,
+        mut visit: impl FnMut(&'t [u8], Object<'t>) -> Result<()>,
+    ) -> Result<()> {
+        let Some(sections) = self.sections()? else {
+            return Ok(());
+        };
         for poi in sections.pois(&self.context) {
-            let (bytes, poi) = poi.map_err(|failure| self.refuse(failure, rules::FIRST_WAY_OFFSET))?;
+            let (bytes, poi) =
+                poi.map_err(|failure| self.refuse(failure, rules::FIRST_WAY_OFFSET))?;
             visit(bytes, Object::Poi(poi))?;
         }
         let mut path = Vec::new();
@@ -230,14 +311,25 @@ impl TileData<'_> {
     /// `None` for a tile without bytes.
     pub(crate) fn sections(&self) -> Result<Option<Sections<'_>>> {
         let sections = (!self.bytes.is_empty()).then(|| read::sections(&self.bytes, &self.context));
-        sections.transpose().map_err(|failure| self.refuse(failure, rules::TILE_TRUNCATED))
+        sections
+            .transpose()
+            .map_err(|failure| self.refuse(failure, rules::TILE_TRUNCATED))
     }
 
     pub(crate) fn region(&self) -> Region<'_> {
-        Region { bytes: &self.bytes, offset: self.offset }
+        Region {
+            bytes: &self.bytes,
+            offset: self.offset,
+        }
     }
 
     pub(crate) fn refuse(&self, failure: Failure, truncated: &Rule) -> Error {
-        refusal(self.path, self.region().finding(failure, truncated).at(format!("tile {}", self.id())), REMEDY)
+        refusal(
+            self.path,
+            self.region()
+                .finding(failure, truncated)
+                .at(format!("tile {}", self.id())),
+            REMEDY,
+        )
     }
 }

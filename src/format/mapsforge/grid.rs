@@ -31,19 +31,36 @@ impl TileId {
         let sin = (point.lat_degrees() * (PI / 180.0)).sin();
         let row = (0.5 - ((1.0 + sin) / (1.0 - sin)).ln() / (4.0 * PI)) * tiles;
         let column = (point.lon_degrees() + 180.0) / 360.0 * tiles;
-        TileId { zoom, x: column.clamp(0.0, tiles - 1.0) as u32, y: row.clamp(0.0, tiles - 1.0) as u32 }
+        TileId {
+            zoom,
+            x: column.clamp(0.0, tiles - 1.0) as u32,
+            y: row.clamp(0.0, tiles - 1.0) as u32,
+        }
     }
 
     /// The north-west corner, from which the tile's coordinates count.
     pub(crate) fn origin(self) -> Point {
-        Point::new((north_edge(self.y, self.zoom) * 1e6) as i32, (west_edge(self.x, self.zoom) * 1e6) as i32)
+        Point::new(
+            (north_edge(self.y, self.zoom) * 1e6) as i32,
+            (west_edge(self.x, self.zoom) * 1e6) as i32,
+        )
     }
 
     /// The area of the tile, to the microdegree.
     pub fn bounds(self) -> BoundingBox {
-        let (near, far) =
-            (self.origin(), TileId { x: self.x.saturating_add(1), y: self.y.saturating_add(1), ..self }.origin());
-        BoundingBox { min: Point::new(far.lat, near.lon), max: Point::new(near.lat, far.lon) }
+        let (near, far) = (
+            self.origin(),
+            TileId {
+                x: self.x.saturating_add(1),
+                y: self.y.saturating_add(1),
+                ..self
+            }
+            .origin(),
+        );
+        BoundingBox {
+            min: Point::new(far.lat, near.lon),
+            max: Point::new(near.lat, far.lon),
+        }
     }
 }
 
@@ -95,14 +112,26 @@ impl TileGrid {
     /// The tile at this position of the index.
     pub fn tile(self, position: u64) -> TileId {
         let (row, column) = (position / self.columns(), position % self.columns());
-        TileId { x: self.first.x + column as u32, y: self.first.y + row as u32, ..self.first }
+        TileId {
+            x: self.first.x + column as u32,
+            y: self.first.y + row as u32,
+            ..self.first
+        }
     }
 
     /// The tiles that are in both.
     #[cfg(feature = "cli")]
     pub fn overlap(self, other: Self) -> Option<Self> {
-        let first = TileId { x: self.first.x.max(other.first.x), y: self.first.y.max(other.first.y), ..self.first };
-        let last = TileId { x: self.last.x.min(other.last.x), y: self.last.y.min(other.last.y), ..self.last };
+        let first = TileId {
+            x: self.first.x.max(other.first.x),
+            y: self.first.y.max(other.first.y),
+            ..self.first
+        };
+        let last = TileId {
+            x: self.last.x.min(other.last.x),
+            y: self.last.y.min(other.last.y),
+            ..self.last
+        };
         (first.x <= last.x && first.y <= last.y).then_some(TileGrid { first, last })
     }
 
@@ -111,8 +140,11 @@ impl TileGrid {
     }
 
     pub fn position(self, tile: TileId) -> Option<u64> {
-        let inside = (self.first.x..=self.last.x).contains(&tile.x) && (self.first.y..=self.last.y).contains(&tile.y);
-        inside.then(|| u64::from(tile.y - self.first.y) * self.columns() + u64::from(tile.x - self.first.x))
+        let inside = (self.first.x..=self.last.x).contains(&tile.x)
+            && (self.first.y..=self.last.y).contains(&tile.y);
+        inside.then(|| {
+            u64::from(tile.y - self.first.y) * self.columns() + u64::from(tile.x - self.first.x)
+        })
     }
 }
 

@@ -38,31 +38,58 @@ pub(crate) struct Slot {
 impl Slot {
     /// The bytes to read.
     pub fn len(&self) -> u64 {
-        if self.fault.is_some() { 0 } else { self.end - self.start }
+        if self.fault.is_some() {
+            0
+        } else {
+            self.end - self.start
+        }
     }
 }
 
 /// The length of the index for this grid.
 pub(crate) fn index_bytes(grid: TileGrid, debug: bool) -> u64 {
-    grid.len() * IndexEntry::BYTES + if debug { INDEX_SIGNATURE.len() as u64 } else { 0 }
+    grid.len() * IndexEntry::BYTES
+        + if debug {
+            INDEX_SIGNATURE.len() as u64
+        } else {
+            0
+        }
 }
 
 impl<'m> Index<'m> {
     /// Reads nothing, so a claim of 2^40 tiles costs nothing.
-    pub fn new(source: &'m Source<'m>, header: &Header, sub_file: SubFile) -> Result<Self, Finding> {
-        let SubFile { interval, start, size } = sub_file;
+    pub fn new(
+        source: &'m Source<'m>,
+        header: &Header,
+        sub_file: SubFile,
+    ) -> Result<Self, Finding> {
+        let SubFile {
+            interval,
+            start,
+            size,
+        } = sub_file;
         let grid = TileGrid::covering(header.bounds, interval.base);
         let (bytes, at) = (index_bytes(grid, header.debug), start.min(source.len()));
         if bytes > size {
             let [tiles, bytes, size] = [grid.len(), bytes, size].map(grouped);
-            let message = format!("{tiles} tiles need an index of {bytes} bytes, but the sub-file has {size}");
+            let message = format!(
+                "{tiles} tiles need an index of {bytes} bytes, but the sub-file has {size}"
+            );
             return Err(Finding::new(rules::INDEX_SIZE, at, message));
         }
         if start.saturating_add(bytes) > source.len() {
-            let message = format!("the file ends before the index of {} tiles does", grouped(grid.len()));
+            let message = format!(
+                "the file ends before the index of {} tiles does",
+                grouped(grid.len())
+            );
             return Err(Finding::new(rules::SUB_FILE_RANGE, at, message));
         }
-        Ok(Index { source, sub_file, grid, bytes })
+        Ok(Index {
+            source,
+            sub_file,
+            grid,
+            bytes,
+        })
     }
 
     /// The file offset of a tile's entry.
@@ -73,11 +100,19 @@ impl<'m> Index<'m> {
     /// The slot at one position of the grid.
     pub fn slot(&self, position: u64) -> Result<Slot> {
         let entries = self.entries(position..position + 1)?;
-        Ok(self.judge(position, read::index_entry(entries[0]), read::index_entry(entries[1]).offset))
+        Ok(self.judge(
+            position,
+            read::index_entry(entries[0]),
+            read::index_entry(entries[1]).offset,
+        ))
     }
 
     /// Visits the slots at these positions, but for those that are sound, empty and not water.
-    pub fn walk(&self, positions: Range<u64>, mut visit: impl FnMut(Slot) -> Result<()>) -> Result<()> {
+    pub fn walk(
+        &self,
+        positions: Range<u64>,
+        mut visit: impl FnMut(Slot) -> Result<()>,
+    ) -> Result<()> {
         let data = self.bytes..=self.sub_file.size;
         for first in positions.clone().step_by(ENTRIES_PER_READ as usize) {
             let entries = self.entries(first..positions.end.min(first + ENTRIES_PER_READ))?;
@@ -96,13 +131,32 @@ impl<'m> Index<'m> {
     /// The entries at these positions and one more. After the last tile, that is the end of the sub-file.
     fn entries(&self, positions: Range<u64>) -> Result<Vec<[u8; 5]>> {
         let stored = self.grid.len().min(positions.end + 1) - positions.start;
-        let bytes = self.source.read(self.entry_offset(positions.start), stored * IndexEntry::BYTES)?;
-        let [_, _, _, end @ ..] = self.sub_file.size.min(IndexEntry::WATER_BIT - 1).to_be_bytes();
-        let last: &[_] = if positions.end == self.grid.len() { &[end] } else { &[] };
+        let bytes = self.source.read(
+            self.entry_offset(positions.start),
+            stored * IndexEntry::BYTES,
+        )?;
+        let [_, _, _, end @ ..] = self
+            .sub_file
+            .size
+            .min(IndexEntry::WATER_BIT - 1)
+            .to_be_bytes();
+        let last: &[_] = if positions.end == self.grid.len() {
+            &[end]
+        } else {
+            &[]
+        };
         Ok([bytes.as_chunks().0, last].concat())
     }
 
-    fn judge(&self, position: u64, IndexEntry { offset: start, water }: IndexEntry, end: u64) -> Slot {
+    fn judge(
+        &self,
+        position: u64,
+        IndexEntry {
+            offset: start,
+            water,
+        }: IndexEntry,
+        end: u64,
+    ) -> Slot {
         let fault = if start < self.bytes || start.max(end) > self.sub_file.size {
             Some(rules::OFFSET_RANGE)
         } else if end < start {
@@ -114,18 +168,30 @@ impl<'m> Index<'m> {
         } else {
             None
         };
-        Slot { position, water, start, end, fault }
+        Slot {
+            position,
+            water,
+            start,
+            end,
+            fault,
+        }
     }
 
     /// Puts a slot's fault into words.
     pub fn finding(&self, slot: &Slot, fault: &Rule) -> Finding {
-        let [start, end, data, size] = [slot.start, slot.end, self.bytes, self.sub_file.size].map(grouped);
+        let [start, end, data, size] =
+            [slot.start, slot.end, self.bytes, self.sub_file.size].map(grouped);
         let message = if fault == rules::OFFSET_RANGE {
-            format!("the tile runs from offset {start} to {end}, but the sub-file's tiles from {data} to {size}")
+            format!(
+                "the tile runs from offset {start} to {end}, but the sub-file's tiles from {data} to {size}"
+            )
         } else if fault == rules::OFFSET_DECREASES {
             format!("the tile has the offset {start}, but the next one has {end}")
         } else if fault == rules::TILE_SIZE {
-            format!("the tile has {} bytes; readers skip one over 10,000,000", grouped(slot.end - slot.start))
+            format!(
+                "the tile has {} bytes; readers skip one over 10,000,000",
+                grouped(slot.end - slot.start)
+            )
         } else {
             "the file ends before the tile does".to_owned()
         };

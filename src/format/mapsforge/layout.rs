@@ -84,7 +84,10 @@ impl HeaderField {
     }
 
     pub fn offset(self, header: &Header) -> u64 {
-        header_fields(header).take_while(|&(field, _)| field != self).map(|(_, len)| len as u64).sum()
+        header_fields(header)
+            .take_while(|&(field, _)| field != self)
+            .map(|(_, len)| len as u64)
+            .sum()
     }
 }
 
@@ -113,11 +116,20 @@ fn header_fields(header: &Header) -> impl Iterator<Item = (HeaderField, usize)> 
             .chain(entries.map(move |(id, text)| (Tag(table, id), string_len(Some(text)))))
     });
     let sub_files = (0..header.sub_files.len()).map(|number| (SubFile(number), 19));
-    fixed.into_iter().chain(tables).chain([(SubFileCount, 1)]).chain(sub_files)
+    fixed
+        .into_iter()
+        .chain(tables)
+        .chain([(SubFileCount, 1)])
+        .chain(sub_files)
 }
 
 /// The field that holds this byte of an object's record. For a way, the size field is not counted.
-pub(crate) fn object_field(object: &Object<'_>, origin: Point, debug: bool, offset: u64) -> &'static str {
+pub(crate) fn object_field(
+    object: &Object<'_>,
+    origin: Point,
+    debug: bool,
+    offset: u64,
+) -> &'static str {
     let signature = ("signature", if debug { SIGNATURE_BYTES } else { 0 });
     match object {
         Object::Poi(poi) => {
@@ -140,7 +152,11 @@ pub(crate) fn object_field(object: &Object<'_>, origin: Point, debug: bool, offs
                 ("name", string_len(way.name.as_deref())),
                 ("house number", string_len(way.house_number.as_deref())),
                 ("reference", string_len(way.reference.as_deref())),
-                ("label position", way.label.map_or(0, |label| offset_len(way.shape.points()[0], label))),
+                (
+                    "label position",
+                    way.label
+                        .map_or(0, |label| offset_len(way.shape.points()[0], label)),
+                ),
             ];
             holding(fields, offset).unwrap_or("coordinates")
         }
@@ -175,5 +191,8 @@ fn tags_len(tags: &[Tag<'_>]) -> usize {
         TagValue::Int(_) | TagValue::Float(_) => 4,
         TagValue::Text(text) => string_len(Some(text)),
     };
-    1 + tags.iter().map(|tag| unsigned_len(tag.id.into()) + tag.value.as_ref().map_or(0, value_len)).sum::<usize>()
+    1 + tags
+        .iter()
+        .map(|tag| unsigned_len(tag.id.into()) + tag.value.as_ref().map_or(0, value_len))
+        .sum::<usize>()
 }

@@ -47,7 +47,9 @@ impl Header {
         Header {
             version: 3,
             file_size: 0,
-            created_millis: SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64),
+            created_millis: SystemTime::now()
+                .duration_since(UNIX_EPOCH)
+                .map_or(0, |since| since.as_millis() as i64),
             bounds,
             tile_size: 256,
             debug: false,
@@ -58,14 +60,23 @@ impl Header {
             created_by: Some(concat!("mapwright-", env!("CARGO_PKG_VERSION")).into()),
             poi_tags: Vec::new(),
             way_tags: Vec::new(),
-            sub_files: intervals.into_iter().map(|interval| SubFile { interval, start: 0, size: 0 }).collect(),
+            sub_files: intervals
+                .into_iter()
+                .map(|interval| SubFile {
+                    interval,
+                    start: 0,
+                    size: 0,
+                })
+                .collect(),
             reserved_flags: 0,
         }
     }
 
     /// The number of the sub-file for a zoom level. Where intervals overlap, readers take the later.
     pub(crate) fn sub_file_serving(&self, zoom: u8) -> Option<usize> {
-        self.sub_files.iter().rposition(|sub_file| sub_file.interval.serves(zoom))
+        self.sub_files
+            .iter()
+            .rposition(|sub_file| sub_file.interval.serves(zoom))
     }
 }
 
@@ -172,7 +183,11 @@ pub struct Poi<'a> {
 impl Poi<'_> {
     /// A POI with no tags or name yet, which shows from this zoom level.
     pub fn new(zoom: u8, position: Point) -> Self {
-        Poi { zoom, position, ..Poi::default() }
+        Poi {
+            zoom,
+            position,
+            ..Poi::default()
+        }
     }
 }
 
@@ -210,7 +225,12 @@ pub struct Way<'a> {
 impl Way<'_> {
     /// A way with no tags or name yet, which shows from this zoom level in every cell of its tile.
     pub fn new(zoom: u8, shape: Shape) -> Self {
-        Way { zoom, shape, sub_tiles: u16::MAX, ..Way::default() }
+        Way {
+            zoom,
+            shape,
+            sub_tiles: u16::MAX,
+            ..Way::default()
+        }
     }
 }
 
@@ -276,7 +296,9 @@ impl<'a> Tag<'a> {
         let value = match &self.value {
             None => fixed.into(),
             Some(TagValue::Text(text)) => Cow::Borrowed(&**text),
-            Some(TagValue::Int(colour)) if key.contains("colour") => format!("#{colour:08x}").into(),
+            Some(TagValue::Int(colour)) if key.contains("colour") => {
+                format!("#{colour:08x}").into()
+            }
             Some(TagValue::Int(number)) => number.to_string().into(),
             Some(TagValue::Short(number)) => number.to_string().into(),
             Some(TagValue::Byte(number)) => number.to_string().into(),

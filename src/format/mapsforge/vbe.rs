@@ -18,7 +18,11 @@ fn groups(input: &[u8]) -> Parsed<'_, (u64, u8, u32)> {
         }
         value |= u64::from(byte & !CONTINUES) << shift;
     }
-    if input.len() < LONGEST { ends_early(input) } else { fail(input, rules::VARINT, "a number runs past five bytes") }
+    if input.len() < LONGEST {
+        ends_early(input)
+    } else {
+        fail(input, rules::VARINT, "a number runs past five bytes")
+    }
 }
 
 /// VBE-U. Readers hold it in a signed 32-bit integer.
@@ -36,7 +40,14 @@ pub(crate) fn unsigned(input: &[u8]) -> Parsed<'_, u32> {
 pub(crate) fn signed(input: &[u8]) -> Parsed<'_, i32> {
     let (rest, (low, last, shift)) = groups(input)?;
     match i32::try_from(low | u64::from(last & !NEGATIVE) << shift) {
-        Ok(magnitude) => Ok((rest, if last & NEGATIVE == 0 { magnitude } else { -magnitude })),
+        Ok(magnitude) => Ok((
+            rest,
+            if last & NEGATIVE == 0 {
+                magnitude
+            } else {
+                -magnitude
+            },
+        )),
         Err(_) => fail(input, rules::VARINT, "a number does not fit 31 bits"),
     }
 }
@@ -44,12 +55,19 @@ pub(crate) fn signed(input: &[u8]) -> Parsed<'_, i32> {
 pub(crate) fn string(input: &[u8]) -> Parsed<'_, &str> {
     let (rest, len) = unsigned(input)?;
     let Some((bytes, rest)) = rest.split_at_checked(len as usize) else {
-        let message = format!("a string claims {len} bytes, but only {} remain", rest.len());
+        let message = format!(
+            "a string claims {len} bytes, but only {} remain",
+            rest.len()
+        );
         return fail(input, rules::STRING_LENGTH, message);
     };
     match std::str::from_utf8(bytes) {
         Ok(text) => Ok((rest, text)),
-        Err(error) => fail(&bytes[error.valid_up_to()..], rules::UTF8, "a string is not valid UTF-8"),
+        Err(error) => fail(
+            &bytes[error.valid_up_to()..],
+            rules::UTF8,
+            "a string is not valid UTF-8",
+        ),
     }
 }
 
@@ -66,9 +84,16 @@ pub(crate) fn put_unsigned(out: &mut Vec<u8>, mut value: u64) {
 #[inline]
 fn signed_bytes(value: i32) -> (u64, usize) {
     let (magnitude, len) = (u64::from(value.unsigned_abs()), signed_len(value));
-    let groups = (0..LONGEST).fold(0, |groups, group| groups | (magnitude & 0x7f << (7 * group)) << group);
+    let groups = (0..LONGEST).fold(0, |groups, group| {
+        groups | (magnitude & 0x7f << (7 * group)) << group
+    });
     let last = 8 * (len - 1);
-    (groups | 0x80_8080_8080 & ((1 << last) - 1) | (u64::from(value < 0) * u64::from(NEGATIVE)) << last, len)
+    (
+        groups
+            | 0x80_8080_8080 & ((1 << last) - 1)
+            | (u64::from(value < 0) * u64::from(NEGATIVE)) << last,
+        len,
+    )
 }
 
 #[inline]
@@ -86,7 +111,9 @@ pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
 
 #[inline]
 pub(crate) fn signed_len(value: i32) -> usize {
-    [6, 13, 20, 27].into_iter().fold(1, |len, bits| len + usize::from(value.unsigned_abs() >= 1 << bits))
+    [6, 13, 20, 27].into_iter().fold(1, |len, bits| {
+        len + usize::from(value.unsigned_abs() >= 1 << bits)
+    })
 }
 
 #[cfg(test)]
@@ -95,7 +122,10 @@ mod tests {
 
     #[test]
     fn numbers_round_trip_at_every_length() {
-        for value in (0..31).flat_map(|bit| [(1 << bit) - 1, 1 << bit]).chain([i32::MAX]) {
+        for value in (0..31)
+            .flat_map(|bit| [(1 << bit) - 1, 1 << bit])
+            .chain([i32::MAX])
+        {
             let mut bytes = Vec::new();
             put_signed(&mut bytes, -value);
             assert_eq!(bytes.len(), signed_len(value));

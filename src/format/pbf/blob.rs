@@ -24,24 +24,42 @@ struct Blob<'a> {
 }
 
 /// Replaces `out` with the block that a frame holds.
-pub(crate) fn inflate(source: &Source<'_>, frame: &Frame, out: &mut Vec<u8>) -> Result<Compression, Stop> {
+pub(crate) fn inflate(
+    source: &Source<'_>,
+    frame: &Frame,
+    out: &mut Vec<u8>,
+) -> Result<Compression, Stop> {
     let body = source.read(frame.body_offset, frame.body_len)?;
-    let region = Region { bytes: &body, offset: frame.body_offset };
-    let Blob { compression, data, raw_size } = blob(&body).map_err(|error| region.finding(error, rules::PROTOBUF))?;
+    let region = Region {
+        bytes: &body,
+        offset: frame.body_offset,
+    };
+    let Blob {
+        compression,
+        data,
+        raw_size,
+    } = blob(&body).map_err(|error| region.finding(error, rules::PROTOBUF))?;
     out.resize(raw_size.unwrap_or(0), 0);
     let inflated = match compression {
         Compression::None => drain(data, out),
         Compression::Zlib => drain(flate2::bufread::ZlibDecoder::new(data), out),
-        Compression::Lz4 => lz4_flex::decompress_into(data, out).map(|len| out.truncate(len)).map_err(io::Error::other),
+        Compression::Lz4 => lz4_flex::decompress_into(data, out)
+            .map(|len| out.truncate(len))
+            .map_err(io::Error::other),
         Compression::Zstd => zstd(data, out),
     };
-    let broken = |rule, message: String| Err(Finding::new(rule, region.offset_of(data), message).into());
+    let broken =
+        |rule, message: String| Err(Finding::new(rule, region.offset_of(data), message).into());
     match (inflated, raw_size) {
         (Err(error), _) => broken(rules::INFLATE, format!("a blob does not inflate: {error}")),
-        _ if out.len() as u64 > BLOB_BYTES => broken(rules::BLOB_SIZE, "a blob inflates to more than 32 MiB".into()),
-        (_, Some(size)) if size != out.len() => {
-            broken(rules::INFLATE, format!("a blob inflates to {} bytes instead of {size}", out.len()))
-        }
+        _ if out.len() as u64 > BLOB_BYTES => broken(
+            rules::BLOB_SIZE,
+            "a blob inflates to more than 32 MiB".into(),
+        ),
+        (_, Some(size)) if size != out.len() => broken(
+            rules::INFLATE,
+            format!("a blob inflates to {} bytes instead of {size}", out.len()),
+        ),
         _ => Ok(compression),
     }
 }
@@ -49,7 +67,10 @@ pub(crate) fn inflate(source: &Source<'_>, frame: &Frame, out: &mut Vec<u8>) -> 
 /// Fills `out`, which has the declared size, and then adds whatever else there is, up to just past the limit.
 fn drain(mut reader: impl Read, out: &mut Vec<u8>) -> io::Result<()> {
     reader.read_exact(out)?;
-    reader.take(BLOB_BYTES + 1 - out.len() as u64).read_to_end(out).map(drop)
+    reader
+        .take(BLOB_BYTES + 1 - out.len() as u64)
+        .read_to_end(out)
+        .map(drop)
 }
 
 /// A stream can have several frames, and the decoder reads one.
@@ -58,18 +79,26 @@ fn zstd(mut data: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
     out.clear();
     for _ in 0..ZSTD_FRAMES {
         let reader = ruzstd::decoding::StreamingDecoder::new_with_decoder(&mut data, &mut decoder);
-        reader.map_err(io::Error::other)?.take(BLOB_BYTES + 1 - out.len() as u64).read_to_end(out)?;
+        reader
+            .map_err(io::Error::other)?
+            .take(BLOB_BYTES + 1 - out.len() as u64)
+            .read_to_end(out)?;
         if out.len() as u64 > BLOB_BYTES {
             return Ok(());
         }
-        if decoder.get_checksum_from_data().is_some_and(|stored| Some(stored) != decoder.get_calculated_checksum()) {
+        if decoder
+            .get_checksum_from_data()
+            .is_some_and(|stored| Some(stored) != decoder.get_calculated_checksum())
+        {
             return Err(io::Error::other("bad checksum"));
         }
         if data.is_empty() {
             return Ok(());
         }
     }
-    Err(io::Error::other(format!("it has more than {ZSTD_FRAMES} zstd frames")))
+    Err(io::Error::other(format!(
+        "it has more than {ZSTD_FRAMES} zstd frames"
+    )))
 }
 
 fn blob(message: &[u8]) -> Checked<Blob<'_>> {
@@ -79,10 +108,22 @@ fn blob(message: &[u8]) -> Checked<Blob<'_>> {
             1 => content = Some((Compression::None, field.bytes()?)),
             2 => match field.varint()? {
                 size @ ..=BLOB_BYTES => raw_size = Some(size as usize),
-                size => return fail(field.raw, rules::BLOB_SIZE, format!("a blob claims to inflate to {size} bytes")),
+                size => {
+                    return fail(
+                        field.raw,
+                        rules::BLOB_SIZE,
+                        format!("a blob claims to inflate to {size} bytes"),
+                    );
+                }
             },
             3 => content = Some((Compression::Zlib, field.bytes()?)),
-            4 | 5 => return fail(field.raw, rules::COMPRESSION, "a blob is packed with lzma or bzip2"),
+            4 | 5 => {
+                return fail(
+                    field.raw,
+                    rules::COMPRESSION,
+                    "a blob is packed with lzma or bzip2",
+                );
+            }
             6 => content = Some((Compression::Lz4, field.bytes()?)),
             7 => content = Some((Compression::Zstd, field.bytes()?)),
             _ => {}
@@ -90,8 +131,16 @@ fn blob(message: &[u8]) -> Checked<Blob<'_>> {
         Ok(())
     })?;
     match content {
-        Some((Compression::None, data)) => Ok(Blob { compression: Compression::None, data, raw_size: None }),
-        Some((compression, data)) => Ok(Blob { compression, data, raw_size }),
+        Some((Compression::None, data)) => Ok(Blob {
+            compression: Compression::None,
+            data,
+            raw_size: None,
+        }),
+        Some((compression, data)) => Ok(Blob {
+            compression,
+            data,
+            raw_size,
+        }),
         None => fail(message, rules::COMPRESSION, "a blob has no data"),
     }
 }
@@ -99,5 +148,9 @@ fn blob(message: &[u8]) -> Checked<Blob<'_>> {
 /// Moves a finding from a position in an inflated block to the blob that holds the block.
 pub(super) fn in_block(finding: Finding, frame: &Frame) -> Finding {
     let place = format!("byte {} of the inflated blob", finding.offset);
-    Finding { offset: frame.offset, ..finding }.at(place)
+    Finding {
+        offset: frame.offset,
+        ..finding
+    }
+    .at(place)
 }

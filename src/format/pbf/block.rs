@@ -20,15 +20,34 @@ pub(crate) struct BlockFacts {
 }
 
 /// Checks an inflated block, and replaces `out` with a PBF frame that holds its copy, uncompressed.
-pub(crate) fn screen(block: &[u8], frame: &Frame, out: &mut Vec<u8>) -> Result<BlockFacts, Finding> {
-    let mut screen = Screen { granularity: 100, ..Screen::default() };
+pub(crate) fn screen(
+    block: &[u8],
+    frame: &Frame,
+    out: &mut Vec<u8>,
+) -> Result<BlockFacts, Finding> {
+    let mut screen = Screen {
+        granularity: 100,
+        ..Screen::default()
+    };
     out.clear();
     // The blob header: its size, the type, and a data size that osmpbf takes as an upper bound.
     out.extend(b"\0\0\0\x0e\x0a\x07OSMData\x18\xff\xff\xff\x7f");
-    proto::nested(out, 1, |out| screen.block(block, out))
-        .map_err(|error| blob::in_block(Region { bytes: block, offset: 0 }.finding(error, rules::PROTOBUF), frame))?;
+    proto::nested(out, 1, |out| screen.block(block, out)).map_err(|error| {
+        blob::in_block(
+            Region {
+                bytes: block,
+                offset: 0,
+            }
+            .finding(error, rules::PROTOBUF),
+            frame,
+        )
+    })?;
     if out.len() as u64 >= BLOB_BYTES {
-        return Err(Finding::new(rules::BLOB_SIZE, frame.offset, "a block reaches the format's limit of 32 MiB"));
+        return Err(Finding::new(
+            rules::BLOB_SIZE,
+            frame.offset,
+            "a block reaches the format's limit of 32 MiB",
+        ));
     }
     Ok(screen.facts)
 }
@@ -55,7 +74,10 @@ impl Deltas {
     /// With `is_rough`, an array of short numbers is not decoded, and its magnitude is put at up to 2⁵².
     fn add(&mut self, field: &Field<'_>, is_rough: bool) -> Checked {
         let (mut len, mut sum, mut magnitude) = (0, 0i128, 0);
-        match is_rough.then(|| field.count_short_numbers()).flatten().filter(|&count| count <= 1 << 18 && self.len == 0)
+        match is_rough
+            .then(|| field.count_short_numbers())
+            .flatten()
+            .filter(|&count| count <= 1 << 18 && self.len == 0)
         {
             Some(count) => (len, magnitude) = (count, u128::from(count) << 34),
             None => field.numbers(|delta| {
@@ -64,8 +86,19 @@ impl Deltas {
             })?,
         }
         match i64::try_from(magnitude + u128::from(self.magnitude)) {
-            Ok(magnitude) => *self = Deltas { len: self.len + len, magnitude: magnitude as u64 },
-            Err(_) => return fail(field.raw, rules::OVERFLOW, "deltas add up to more than 64 bits"),
+            Ok(magnitude) => {
+                *self = Deltas {
+                    len: self.len + len,
+                    magnitude: magnitude as u64,
+                }
+            }
+            Err(_) => {
+                return fail(
+                    field.raw,
+                    rules::OVERFLOW,
+                    "deltas add up to more than 64 bits",
+                );
+            }
         }
         Ok(())
     }
@@ -83,7 +116,13 @@ impl Screen {
                 }
                 17 => match i32::try_from(field.varint()?) {
                     Ok(granularity @ 1..) => self.granularity = granularity.into(),
-                    _ => return fail(field.raw, rules::GRANULARITY, "the granularity is not a positive 32-bit number"),
+                    _ => {
+                        return fail(
+                            field.raw,
+                            rules::GRANULARITY,
+                            "the granularity is not a positive 32-bit number",
+                        );
+                    }
                 },
                 19 | 20 => self.offsets[field.number as usize - 19] = field.varint()? as i64,
                 _ => return Ok(()),
@@ -92,7 +131,11 @@ impl Screen {
             Ok(())
         })?;
         if tables != 1 {
-            return fail(block, rules::PROTOBUF, format!("a block has {tables} string tables"));
+            return fail(
+                block,
+                rules::PROTOBUF,
+                format!("a block has {tables} string tables"),
+            );
         }
         proto::fields(block, |field| match field.number {
             2 => self.message(&field, out, Self::group),
@@ -110,7 +153,11 @@ impl Screen {
             Ok(())
         })?;
         if self.strings > BLOCK_STRINGS {
-            return fail(table, rules::BLOCK_SIZE, format!("a block has {} strings", self.strings));
+            return fail(
+                table,
+                rules::BLOCK_SIZE,
+                format!("a block has {} strings", self.strings),
+            );
         }
         Ok(())
     }
@@ -123,18 +170,26 @@ impl Screen {
     ) -> Checked {
         self.messages += 1;
         if self.messages > BLOCK_MESSAGES {
-            return fail(field.raw, rules::BLOCK_SIZE, "a block has more than 500,000 messages");
+            return fail(
+                field.raw,
+                rules::BLOCK_SIZE,
+                "a block has more than 500,000 messages",
+            );
         }
-        proto::nested(out, field.number as u8, |out| content(self, field.bytes()?, out))
+        proto::nested(out, field.number as u8, |out| {
+            content(self, field.bytes()?, out)
+        })
     }
 
     fn group(&mut self, group: &[u8], out: &mut Vec<u8>) -> Checked {
         let mut has_dense = false;
         proto::fields(group, |field| match field.number {
             1 => self.message(&field, out, Self::node),
-            2 if std::mem::replace(&mut has_dense, true) => {
-                fail(field.raw, rules::PROTOBUF, "a group has two sets of dense nodes")
-            }
+            2 if std::mem::replace(&mut has_dense, true) => fail(
+                field.raw,
+                rules::PROTOBUF,
+                "a group has two sets of dense nodes",
+            ),
             2 => self.message(&field, out, Self::dense_nodes),
             3 => self.message(&field, out, Self::way),
             4 => self.message(&field, out, Self::relation),
@@ -144,7 +199,8 @@ impl Screen {
 
     fn dense_nodes(&mut self, message: &[u8], out: &mut Vec<u8>) -> Checked {
         let [mut ids, mut lats, mut lons] = [Deltas::default(); 3];
-        let (mut lists, mut tags, mut highest, mut wants_value, mut list_open) = (0, 0, 0, false, false);
+        let (mut lists, mut tags, mut highest, mut wants_value, mut list_open) =
+            (0, 0, 0, false, false);
         proto::fields(message, |field| {
             match field.number {
                 1 => ids.add(&field, true)?,
@@ -184,7 +240,9 @@ impl Screen {
             position[field.number as usize % 2] = Some(zigzag(field.varint()?).unsigned_abs());
             Ok(())
         })?;
-        let [Some(lat), Some(lon)] = position else { return fail(message, rules::PROTOBUF, "a node has no position") };
+        let [Some(lat), Some(lon)] = position else {
+            return fail(message, rules::PROTOBUF, "a node has no position");
+        };
         self.facts.nodes += 1;
         self.coordinates(message, [lat, lon])
     }
@@ -213,7 +271,11 @@ impl Screen {
             _ => field.numbers(|kind| (types, highest_type) = (types + 1, highest_type.max(kind))),
         })?;
         if highest_type > 2 {
-            return fail(message, rules::MEMBER_TYPE, format!("a member has the type {highest_type}"));
+            return fail(
+                message,
+                rules::MEMBER_TYPE,
+                format!("a member has the type {highest_type}"),
+            );
         }
         self.facts.relations += 1;
         same_length(message, ("members", members.len), ("roles", roles))?;
@@ -265,19 +327,36 @@ impl Screen {
 
     /// Whether a rough magnitude still fits 64 bits as nanodegrees.
     fn is_usual_scale(&self) -> bool {
-        self.granularity <= 1000 && self.offsets.iter().all(|offset| offset.unsigned_abs() < 1 << 60)
+        self.granularity <= 1000
+            && self
+                .offsets
+                .iter()
+                .all(|offset| offset.unsigned_abs() < 1 << 60)
     }
 
     /// Makes sure that scaling to nanodegrees cannot overflow.
     fn coordinates(&self, at: &[u8], magnitudes: [u64; 2]) -> Checked {
         let fits = |axis: usize| {
-            i128::from(magnitudes[axis]) * i128::from(self.granularity) + i128::from(self.offsets[axis]).abs()
+            i128::from(magnitudes[axis]) * i128::from(self.granularity)
+                + i128::from(self.offsets[axis]).abs()
                 <= i64::MAX.into()
         };
-        if fits(0) && fits(1) { Ok(()) } else { fail(at, rules::OVERFLOW, "a coordinate does not fit 64 bits") }
+        if fits(0) && fits(1) {
+            Ok(())
+        } else {
+            fail(at, rules::OVERFLOW, "a coordinate does not fit 64 bits")
+        }
     }
 }
 
 fn same_length(at: &[u8], (these, a): (&str, u64), (those, b): (&str, u64)) -> Checked {
-    if a == b { Ok(()) } else { fail(at, rules::LENGTHS, format!("there are {a} {these} but {b} {those}")) }
+    if a == b {
+        Ok(())
+    } else {
+        fail(
+            at,
+            rules::LENGTHS,
+            format!("there are {a} {these} but {b} {those}"),
+        )
+    }
 }

@@ -35,7 +35,11 @@ impl Frame {
 }
 
 pub(crate) fn looks_like_pbf(head: &[u8]) -> bool {
-    let names = |name: &[u8]| head[..head.len().min(32)].windows(name.len()).any(|window| window == name);
+    let names = |name: &[u8]| {
+        head[..head.len().min(32)]
+            .windows(name.len())
+            .any(|window| window == name)
+    };
     names(b"\x09OSMHeader") || names(b"\x07OSMData")
 }
 
@@ -43,33 +47,65 @@ pub(crate) fn looks_like_pbf(head: &[u8]) -> bool {
 pub(crate) fn frames<'s>(source: &'s Source<'_>) -> impl Iterator<Item = Result<Frame, Stop>> + 's {
     let mut next = Some(0);
     std::iter::from_fn(move || {
-        let offset = next.take().filter(|&offset| offset == 0 || offset < source.len())?;
+        let offset = next
+            .take()
+            .filter(|&offset| offset == 0 || offset < source.len())?;
         Some(frame(source, offset).inspect(|frame| next = Some(frame.end())))
     })
 }
 
 fn frame(source: &Source<'_>, offset: u64) -> Result<Frame, Stop> {
     let truncated = |needed: u64| {
-        let message = format!("the file ends after {} bytes, inside a blob that needs {needed}", source.len());
+        let message = format!(
+            "the file ends after {} bytes, inside a blob that needs {needed}",
+            source.len()
+        );
         Finding::new(rules::TRUNCATED, offset, message)
     };
     let size = source.read(offset, SIZE_FIELD)?;
-    let size = u32::from_be_bytes((*size).try_into().map_err(|_| truncated(offset + SIZE_FIELD))?);
+    let size = u32::from_be_bytes(
+        (*size)
+            .try_into()
+            .map_err(|_| truncated(offset + SIZE_FIELD))?,
+    );
     if size > BLOB_HEADER_BYTES {
-        return Err(Finding::new(rules::FRAME, offset, format!("a blob header claims {size} bytes")).into());
+        return Err(Finding::new(
+            rules::FRAME,
+            offset,
+            format!("a blob header claims {size} bytes"),
+        )
+        .into());
     }
     let body_offset = offset + SIZE_FIELD + u64::from(size);
     if body_offset > source.len() {
         return Err(truncated(body_offset).into());
     }
     let bytes = source.read(offset + SIZE_FIELD, size.into())?;
-    let region = Region { bytes: &bytes, offset: offset + SIZE_FIELD };
-    let (kind, body_len) = blob_header(&bytes).map_err(|error| region.finding(error, rules::FRAME))?;
+    let region = Region {
+        bytes: &bytes,
+        offset: offset + SIZE_FIELD,
+    };
+    let (kind, body_len) =
+        blob_header(&bytes).map_err(|error| region.finding(error, rules::FRAME))?;
     if offset == 0 && kind != FrameKind::Header {
-        return Err(Finding::new(rules::HEADER_MISSING, 0, "the first blob is not the file header").into());
+        return Err(Finding::new(
+            rules::HEADER_MISSING,
+            0,
+            "the first blob is not the file header",
+        )
+        .into());
     }
-    let frame = Frame { kind, offset, body_offset, body_len };
-    if frame.end() > source.len() { Err(truncated(frame.end()).into()) } else { Ok(frame) }
+    let frame = Frame {
+        kind,
+        offset,
+        body_offset,
+        body_len,
+    };
+    if frame.end() > source.len() {
+        Err(truncated(frame.end()).into())
+    } else {
+        Ok(frame)
+    }
 }
 
 fn blob_header(message: &[u8]) -> Checked<(FrameKind, u64)> {
@@ -83,18 +119,34 @@ fn blob_header(message: &[u8]) -> Checked<(FrameKind, u64)> {
         Ok(())
     })?;
     let (Some(name), Some(size)) = (name, size) else {
-        return fail(message, rules::FRAME, "a blob header lacks its type or its size");
+        return fail(
+            message,
+            rules::FRAME,
+            "a blob header lacks its type or its size",
+        );
     };
     if size > BLOB_BYTES {
-        return fail(message, rules::BLOB_SIZE, format!("a blob claims {size} bytes; the format allows 32 MiB"));
+        return fail(
+            message,
+            rules::BLOB_SIZE,
+            format!("a blob claims {size} bytes; the format allows 32 MiB"),
+        );
     }
     // Passing over a data blob whose name took a hit would lose its objects in silence.
-    let is_garbled = name.len() == 7 && name.iter().zip(b"OSMData").filter(|(a, b)| a == b).count() >= 4;
+    let is_garbled =
+        name.len() == 7 && name.iter().zip(b"OSMData").filter(|(a, b)| a == b).count() >= 4;
     let kind = match name {
         b"OSMHeader" => FrameKind::Header,
         b"OSMData" => FrameKind::Data,
         _ if is_garbled || !name.iter().all(u8::is_ascii_graphic) => {
-            return fail(name, rules::FRAME, format!("a blob has the type {}", quoted(&String::from_utf8_lossy(name))));
+            return fail(
+                name,
+                rules::FRAME,
+                format!(
+                    "a blob has the type {}",
+                    quoted(&String::from_utf8_lossy(name))
+                ),
+            );
         }
         _ => FrameKind::Foreign,
     };

@@ -8,8 +8,14 @@ use crate::geometry::{BoundingBox, Point};
 use crate::text::quoted;
 
 const HISTORY: &str = "HistoricalInformation";
-const KNOWN_FEATURES: [&str; 6] =
-    ["OsmSchema-V0.6", "DenseNodes", HISTORY, "LocationsOnWays", "Sort.Type_then_ID", "Has_Metadata"];
+const KNOWN_FEATURES: [&str; 6] = [
+    "OsmSchema-V0.6",
+    "DenseNodes",
+    HISTORY,
+    "LocationsOnWays",
+    "Sort.Type_then_ID",
+    "Has_Metadata",
+];
 
 /// Optional features kept. Real files name three at most.
 const KEPT_FEATURES: usize = 32;
@@ -48,7 +54,9 @@ pub(crate) fn file_header(block: &[u8], frame: &Frame) -> Result<FileHeader, Fin
                         format!("the file requires the feature {}", quoted(&feature)),
                     );
                 }
-                if (is_known || header.features.len() < KEPT_FEATURES) && !header.features.contains(&feature) {
+                if (is_known || header.features.len() < KEPT_FEATURES)
+                    && !header.features.contains(&feature)
+                {
                     header.features.push(feature);
                 }
             }
@@ -58,7 +66,16 @@ pub(crate) fn file_header(block: &[u8], frame: &Frame) -> Result<FileHeader, Fin
         }
         Ok(())
     })
-    .map_err(|error| blob::in_block(Region { bytes: block, offset: 0 }.finding(error, rules::PROTOBUF), frame))?;
+    .map_err(|error| {
+        blob::in_block(
+            Region {
+                bytes: block,
+                offset: 0,
+            }
+            .finding(error, rules::PROTOBUF),
+            frame,
+        )
+    })?;
     Ok(header)
 }
 
@@ -76,5 +93,8 @@ fn bounds(message: &[u8]) -> Checked<BoundingBox> {
     let micro = |nano: i64, limit: i32| (nano / 1000).clamp((-limit).into(), limit.into()) as i32;
     let corner = |lat, lon| Point::new(micro(lat, Point::MAX_LAT), micro(lon, Point::MAX_LON));
     // Some writers swap top and bottom, which cannot mean anything else.
-    Ok(BoundingBox { min: corner(south.min(north), west), max: corner(south.max(north), east) })
+    Ok(BoundingBox {
+        min: corner(south.min(north), west),
+        max: corner(south.max(north), east),
+    })
 }

@@ -7,10 +7,20 @@ use crate::format::wire::Region;
 use crate::geometry::{BoundingBox, Point};
 
 /// Reports a block's warnings, and returns the box around its nodes. Deleted nodes of a history file have no place.
-pub(crate) fn survey(block: &[u8], frame: &Frame, is_history: bool, findings: &mut Findings) -> BoundingBox {
-    let region = Region { bytes: block, offset: 0 };
+pub(crate) fn survey(
+    block: &[u8],
+    frame: &Frame,
+    is_history: bool,
+    findings: &mut Findings,
+) -> BoundingBox {
+    let region = Region {
+        bytes: block,
+        offset: 0,
+    };
     let mut report = |rule: &Rule, at: &[u8], message: &str| {
-        findings.push_with(rule, || blob::in_block(Finding::new(rule, region.offset_of(at), message), frame));
+        findings.push_with(rule, || {
+            blob::in_block(Finding::new(rule, region.offset_of(at), message), frame)
+        });
     };
     let (mut granularity, mut offsets, mut extents) = (100, [0; 2], [Extent::EMPTY; 2]);
     let surveyed = proto::fields(block, |field| {
@@ -31,12 +41,19 @@ pub(crate) fn survey(block: &[u8], frame: &Frame, is_history: bool, findings: &m
     if surveyed.is_err() || extents[0].least > extents[0].greatest {
         return BoundingBox::EMPTY;
     }
-    let degrees = |axis: usize, stored: i64| (offsets[axis] + granularity * i128::from(stored)) as f64 / 1e9;
-    let corner =
-        |edge: fn(Extent) -> i64| Point::from_degrees(degrees(0, edge(extents[0])), degrees(1, edge(extents[1])));
-    let Some((min, max)) = corner(|extent| extent.least).zip(corner(|extent| extent.greatest)) else {
+    let degrees =
+        |axis: usize, stored: i64| (offsets[axis] + granularity * i128::from(stored)) as f64 / 1e9;
+    let corner = |edge: fn(Extent) -> i64| {
+        Point::from_degrees(degrees(0, edge(extents[0])), degrees(1, edge(extents[1])))
+    };
+    let Some((min, max)) = corner(|extent| extent.least).zip(corner(|extent| extent.greatest))
+    else {
         if !is_history {
-            report(rules::COORDINATE, block, "a node of the block is off the globe");
+            report(
+                rules::COORDINATE,
+                block,
+                "a node of the block is off the globe",
+            );
         }
         return BoundingBox::EMPTY;
     };
@@ -51,7 +68,10 @@ struct Extent {
 }
 
 impl Extent {
-    const EMPTY: Self = Extent { least: i64::MAX, greatest: i64::MIN };
+    const EMPTY: Self = Extent {
+        least: i64::MAX,
+        greatest: i64::MIN,
+    };
 }
 
 fn group(group: &[u8], extents: &mut [Extent; 2]) -> Checked {
@@ -62,10 +82,19 @@ fn group(group: &[u8], extents: &mut [Extent; 2]) -> Checked {
         // A plain node reads like dense nodes of which there is one.
         let mut sums = [0_i64; 2];
         proto::fields(nodes.bytes()?, |field| {
-            let Some(axis) = [8, 9].iter().position(|&number| number == field.number) else { return Ok(()) };
+            let Some(axis) = [8, 9].iter().position(|&number| number == field.number) else {
+                return Ok(());
+            };
             field.numbers(|delta| {
-                let (sum, Extent { least, greatest }) = (sums[axis].wrapping_add(zigzag(delta)), extents[axis]);
-                (sums[axis], extents[axis]) = (sum, Extent { least: least.min(sum), greatest: greatest.max(sum) });
+                let (sum, Extent { least, greatest }) =
+                    (sums[axis].wrapping_add(zigzag(delta)), extents[axis]);
+                (sums[axis], extents[axis]) = (
+                    sum,
+                    Extent {
+                        least: least.min(sum),
+                        greatest: greatest.max(sum),
+                    },
+                );
             })
         })
     })

@@ -20,12 +20,24 @@ impl Reporter<'_> {
         self.report_with(rule, || Finding::new(rule, offset, message()));
     }
 
-    pub fn report_route(&mut self, rule: &Rule, offset: u64, route: &Route, message: impl FnOnce() -> String) {
+    pub fn report_route(
+        &mut self,
+        rule: &Rule,
+        offset: u64,
+        route: &Route,
+        message: impl FnOnce() -> String,
+    ) {
         let place = || format!("route {} {}", route.id, quoted(&route.name));
         self.report_with(rule, || Finding::new(rule, offset, message()).at(place()));
     }
 
-    pub fn report_stop(&mut self, rule: &Rule, offset: u64, stop: &Stop, message: impl FnOnce() -> String) {
+    pub fn report_stop(
+        &mut self,
+        rule: &Rule,
+        offset: u64,
+        stop: &Stop,
+        message: impl FnOnce() -> String,
+    ) {
         let place = || format!("stop {} {}", stop.id, quoted(&stop.name));
         self.report_with(rule, || Finding::new(rule, offset, message()).at(place()));
     }
@@ -39,7 +51,9 @@ impl Reporter<'_> {
 
     fn check_id(&mut self, offset: u64, what: &str, id: u32) {
         if i32::try_from(id).is_err() {
-            self.report(LARGE_ID, offset, || format!("routers read the {what} id {id} as {}", id.cast_signed()));
+            self.report(LARGE_ID, offset, || {
+                format!("routers read the {what} id {id} as {}", id.cast_signed())
+            });
         }
     }
 }
@@ -48,11 +62,15 @@ impl Reporter<'_> {
 pub(crate) fn file(file: &File, len: u64, out: &mut Reporter<'_>) {
     let (magic, version, expected) = file.header();
     if version != expected {
-        out.report(VERSION, VERSION_OFFSET, || format!("the version is {version}, but {magic} is version {expected}"));
+        out.report(VERSION, VERSION_OFFSET, || {
+            format!("the version is {version}, but {magic} is version {expected}")
+        });
     }
     let end = file.encoded_len();
     if end < len {
-        out.report(TRAILING_BYTES, end, || format!("{} bytes follow the last record", grouped(len - end)));
+        out.report(TRAILING_BYTES, end, || {
+            format!("{} bytes follow the last record", grouped(len - end))
+        });
     }
     match file {
         File::Routes(file) => routes(file, out),
@@ -67,17 +85,23 @@ fn routes(file: &Routes, out: &mut Reporter<'_>) {
     for (offset, route) in file.placed() {
         out.check_id(offset, "route", route.id.0);
         if !route_ids.insert(route.id) {
-            out.report_route(REPEATED_ROUTE, offset, route, || "an earlier record has the same id".into());
+            out.report_route(REPEATED_ROUTE, offset, route, || {
+                "an earlier record has the same id".into()
+            });
         }
         let (trips, stops) = (route.trips.len(), route.stops.len());
         if trips == 0 || stops < 2 {
-            out.report_route(EMPTY_ROUTE, offset, route, || format!("it has {trips} trips and {stops} stops"));
+            out.report_route(EMPTY_ROUTE, offset, route, || {
+                format!("it has {trips} trips and {stops} stops")
+            });
         }
         let at = |row, position| offset + time_offset(route, file.format, row, position);
         for (row, trip) in route.trips.iter().enumerate() {
             out.check_id(at(row, 0), "trip", trip.id.0);
             if !trip_ids.insert(trip.id) {
-                out.report_route(REPEATED_TRIP, at(row, 0), route, || format!("trip {} has an earlier row", trip.id));
+                out.report_route(REPEATED_TRIP, at(row, 0), route, || {
+                    format!("trip {} has an earlier row", trip.id)
+                });
             }
             times(route, trip, |position| at(row, position), out);
         }
@@ -93,16 +117,32 @@ fn routes(file: &Routes, out: &mut Reporter<'_>) {
 fn times(route: &Route, trip: &Trip, at: impl Fn(usize) -> u64, out: &mut Reporter<'_>) {
     let Trip { id, times } = trip;
     if let Some(position) = times.iter().position(|time| time.0 < 0) {
-        let message = || format!("trip {id} is at stop {} at {}", route.stops[position], times[position]);
+        let message = || {
+            format!(
+                "trip {id} is at stop {} at {}",
+                route.stops[position], times[position]
+            )
+        };
         out.report_route(NEGATIVE_TIME, at(position), route, message);
     } else if let Some(before) = times.windows(2).position(|pair| pair[1] < pair[0]) {
-        let message = || format!("trip {id} goes from {} back to {}", times[before], times[before + 1]);
+        let message = || {
+            format!(
+                "trip {id} goes from {} back to {}",
+                times[before],
+                times[before + 1]
+            )
+        };
         out.report_route(BACKWARDS, at(before + 1), route, message);
     }
 }
 
 /// Routers find the trip to board by binary search at each stop, so every column must ascend.
-fn order(route: &Route, format: RoutesFormat, at: impl Fn(usize, usize) -> u64, out: &mut Reporter<'_>) {
+fn order(
+    route: &Route,
+    format: RoutesFormat,
+    at: impl Fn(usize, usize) -> u64,
+    out: &mut Reporter<'_>,
+) {
     let mut rows: Vec<_> = route.trips.iter().enumerate().collect();
     if format == RoutesFormat::V1 {
         // Routers sort these as they load them.
@@ -110,14 +150,31 @@ fn order(route: &Route, format: RoutesFormat, at: impl Fn(usize, usize) -> u64, 
     }
     let inversions = rows.windows(2).filter_map(|pair| {
         let ((_, earlier), (row, later)) = (pair[0], pair[1]);
-        let position = earlier.times.iter().zip(&later.times).position(|(earlier, later)| later < earlier)?;
+        let position = earlier
+            .times
+            .iter()
+            .zip(&later.times)
+            .position(|(earlier, later)| later < earlier)?;
         Some((position, row, earlier, later))
     });
-    if let Some((position, row, earlier, later)) = inversions.min_by_key(|&(position, ..)| position > 0) {
-        let rule = if position == 0 { UNSORTED_TRIPS } else { OVERTAKING };
+    if let Some((position, row, earlier, later)) =
+        inversions.min_by_key(|&(position, ..)| position > 0)
+    {
+        let rule = if position == 0 {
+            UNSORTED_TRIPS
+        } else {
+            OVERTAKING
+        };
         out.report_route(rule, at(row, position), route, || {
-            let (stop, first, second) = (route.stops[position], earlier.times[position], later.times[position]);
-            format!("trip {} follows trip {}, but is at stop {stop} at {second}, before {first}", later.id, earlier.id)
+            let (stop, first, second) = (
+                route.stops[position],
+                earlier.times[position],
+                later.times[position],
+            );
+            format!(
+                "trip {} follows trip {}, but is at stop {stop} at {second}, before {first}",
+                later.id, earlier.id
+            )
         });
     }
 }
@@ -143,21 +200,31 @@ fn stops(file: &Stops, out: &mut Reporter<'_>) {
     for (offset, stop) in file.placed() {
         out.check_id(offset, "stop", stop.id.0);
         if !ids.insert(stop.id) {
-            out.report_stop(REPEATED_STOP, offset, stop, || "an earlier record has the same id".into());
+            out.report_stop(REPEATED_STOP, offset, stop, || {
+                "an earlier record has the same id".into()
+            });
         }
         if !(stop.lat.abs() <= 90.0 && stop.lon.abs() <= 180.0) {
-            out.report_stop(STOP_POSITION, offset, stop, || format!("it lies at {:?},{:?}", stop.lat, stop.lon));
+            out.report_stop(STOP_POSITION, offset, stop, || {
+                format!("it lies at {:?},{:?}", stop.lat, stop.lon)
+            });
         }
     }
     for (offset, stop) in file.placed() {
         for &Transfer { target, walk_time } in &stop.transfers {
             if target == stop.id {
-                out.report_stop(SELF_TRANSFER, offset, stop, || "it has a transfer to itself".into());
+                out.report_stop(SELF_TRANSFER, offset, stop, || {
+                    "it has a transfer to itself".into()
+                });
             } else if !ids.contains(&target) {
-                out.report_stop(TRANSFER_TARGET, offset, stop, || format!("there is no stop {target} to walk to"));
+                out.report_stop(TRANSFER_TARGET, offset, stop, || {
+                    format!("there is no stop {target} to walk to")
+                });
             }
             if walk_time.0 < 0 {
-                out.report_stop(TRANSFER_TIME, offset, stop, || format!("the walk to {target} takes {walk_time}"));
+                out.report_stop(TRANSFER_TIME, offset, stop, || {
+                    format!("the walk to {target} takes {walk_time}")
+                });
             }
         }
     }
@@ -165,27 +232,44 @@ fn stops(file: &Stops, out: &mut Reporter<'_>) {
 
 fn index(file: &Index, out: &mut Reporter<'_>) {
     let tables = [
-        ("routes at each stop", file.stop_routes.is_sorted_by(|a, b| a.0 < b.0)),
-        ("route offsets", file.route_offsets.is_sorted_by(|a, b| a.0 < b.0)),
-        ("stop offsets", file.stop_offsets.is_sorted_by(|a, b| a.0 < b.0)),
+        (
+            "routes at each stop",
+            file.stop_routes.is_sorted_by(|a, b| a.0 < b.0),
+        ),
+        (
+            "route offsets",
+            file.route_offsets.is_sorted_by(|a, b| a.0 < b.0),
+        ),
+        (
+            "stop offsets",
+            file.stop_offsets.is_sorted_by(|a, b| a.0 < b.0),
+        ),
     ];
     for ((name, sorted), offset) in tables.into_iter().zip(file.table_offsets()) {
         if !sorted {
-            out.report(INDEX_ORDER, offset, || format!("the ids in the table of {name} do not ascend"));
+            out.report(INDEX_ORDER, offset, || {
+                format!("the ids in the table of {name} do not ascend")
+            });
         }
     }
 }
 
 fn lines(file: &Lines, out: &mut Reporter<'_>) {
     if file.scale == 0 {
-        return out.report(LINE_POSITION, VERSION_OFFSET + 2, || "the scale is 0".into());
+        return out.report(LINE_POSITION, VERSION_OFFSET + 2, || {
+            "the scale is 0".into()
+        });
     }
-    let within = |value: i32, degrees: u64| u64::from(value.unsigned_abs()) <= degrees * u64::from(file.scale);
+    let within = |value: i32, degrees: u64| {
+        u64::from(value.unsigned_abs()) <= degrees * u64::from(file.scale)
+    };
     for (offset, line) in file.placed() {
         let mut points = line.traces.iter().flat_map(|trace| &trace.points);
         if let Some(point) = points.find(|&&[lon, lat]| !within(lon, 180) || !within(lat, 90)) {
             let [lon, lat] = point.map(|value| f64::from(value) / f64::from(file.scale));
-            out.report(LINE_POSITION, offset, || format!("line {} passes {lat},{lon}", quoted(&line.name)));
+            out.report(LINE_POSITION, offset, || {
+                format!("line {} passes {lat},{lon}", quoted(&line.name))
+            });
         }
     }
 }

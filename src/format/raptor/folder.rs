@@ -38,53 +38,83 @@ impl StagedDataset {
     pub fn write(&mut self, path: &str, bytes: &[u8]) -> Result<()> {
         let existing = self.folder.destination().join(path);
         let is_free = match names::role(path) {
-            None => return Err(Error::settings(format!("no file of a dataset can be named {path}"))),
+            None => {
+                return Err(Error::settings(format!(
+                    "no file of a dataset can be named {path}"
+                )));
+            }
             _ if self.previous.contains(path) || !existing.exists() => true,
             Some(Role::Binary { .. }) if has_magic(&existing) => true,
             // Beside the rest of a dataset, these two are replaced however damaged they are.
-            Some(Role::Binary { kind, .. }) => matches!(kind, Kind::Routes | Kind::Stops) && !self.previous.is_empty(),
+            Some(Role::Binary { kind, .. }) => {
+                matches!(kind, Kind::Routes | Kind::Stops) && !self.previous.is_empty()
+            }
             Some(Role::Manifest) if read_json::<Manifest>(&existing).is_some() => true,
             Some(Role::Manifest | Role::Catalogue) => self.is_damaged_json(&existing),
             Some(_) => false,
         };
         if !is_free {
             let existing = existing.display();
-            let message = format!("{existing} is not part of a RAPTOR dataset. Move it, or choose another output");
+            let message = format!(
+                "{existing} is not part of a RAPTOR dataset. Move it, or choose another output"
+            );
             return Err(Error::settings(message));
         }
         self.folder.write(Path::new(path), bytes)
     }
 
     fn is_damaged_json(&self, path: &Path) -> bool {
-        let is_small = path.metadata().is_ok_and(|file| file.len() <= METADATA_BYTES);
+        let is_small = path
+            .metadata()
+            .is_ok_and(|file| file.len() <= METADATA_BYTES);
         !self.previous.is_empty() && is_small && read_json::<IgnoredAny>(path).is_none()
     }
 
     pub fn publish(self) -> Result<()> {
-        self.folder.publish(&self.previous.iter().map(PathBuf::from).collect())
+        self.folder
+            .publish(&self.previous.iter().map(PathBuf::from).collect())
     }
 }
 
 /// The files that the dataset in `root` lists, and those that are RAPTOR files under the standard names.
 fn files_of_dataset(root: &Path) -> BTreeSet<String> {
     let standard = Kind::ALL.iter().map(|kind| format!("{}.bin", kind.stem()));
-    let mut files: Vec<_> = standard.filter(|name| has_magic(&root.join(name))).collect();
+    let mut files: Vec<_> = standard
+        .filter(|name| has_magic(&root.join(name)))
+        .collect();
     // No manifest lists it, and dataset.json may be damaged.
-    if head(&root.join(names::GTFS_IDS), GTFS_IDS_START.len() as u64).is_some_and(|head| head == GTFS_IDS_START) {
+    if head(&root.join(names::GTFS_IDS), GTFS_IDS_START.len() as u64)
+        .is_some_and(|head| head == GTFS_IDS_START)
+    {
         files.push(names::GTFS_IDS.into());
     }
     if let Some(catalogue) = read_json::<Catalogue>(&root.join(CATALOGUE)) {
         files.push(CATALOGUE.into());
-        files.extend(catalogue.lines.map(|lines| lines.file).into_iter().chain(catalogue.gtfs_ids));
+        files.extend(
+            catalogue
+                .lines
+                .map(|lines| lines.file)
+                .into_iter()
+                .chain(catalogue.gtfs_ids),
+        );
         for period in catalogue.periods {
-            files.extend(period.files.into_values().flatten().chain(period.checksums.into_keys()));
+            files.extend(
+                period
+                    .files
+                    .into_values()
+                    .flatten()
+                    .chain(period.checksums.into_keys()),
+            );
         }
     }
     // A listed path chooses what is removed, so it must be one that a dataset can have.
     let of_dataset = |path: &str| names::confined(path).filter(|path| names::role(path).is_some());
     let mut files: BTreeSet<_> = files.iter().filter_map(|path| of_dataset(path)).collect();
-    let folders: BTreeSet<_> =
-        files.iter().map(|path| names::split(path).0.to_owned()).chain([String::new()]).collect();
+    let folders: BTreeSet<_> = files
+        .iter()
+        .map(|path| names::split(path).0.to_owned())
+        .chain([String::new()])
+        .collect();
     for folder in folders {
         if let Some(manifest) = read_json::<Manifest>(&root.join(&folder).join(MANIFEST)) {
             let listed = manifest.outputs.into_keys().chain([MANIFEST.into()]);

@@ -11,9 +11,16 @@ use super::rules::*;
 pub(crate) fn of_routes(routes: &Routes, stops: &Stops, out: &mut Reporter<'_>) {
     let known: HashSet<_> = stops.stops.iter().map(|stop| stop.id).collect();
     for (offset, route) in routes.placed() {
-        for (position, stop) in route.stops.iter().enumerate().filter(|(_, stop)| !known.contains(stop)) {
+        for (position, stop) in route
+            .stops
+            .iter()
+            .enumerate()
+            .filter(|(_, stop)| !known.contains(stop))
+        {
             let offset = offset + stop_id_offset(route, position);
-            out.report_route(UNKNOWN_STOP, offset, route, || format!("there is no stop {stop}"));
+            out.report_route(UNKNOWN_STOP, offset, route, || {
+                format!("there is no stop {stop}")
+            });
         }
     }
 }
@@ -32,13 +39,19 @@ pub(crate) fn of_stops(routes: &Routes, stops: &Stops, out: &mut Reporter<'_>) {
         let calling = calling.remove(&stop.id).unwrap_or_default();
         let listed: BTreeSet<_> = stop.routes.iter().copied().collect();
         for route in calling.difference(&listed) {
-            out.report_stop(UNLISTED_ROUTE, offset, stop, || format!("route {route} calls here, but is not listed"));
+            out.report_stop(UNLISTED_ROUTE, offset, stop, || {
+                format!("route {route} calls here, but is not listed")
+            });
         }
         for route in listed.difference(&calling) {
             if known.contains(route) {
-                out.report_stop(IDLE_ROUTE, offset, stop, || format!("route {route} is listed, but does not call"));
+                out.report_stop(IDLE_ROUTE, offset, stop, || {
+                    format!("route {route} is listed, but does not call")
+                });
             } else {
-                out.report_stop(UNKNOWN_ROUTE, offset, stop, || format!("there is no route {route}"));
+                out.report_stop(UNKNOWN_ROUTE, offset, stop, || {
+                    format!("there is no route {route}")
+                });
             }
         }
     }
@@ -46,26 +59,59 @@ pub(crate) fn of_stops(routes: &Routes, stops: &Stops, out: &mut Reporter<'_>) {
 
 /// Checks what index.bin says about routes.bin.
 pub(crate) fn of_route_index(index: &Index, routes: &Routes, out: &mut Reporter<'_>) {
-    let entries = index.route_offsets.iter().map(|&(id, offset)| (id.0, offset));
+    let entries = index
+        .route_offsets
+        .iter()
+        .map(|&(id, offset)| (id.0, offset));
     let records = routes.placed().map(|(offset, route)| (route.id.0, offset));
-    offsets("route", index.table_offsets()[1], entries, records.collect(), out);
+    offsets(
+        "route",
+        index.table_offsets()[1],
+        entries,
+        records.collect(),
+        out,
+    );
 }
 
 /// Checks what index.bin says about stops.bin.
 pub(crate) fn of_stop_index(index: &Index, stops: &Stops, out: &mut Reporter<'_>) {
     let [first_table, _, table, _] = index.table_offsets();
-    let entries = index.stop_offsets.iter().map(|&(id, offset)| (id.0, offset));
-    offsets("stop", table, entries, stops.placed().map(|(offset, stop)| (stop.id.0, offset)).collect(), out);
+    let entries = index
+        .stop_offsets
+        .iter()
+        .map(|&(id, offset)| (id.0, offset));
+    offsets(
+        "stop",
+        table,
+        entries,
+        stops
+            .placed()
+            .map(|(offset, stop)| (stop.id.0, offset))
+            .collect(),
+        out,
+    );
 
     let set = |routes: &[RouteId]| routes.iter().copied().collect::<BTreeSet<_>>();
-    let mut unmatched: HashMap<_, _> = stops.stops.iter().map(|stop| (stop.id, &stop.routes[..])).collect();
+    let mut unmatched: HashMap<_, _> = stops
+        .stops
+        .iter()
+        .map(|stop| (stop.id, &stop.routes[..]))
+        .collect();
     for (offset, (stop, routes)) in index.placed_stop_routes() {
         if unmatched.remove(stop).map(set) != Some(set(routes)) {
-            out.report(INDEX_ROUTES, offset, || format!("the routes of stop {stop} are not those of its record"));
+            out.report(INDEX_ROUTES, offset, || {
+                format!("the routes of stop {stop} are not those of its record")
+            });
         }
     }
-    for stop in stops.stops.iter().filter(|stop| unmatched.get(&stop.id).is_some_and(|routes| !routes.is_empty())) {
-        out.report(INDEX_ROUTES, first_table, || format!("the routes of stop {} are missing", stop.id));
+    for stop in stops.stops.iter().filter(|stop| {
+        unmatched
+            .get(&stop.id)
+            .is_some_and(|routes| !routes.is_empty())
+    }) {
+        out.report(INDEX_ROUTES, first_table, || {
+            format!("the routes of stop {} are missing", stop.id)
+        });
     }
 }
 

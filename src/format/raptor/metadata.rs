@@ -47,7 +47,10 @@ pub(crate) struct Origin {
 /// What is listed about a file.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(untagged, expecting = "a checksum, or an object with `sha256` and `size`")]
+#[serde(
+    untagged,
+    expecting = "a checksum, or an object with `sha256` and `size`"
+)]
 pub(crate) enum Output {
     /// The specification's shape.
     Described { sha256: String, size: Option<u64> },
@@ -78,13 +81,25 @@ pub(crate) fn stats(routes: Option<&Routes>, stops: Option<&Stops>) -> Stats {
     if let Some(Routes { routes, .. }) = routes {
         counts.push(("routes", routes.len()));
         counts.push(("trips", routes.iter().map(|route| route.trips.len()).sum()));
-        counts.push(("stop_times", routes.iter().map(|route| route.trips.len() * route.stops.len()).sum()));
+        counts.push((
+            "stop_times",
+            routes
+                .iter()
+                .map(|route| route.trips.len() * route.stops.len())
+                .sum(),
+        ));
     }
     if let Some(Stops { stops, .. }) = stops {
         counts.push(("stops", stops.len()));
-        counts.push(("transfers", stops.iter().map(|stop| stop.transfers.len()).sum()));
+        counts.push((
+            "transfers",
+            stops.iter().map(|stop| stop.transfers.len()).sum(),
+        ));
     }
-    counts.into_iter().map(|(name, count)| (name.to_owned(), count as u64)).collect()
+    counts
+        .into_iter()
+        .map(|(name, count)| (name.to_owned(), count as u64))
+        .collect()
 }
 
 /// dataset.json: the periods of a dataset and their files.
@@ -148,14 +163,24 @@ pub(crate) struct PeriodEntry {
 pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Finding> {
     let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
     serde_json::from_slice(text).map_err(|error| {
-        let lines_before = text.split_inclusive(|&byte| byte == b'\n').take(error.line().saturating_sub(1));
-        let in_text = lines_before.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
-        Finding::new(METADATA, (bytes.len() - text.len() + in_text) as u64, error.to_string())
+        let lines_before = text
+            .split_inclusive(|&byte| byte == b'\n')
+            .take(error.line().saturating_sub(1));
+        let in_text =
+            lines_before.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
+        Finding::new(
+            METADATA,
+            (bytes.len() - text.len() + in_text) as u64,
+            error.to_string(),
+        )
     })
 }
 
 pub(crate) fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    Sha256::digest(bytes)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 #[cfg(test)]
@@ -170,8 +195,13 @@ mod tests {
 
     #[test]
     fn every_writers_manifest_is_read() {
-        for (key, output) in [("created_at", r#"{"sha256":"ab","size":1}"#), ("created_at_iso", r#""ab""#)] {
-            let text = format!(r#"{{"schema_version":2,"{key}":"then","outputs":{{"routes.bin":{output}}}}}"#);
+        for (key, output) in [
+            ("created_at", r#"{"sha256":"ab","size":1}"#),
+            ("created_at_iso", r#""ab""#),
+        ] {
+            let text = format!(
+                r#"{{"schema_version":2,"{key}":"then","outputs":{{"routes.bin":{output}}}}}"#
+            );
             let manifest: Manifest = parse(text.as_bytes()).unwrap();
             assert_eq!(manifest.origin.created_at.as_deref(), Some("then"));
             assert_eq!(manifest.outputs["routes.bin"].sha256(), "ab");

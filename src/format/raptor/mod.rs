@@ -31,8 +31,8 @@ use std::path::Path;
 
 pub(crate) use model::Kind;
 pub use model::{
-    File, Index, Line, Lines, Route, RouteId, Routes, RoutesFormat, Seconds, Stop, StopId, Stops, StopsFormat, Trace,
-    Transfer, Trip, TripId,
+    File, Index, Line, Lines, Route, RouteId, Routes, RoutesFormat, Seconds, Stop, StopId, Stops,
+    StopsFormat, Trace, Transfer, Trip, TripId,
 };
 
 use super::wire::refusal;

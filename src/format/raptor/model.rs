@@ -30,7 +30,9 @@ ids! {
 }
 
 /// A duration, or a time since the start of the service day. It displays as `25:10:00`.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[cfg_attr(any(test, feature = "fuzzing"), derive(arbitrary::Arbitrary))]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Seconds(pub i32);
@@ -38,7 +40,13 @@ pub struct Seconds(pub i32);
 impl fmt::Display for Seconds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (sign, seconds) = (if self.0 < 0 { "-" } else { "" }, self.0.unsigned_abs());
-        write!(f, "{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        write!(
+            f,
+            "{sign}{:02}:{:02}:{:02}",
+            seconds / 3600,
+            seconds / 60 % 60,
+            seconds % 60
+        )
     }
 }
 
@@ -107,7 +115,11 @@ pub struct Routes {
 impl Routes {
     /// A file in the current format.
     pub fn new(routes: Vec<Route>) -> Self {
-        Routes { format: RoutesFormat::V2, version: RoutesFormat::V2.version(), routes }
+        Routes {
+            format: RoutesFormat::V2,
+            version: RoutesFormat::V2.version(),
+            routes,
+        }
     }
 }
 
@@ -161,7 +173,12 @@ pub struct Route {
 impl Route {
     /// A route with no trips yet.
     pub fn new(id: RouteId, name: impl Into<String>, stops: Vec<StopId>) -> Self {
-        Route { id, name: name.into(), stops, trips: Vec::new() }
+        Route {
+            id,
+            name: name.into(),
+            stops,
+            trips: Vec::new(),
+        }
     }
 }
 
@@ -201,7 +218,11 @@ pub struct Stops {
 impl Stops {
     /// A file in this format.
     pub fn new(format: StopsFormat, stops: Vec<Stop>) -> Self {
-        Stops { format, version: format.version(), stops }
+        Stops {
+            format,
+            version: format.version(),
+            stops,
+        }
     }
 }
 
@@ -267,7 +288,15 @@ pub struct Stop {
 impl Stop {
     /// A stop with no zone, routes or transfers yet.
     pub fn new(id: StopId, name: impl Into<String>, lat: f64, lon: f64) -> Self {
-        Stop { id, name: name.into(), lat, lon, zone: String::new(), routes: Vec::new(), transfers: Vec::new() }
+        Stop {
+            id,
+            name: name.into(),
+            lat,
+            lon,
+            zone: String::new(),
+            routes: Vec::new(),
+            transfers: Vec::new(),
+        }
     }
 }
 
@@ -332,7 +361,11 @@ impl Lines {
 
     /// A file whose coordinates are microdegrees.
     pub fn new(lines: Vec<Line>) -> Self {
-        Lines { version: Self::VERSION, scale: 1_000_000, lines }
+        Lines {
+            version: Self::VERSION,
+            scale: 1_000_000,
+            lines,
+        }
     }
 }
 
@@ -361,7 +394,14 @@ impl Line {
     /// A line with no colours or traces yet.
     pub fn new(route: RouteId, name: impl Into<String>, route_type: u16) -> Self {
         let (color, text_color) = Default::default();
-        Line { route, name: name.into(), color, text_color, route_type, traces: Vec::new() }
+        Line {
+            route,
+            name: name.into(),
+            color,
+            text_color,
+            route_type,
+            traces: Vec::new(),
+        }
     }
 }
 

@@ -34,7 +34,9 @@ pub(crate) fn role(path: &str) -> Option<Role<'_>> {
         _ => {}
     }
     let (stem, extension) = name.rsplit_once('.')?;
-    let (kind, suffix) = Kind::ALL.into_iter().find_map(|kind| Some((kind, stem.strip_prefix(kind.stem())?)))?;
+    let (kind, suffix) = Kind::ALL
+        .into_iter()
+        .find_map(|kind| Some((kind, stem.strip_prefix(kind.stem())?)))?;
     if !suffix.is_empty() && !suffix.strip_prefix('_').is_some_and(is_period_name) {
         return None;
     }
@@ -52,13 +54,20 @@ pub(crate) fn split(path: &str) -> (&str, &str) {
 
 /// Whether a name can be part of a path on any system.
 pub(crate) fn is_period_name(name: &str) -> bool {
-    (1..=PERIOD_NAME_BYTES).contains(&name.len()) && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
+    (1..=PERIOD_NAME_BYTES).contains(&name.len())
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_-".contains(c))
 }
 
 /// A listed path in its plain spelling, or `None` if it would leave its folder on some system.
 pub(crate) fn confined(listed: &str) -> Option<String> {
-    let parts: Vec<_> = listed.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect();
-    let leaves = listed.starts_with(['/', '\\']) || listed.contains([':', '\0']) || parts.contains(&"..");
+    let parts: Vec<_> = listed
+        .split(['/', '\\'])
+        .filter(|part| !["", "."].contains(part))
+        .collect();
+    let leaves =
+        listed.starts_with(['/', '\\']) || listed.contains([':', '\0']) || parts.contains(&"..");
     (!leaves).then(|| parts.join("/"))
 }
 
@@ -68,15 +77,31 @@ mod tests {
 
     #[test]
     fn only_the_paths_of_a_dataset_have_a_role() {
-        assert_eq!(role("raptor/stops_sunday.bin"), Some(Role::Binary { kind: Kind::Stops, suffix: "_sunday" }));
-        for path in ["../routes.bin", "/routes.bin", "a/b/routes.bin", "routes.txt", "routes2.bin", ".git/index.bin"] {
+        assert_eq!(
+            role("raptor/stops_sunday.bin"),
+            Some(Role::Binary {
+                kind: Kind::Stops,
+                suffix: "_sunday"
+            })
+        );
+        for path in [
+            "../routes.bin",
+            "/routes.bin",
+            "a/b/routes.bin",
+            "routes.txt",
+            "routes2.bin",
+            ".git/index.bin",
+        ] {
             assert_eq!(role(path), None, "{path}");
         }
     }
 
     #[test]
     fn listed_paths_stay_inside() {
-        assert_eq!(confined(".\\sunday\\routes.bin").as_deref(), Some("sunday/routes.bin"));
+        assert_eq!(
+            confined(".\\sunday\\routes.bin").as_deref(),
+            Some("sunday/routes.bin")
+        );
         for path in ["/a", "a/../../b", "..\\b", "C:\\b"] {
             assert_eq!(confined(path), None, "{path}");
         }

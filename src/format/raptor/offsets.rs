@@ -15,21 +15,36 @@ const LINES_HEADER_BYTES: u64 = 14;
 const INDEX_ENTRY_BYTES: u64 = 12;
 
 /// Pairs each record with its offset.
-fn placed<T>(start: u64, records: &[T], len: impl Fn(&T) -> u64) -> impl Iterator<Item = (u64, &T)> {
-    records.iter().scan(start, move |next, record| Some((std::mem::replace(next, *next + len(record)), record)))
+fn placed<T>(
+    start: u64,
+    records: &[T],
+    len: impl Fn(&T) -> u64,
+) -> impl Iterator<Item = (u64, &T)> {
+    records.iter().scan(start, move |next, record| {
+        Some((std::mem::replace(next, *next + len(record)), record))
+    })
 }
 
 fn route_len(route: &Route) -> u64 {
-    stop_id_offset(route, route.stops.len()) + 4 * route.trips.len() as u64 * (1 + route.stops.len() as u64)
+    stop_id_offset(route, route.stops.len())
+        + 4 * route.trips.len() as u64 * (1 + route.stops.len() as u64)
 }
 
 fn stop_len(stop: &Stop, format: StopsFormat) -> u64 {
-    let zone = if format == StopsFormat::V3 { 2 + stop.zone.len() } else { 0 };
+    let zone = if format == StopsFormat::V3 {
+        2 + stop.zone.len()
+    } else {
+        0
+    };
     (30 + stop.name.len() + zone + 4 * stop.routes.len() + 8 * stop.transfers.len()) as u64
 }
 
 fn line_len(line: &Line) -> u64 {
-    let traces: usize = line.traces.iter().map(|trace| 6 + 8 * trace.points.len()).sum();
+    let traces: usize = line
+        .traces
+        .iter()
+        .map(|trace| 6 + 8 * trace.points.len())
+        .sum();
     (14 + line.name.len() + line.color.len() + line.text_color.len() + traces) as u64
 }
 
@@ -48,8 +63,13 @@ pub(crate) fn stop_id_offset(route: &Route, position: usize) -> u64 {
 
 /// From the start of a route to the time of its `row`th trip at its `position`th stop.
 pub(crate) fn time_offset(route: &Route, format: RoutesFormat, row: usize, position: usize) -> u64 {
-    let ids_before = if format == RoutesFormat::V1 { row + 1 } else { route.trips.len() };
-    stop_id_offset(route, route.stops.len()) + 4 * (ids_before + row * route.stops.len() + position) as u64
+    let ids_before = if format == RoutesFormat::V1 {
+        row + 1
+    } else {
+        route.trips.len()
+    };
+    stop_id_offset(route, route.stops.len())
+        + 4 * (ids_before + row * route.stops.len() + position) as u64
 }
 
 impl Routes {
@@ -60,7 +80,9 @@ impl Routes {
 
 impl Stops {
     pub(crate) fn placed(&self) -> impl Iterator<Item = (u64, &Stop)> {
-        placed(HEADER_BYTES, &self.stops, |stop| stop_len(stop, self.format))
+        placed(HEADER_BYTES, &self.stops, |stop| {
+            stop_len(stop, self.format)
+        })
     }
 }
 
@@ -87,7 +109,9 @@ impl Index {
         }
     }
 
-    pub(crate) fn placed_stop_routes(&self) -> impl Iterator<Item = (u64, &(StopId, Vec<RouteId>))> {
+    pub(crate) fn placed_stop_routes(
+        &self,
+    ) -> impl Iterator<Item = (u64, &(StopId, Vec<RouteId>))> {
         placed(HEADER_BYTES, &self.stop_routes, stop_routes_len)
     }
 
@@ -95,7 +119,12 @@ impl Index {
     pub(crate) fn table_offsets(&self) -> [u64; 4] {
         let routes = HEADER_BYTES + self.stop_routes.iter().map(stop_routes_len).sum::<u64>();
         let stops = Self::entry_offset(routes, self.route_offsets.len());
-        [HEADER_BYTES - 4, routes, stops, Self::entry_offset(stops, self.stop_offsets.len())]
+        [
+            HEADER_BYTES - 4,
+            routes,
+            stops,
+            Self::entry_offset(stops, self.stop_offsets.len()),
+        ]
     }
 
     /// Where the `position`th entry of the offset table at `table` lies.
@@ -109,9 +138,9 @@ impl File {
     pub(crate) fn encoded_len(&self) -> u64 {
         match self {
             File::Routes(file) => routes_len(file),
-            File::Stops(file) => {
-                iter::once(HEADER_BYTES).chain(file.stops.iter().map(|stop| stop_len(stop, file.format))).sum()
-            }
+            File::Stops(file) => iter::once(HEADER_BYTES)
+                .chain(file.stops.iter().map(|stop| stop_len(stop, file.format)))
+                .sum(),
             File::Index(file) => file.table_offsets()[3],
             File::Lines(file) => LINES_HEADER_BYTES + file.lines.iter().map(line_len).sum::<u64>(),
         }

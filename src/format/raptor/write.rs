@@ -18,7 +18,9 @@ pub(crate) enum Times {
 pub(crate) fn routes(file: &Routes, times: Times) -> Result<Vec<u8>> {
     let mut out = Out::new(file.format.magic(), file.version);
     out.0.reserve(routes_len(file) as usize);
-    out.list(&file.routes, |out, record| route(out, record, file.format, times))?;
+    out.list(&file.routes, |out, record| {
+        route(out, record, file.format, times)
+    })?;
     Ok(out.0)
 }
 
@@ -34,7 +36,10 @@ fn route(out: &mut Out, route: &Route, format: RoutesFormat, times: Times) -> Re
     for trip in &route.trips {
         if trip.times.len() != route.stops.len() {
             let (times, stops) = (trip.times.len(), route.stops.len());
-            let cause = format!("trip {} of route {} has {times} times for {stops} stops", trip.id, route.id);
+            let cause = format!(
+                "trip {} of route {} has {times} times for {stops} stops",
+                trip.id, route.id
+            );
             return Err(unfit(cause, "Give it one time for each stop"));
         }
         if format == RoutesFormat::V1 {
@@ -64,7 +69,14 @@ fn stop(out: &mut Out, stop: &Stop, format: StopsFormat) -> Result<()> {
     if format == StopsFormat::V3 {
         out.string(&stop.zone)?;
     } else if !stop.zone.is_empty() {
-        return Err(unfit(format!("stop {} has a zone, which {} cannot hold", stop.id, format.magic()), "Use RST3"));
+        return Err(unfit(
+            format!(
+                "stop {} has a zone, which {} cannot hold",
+                stop.id,
+                format.magic()
+            ),
+            "Use RST3",
+        ));
     }
     out.route_ids(&stop.routes)?;
     out.count(stop.transfers.len())?;
@@ -81,8 +93,16 @@ pub(crate) fn index(file: &Index) -> Result<Vec<u8>> {
         out.u32(stop.0);
         out.route_ids(routes)
     })?;
-    out.offsets(file.route_offsets.iter().map(|&(route, offset)| (route.0, offset)))?;
-    out.offsets(file.stop_offsets.iter().map(|&(stop, offset)| (stop.0, offset)))?;
+    out.offsets(
+        file.route_offsets
+            .iter()
+            .map(|&(route, offset)| (route.0, offset)),
+    )?;
+    out.offsets(
+        file.stop_offsets
+            .iter()
+            .map(|&(stop, offset)| (stop.0, offset)),
+    )?;
     Ok(out.0)
 }
 
@@ -99,7 +119,12 @@ fn line(out: &mut Out, line: &Line) -> Result<()> {
     out.string(&line.color)?;
     out.string(&line.text_color)?;
     out.u16(line.route_type);
-    let too_many = |_| unfit(format!("line {} has more than 65,535 traces", line.route), "Split the line");
+    let too_many = |_| {
+        unfit(
+            format!("line {} has more than 65,535 traces", line.route),
+            "Split the line",
+        )
+    };
     out.u16(line.traces.len().try_into().map_err(too_many)?);
     for trace in &line.traces {
         out.u16(trace.direction);
@@ -136,12 +161,21 @@ impl Out {
     }
 
     fn count(&mut self, count: usize) -> Result<()> {
-        let too_many = |_| unfit(format!("a list has {count} entries, more than a count can say"), "Split the dataset");
+        let too_many = |_| {
+            unfit(
+                format!("a list has {count} entries, more than a count can say"),
+                "Split the dataset",
+            )
+        };
         self.u32(count.try_into().map_err(too_many)?);
         Ok(())
     }
 
-    fn list<T>(&mut self, items: &[T], mut item: impl FnMut(&mut Self, &T) -> Result<()>) -> Result<()> {
+    fn list<T>(
+        &mut self,
+        items: &[T],
+        mut item: impl FnMut(&mut Self, &T) -> Result<()>,
+    ) -> Result<()> {
         self.count(items.len())?;
         items.iter().try_for_each(|each| item(self, each))
     }
@@ -170,7 +204,12 @@ impl Out {
     }
 
     fn string(&mut self, text: &str) -> Result<()> {
-        let too_long = |_| unfit(format!("the text {} is longer than 65,535 bytes", quoted(text)), "Shorten it");
+        let too_long = |_| {
+            unfit(
+                format!("the text {} is longer than 65,535 bytes", quoted(text)),
+                "Shorten it",
+            )
+        };
         self.u16(text.len().try_into().map_err(too_long)?);
         self.0.extend_from_slice(text.as_bytes());
         Ok(())

@@ -21,16 +21,31 @@ use crate::verify::{self, Input};
 /// Reads OSM data, and follows every index in its blocks.
 fn read(bytes: &[u8], transform: Option<&Transform>) -> bool {
     let walk = |_, block: &mut Block| {
-        transform.map(|transform| transform.apply(block)).transpose()?;
+        transform
+            .map(|transform| transform.apply(block))
+            .transpose()?;
         let nodes = block.tagged_nodes.iter().map(|node| &node.tags);
         for tags in nodes
             .chain(block.ways.iter().map(|way| &way.tags))
             .chain(block.relations.iter().map(|relation| &relation.tags))
         {
-            block.tags[tags.clone()].as_flattened().iter().for_each(|&id| _ = block.strings.get(id));
+            block.tags[tags.clone()]
+                .as_flattened()
+                .iter()
+                .for_each(|&id| _ = block.strings.get(id));
         }
-        assert!(block.ways.iter().all(|way| way.nodes.end <= block.way_nodes.len()));
-        assert!(block.relations.iter().all(|relation| relation.members.end <= block.members.len()));
+        assert!(
+            block
+                .ways
+                .iter()
+                .all(|way| way.nodes.end <= block.way_nodes.len())
+        );
+        assert!(
+            block
+                .relations
+                .iter()
+                .all(|relation| relation.members.end <= block.members.len())
+        );
         assert!(block.locations.iter().all(|(_, at)| at.is_on_globe()));
         Ok(())
     };
@@ -39,13 +54,30 @@ fn read(bytes: &[u8], transform: Option<&Transform>) -> bool {
 
 /// The gate together with osmpbf: on the bytes as a file, and as the block of a file that is otherwise sound.
 pub fn osm_pbf(data: &[u8]) {
-    let padded = |len: usize| [len as u8 | 0x80, (len >> 7) as u8 | 0x80, (len >> 14) as u8 & 0x7f];
+    let padded = |len: usize| {
+        [
+            len as u8 | 0x80,
+            (len >> 7) as u8 | 0x80,
+            (len >> 14) as u8 & 0x7f,
+        ]
+    };
     let header = b"\0\0\0\x0d\x0a\x09OSMHeader\x18\x02\x0a\x00\0\0\0\x0d\x0a\x07OSMData\x18";
-    let framed = [header, &padded(data.len() + 4)[..], b"\x0a", &padded(data.len()), data].concat();
+    let framed = [
+        header,
+        &padded(data.len() + 4)[..],
+        b"\x0a",
+        &padded(data.len()),
+        data,
+    ]
+    .concat();
     read(data, None);
     let _ = verify::validate(&Input::from_bytes(data));
-    let is_valid = verify::validate(&Input::from_bytes(&framed)).is_ok_and(|report| report.is_valid());
-    assert!(read(&framed, None) || !is_valid, "osmpbf refused a block that passed the gate");
+    let is_valid =
+        verify::validate(&Input::from_bytes(&framed)).is_ok_and(|report| report.is_valid());
+    assert!(
+        read(&framed, None) || !is_valid,
+        "osmpbf refused a block that passed the gate"
+    );
 }
 
 /// OSM XML, plain or packed.
@@ -55,9 +87,16 @@ pub fn osm_xml(data: &[u8]) {
 
 /// A profile in either form. Printed as YAML, it must read back the same.
 pub fn profile(data: &[u8]) {
-    let Ok(profile) = Profile::parse(Path::new(""), data) else { return };
+    let Ok(profile) = Profile::parse(Path::new(""), data) else {
+        return;
+    };
     let text = profile.to_string();
-    assert_eq!(Profile::parse(Path::new(""), text.as_bytes()).map(|again| again.to_string()).ok(), Some(text));
+    assert_eq!(
+        Profile::parse(Path::new(""), text.as_bytes())
+            .map(|again| again.to_string())
+            .ok(),
+        Some(text)
+    );
 }
 
 /// A `.poly` or GeoJSON file.
@@ -71,7 +110,11 @@ pub fn clip_polygon(data: &[u8]) {
 pub fn land_polygons(mut data: &[u8]) {
     let bounds: BoundingBox = "-20,-20,60,20".parse().expect("the box is constant");
     if let Ok(land) = Stream::new(Path::new(""), &mut data).within(bounds) {
-        assert!(land.points().iter().all(|&at| bounds.grown(2, 2).contains(at)));
+        assert!(
+            land.points()
+                .iter()
+                .all(|&at| bounds.grown(2, 2).contains(at))
+        );
     }
 }
 
@@ -87,25 +130,43 @@ pub fn tag_transform(data: &[u8]) {
 
 /// Arbitrary OSM data and settings through the whole build. The map must be valid, without so much as a warning.
 pub fn map_build(data: &[u8]) {
-    let Ok(world) = World::arbitrary_take_rest(Unstructured::new(data)) else { return };
+    let Ok(world) = World::arbitrary_take_rest(Unstructured::new(data)) else {
+        return;
+    };
     let folder = tempfile::tempdir().expect("there is a temporary folder");
     let file = |name: &str, text: &str| {
         std::fs::write(folder.path().join(name), text).expect("the temporary folder is writable");
         folder.path().join(name)
     };
     let settings = Settings::new(file("in.osm", &world.xml()), folder.path().join("out.map"));
-    let mut settings =
-        world.configure(settings.tag_conf_file(file("profile.yaml", world::PROFILE)).threads(NonZeroUsize::MIN));
-    if let Some(polygon) =
-        world.clip_polygon().filter(|text| ingest::clip_polygon::parse(Path::new(""), text.as_bytes()).is_ok())
+    let mut settings = world.configure(
+        settings
+            .tag_conf_file(file("profile.yaml", world::PROFILE))
+            .threads(NonZeroUsize::MIN),
+    );
+    if let Some(polygon) = world
+        .clip_polygon()
+        .filter(|text| ingest::clip_polygon::parse(Path::new(""), text.as_bytes()).is_ok())
     {
         settings = settings.clip_polygon(file("clip.poly", &polygon));
     }
-    settings = world.second_xml().map(|xml| file("second.osm", &xml)).into_iter().fold(settings, Settings::input);
-    let (staged, _) = map::stage(&settings, &Silent).expect("well-formed data with a box always builds");
-    let report =
-        verify::validate(&Input::from_source(staged.source().expect("the map is there"))).expect("the map is readable");
-    assert!(report.is_strictly_valid(), "{:#?}\n{settings:?}\n{}", report.findings, world.xml());
+    settings = world
+        .second_xml()
+        .map(|xml| file("second.osm", &xml))
+        .into_iter()
+        .fold(settings, Settings::input);
+    let (staged, _) =
+        map::stage(&settings, &Silent).expect("well-formed data with a box always builds");
+    let report = verify::validate(&Input::from_source(
+        staged.source().expect("the map is there"),
+    ))
+    .expect("the map is readable");
+    assert!(
+        report.is_strictly_valid(),
+        "{:#?}\n{settings:?}\n{}",
+        report.findings,
+        world.xml()
+    );
 }
 
 #[cfg(test)]
@@ -116,7 +177,10 @@ mod tests {
 
     #[test]
     fn the_corpus_replays() {
-        replay(super::osm_pbf, &["corpus/seeds/osm_pbf", "corpus/broken/pbf"]);
+        replay(
+            super::osm_pbf,
+            &["corpus/seeds/osm_pbf", "corpus/broken/pbf"],
+        );
         replay(super::osm_xml, &["corpus/seeds/osm_xml", "corpus/cases"]);
         replay(super::profile, &["corpus/seeds/profile", "profiles"]);
         replay(super::clip_polygon, &["corpus/seeds/clip_polygon"]);

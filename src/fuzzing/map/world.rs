@@ -52,11 +52,27 @@ const TAGS: [(&str, &str); 20] = [
     ("addr:housenumber", "?"),
 ];
 
-const TEXTS: [&str; 10] = ["", "1", "-300", "2.5", "99999999999", "%b", "a&#13;b", "漢", " ", "x=y"];
+const TEXTS: [&str; 10] = [
+    "",
+    "1",
+    "-300",
+    "2.5",
+    "99999999999",
+    "%b",
+    "a&#13;b",
+    "漢",
+    " ",
+    "x=y",
+];
 
 /// The middle of the data: on a corner of tiles, in open country, at the antimeridian, and near the poles.
-const CENTRES: [(i32, i32); 5] =
-    [(0, 0), (48_200_000, 9_100_000), (-16_000_000, 180_000_000), (85_051_000, -180_000_000), (-89_990_000, 7)];
+const CENTRES: [(i32, i32); 5] = [
+    (0, 0),
+    (48_200_000, 9_100_000),
+    (-16_000_000, 180_000_000),
+    (85_051_000, -180_000_000),
+    (-89_990_000, 7),
+];
 
 /// Microdegrees between neighbouring positions, with intervals that keep the number of tiles small.
 const SCALES: [(i32, &str); 5] = [
@@ -77,7 +93,9 @@ impl Arbitrary<'_> for Tags {
 }
 
 fn few<'a, T: Arbitrary<'a>>(data: &mut Unstructured<'a>, most: u8) -> Result<Vec<T>> {
-    (0..data.int_in_range(0..=most)?).map(|_| data.arbitrary()).collect()
+    (0..data.int_in_range(0..=most)?)
+        .map(|_| data.arbitrary())
+        .collect()
 }
 
 #[derive(Debug, Arbitrary)]
@@ -116,17 +134,30 @@ impl World {
     /// A byte is a place on a grid of 16 × 16.
     fn position(&self, place: u8) -> Point {
         let ((lat, lon), (step, _)) = (pick(&CENTRES, self.centre), pick(&SCALES, self.scale));
-        let moved = |from: i32, steps: u8, limit: i32| (from + (i32::from(steps) - 8) * step).clamp(-limit, limit);
-        Point::new(moved(lat, place >> 4, Point::MAX_LAT), moved(lon, place & 15, Point::MAX_LON))
+        let moved = |from: i32, steps: u8, limit: i32| {
+            (from + (i32::from(steps) - 8) * step).clamp(-limit, limit)
+        };
+        Point::new(
+            moved(lat, place >> 4, Point::MAX_LAT),
+            moved(lon, place & 15, Point::MAX_LON),
+        )
     }
 
     pub fn xml(&self) -> String {
-        let id =
-            |number: usize| (number as i64 * i64::from(self.id_step)) << if self.id_step % 3 == 0 { 45 } else { 0 };
+        let id = |number: usize| {
+            (number as i64 * i64::from(self.id_step)) << if self.id_step % 3 == 0 { 45 } else { 0 }
+        };
         let tags = |Tags(tags): &Tags| {
             let tag = |&(tag, text): &(u8, u8)| {
                 let (key, value) = pick(&TAGS, tag);
-                format!("<tag k='{key}' v='{}'/>", if value == "?" { pick(&TEXTS, text) } else { value })
+                format!(
+                    "<tag k='{key}' v='{}'/>",
+                    if value == "?" {
+                        pick(&TEXTS, text)
+                    } else {
+                        value
+                    }
+                )
             };
             tags.iter().map(tag).collect::<String>()
         };
@@ -142,23 +173,54 @@ impl World {
             );
         };
         // One node is always missing.
-        let used: std::collections::BTreeSet<u8> = self.ways.iter().flat_map(|way| &way.nodes).copied().collect();
-        used.into_iter().filter(|&place| place != 0x77).for_each(|place| node(place.into(), place, String::new()));
-        self.pois.iter().zip(256..).for_each(|((place, own), number)| node(number, *place, tags(own)));
+        let used: std::collections::BTreeSet<u8> = self
+            .ways
+            .iter()
+            .flat_map(|way| &way.nodes)
+            .copied()
+            .collect();
+        used.into_iter()
+            .filter(|&place| place != 0x77)
+            .for_each(|place| node(place.into(), place, String::new()));
+        self.pois
+            .iter()
+            .zip(256..)
+            .for_each(|((place, own), number)| node(number, *place, tags(own)));
         for (number, way) in self.ways.iter().enumerate() {
-            let places = way.nodes.iter().chain(way.nodes.first().filter(|_| way.is_closed));
-            let nodes: String = places.map(|&place| format!("<nd ref='{}'/>", id(place.into()))).collect();
-            let _ = writeln!(xml, "<way id='{}'>{nodes}{}</way>", id(number), tags(&way.tags));
+            let places = way
+                .nodes
+                .iter()
+                .chain(way.nodes.first().filter(|_| way.is_closed));
+            let nodes: String = places
+                .map(|&place| format!("<nd ref='{}'/>", id(place.into())))
+                .collect();
+            let _ = writeln!(
+                xml,
+                "<way id='{}'>{nodes}{}</way>",
+                id(number),
+                tags(&way.tags)
+            );
         }
         for (number, relation) in self.relations.iter().enumerate() {
             let member = |&byte: &u8| {
-                let (way, role) =
-                    (usize::from(byte) % (self.ways.len() + 1), if byte > 200 { "inner" } else { "outer" });
+                let (way, role) = (
+                    usize::from(byte) % (self.ways.len() + 1),
+                    if byte > 200 { "inner" } else { "outer" },
+                );
                 format!("<member type='way' ref='{}' role='{role}'/>", id(way))
             };
             let members: String = relation.members.iter().map(member).collect();
-            let kind = if number % 2 == 0 { "<tag k='type' v='multipolygon'/>" } else { "" };
-            let _ = writeln!(xml, "<relation id='{}'>{members}{kind}{}</relation>", id(number), tags(&relation.tags));
+            let kind = if number % 2 == 0 {
+                "<tag k='type' v='multipolygon'/>"
+            } else {
+                ""
+            };
+            let _ = writeln!(
+                xml,
+                "<relation id='{}'>{members}{kind}{}</relation>",
+                id(number),
+                tags(&relation.tags)
+            );
         }
         xml + "</osm>"
     }
@@ -166,25 +228,47 @@ impl World {
     /// Another input to merge in: some of the same objects, and perhaps the ids of others for things far away.
     pub fn second_xml(&self) -> Option<String> {
         let is_kept = |&(number, line): &(usize, &str)| number % 3 != 1 || line.ends_with("osm>");
-        let some: String = self.xml().lines().enumerate().filter(is_kept).map(|(_, line)| line).collect();
+        let some: String = self
+            .xml()
+            .lines()
+            .enumerate()
+            .filter(is_kept)
+            .map(|(_, line)| line)
+            .collect();
         match self.switches >> 13 & 3 {
             1 => Some(some),
-            2 => Some(some.replace("lat=", "was=").replace("lon=", "lat=").replace("was=", "lon=")),
+            2 => Some(
+                some.replace("lat=", "was=")
+                    .replace("lon=", "lat=")
+                    .replace("was=", "lon="),
+            ),
             _ => None,
         }
     }
 
     pub fn clip_polygon(&self) -> Option<String> {
         let corner = |at: Point| format!("{} {}\n", at.lon_degrees(), at.lat_degrees());
-        let corners: String = self.clip.iter().map(|&place| corner(self.position(place))).collect();
+        let corners: String = self
+            .clip
+            .iter()
+            .map(|&place| corner(self.position(place)))
+            .collect();
         (self.switches >> 15 == 1).then(|| format!("clip\n1\n{corners}END\nEND\n"))
     }
 
     pub fn configure(&self, settings: Settings) -> Settings {
         let switch = |bit: u8| self.switches >> bit & 1 == 1;
         settings
-            .bbox(BoundingBox { min: self.position(0x22), max: self.position(0xdd) })
-            .zoom_interval_conf(pick(&SCALES, self.scale).1.parse().expect("the intervals are constant"))
+            .bbox(BoundingBox {
+                min: self.position(0x22),
+                max: self.position(0xdd),
+            })
+            .zoom_interval_conf(
+                pick(&SCALES, self.scale)
+                    .1
+                    .parse()
+                    .expect("the intervals are constant"),
+            )
             .tag_values(switch(0))
             .polygon_clipping(!switch(1))
             .way_clipping(!switch(2))
@@ -194,8 +278,15 @@ impl World {
             .skip_invalid_relations(switch(6))
             .bbox_enlargement(if switch(7) { 0 } else { 20 })
             .simplification_factor(pick(&[2.5, 0.0, 40.0, 0.3], (self.switches >> 8) as u8))
-            .encoding(pick(&[DeltaEncoding::Auto, DeltaEncoding::Double], (self.switches >> 10) as u8))
-            .preferred_languages(["de", "en"].into_iter().take(usize::from(self.switches >> 11 & 3)))
+            .encoding(pick(
+                &[DeltaEncoding::Auto, DeltaEncoding::Double],
+                (self.switches >> 10) as u8,
+            ))
+            .preferred_languages(
+                ["de", "en"]
+                    .into_iter()
+                    .take(usize::from(self.switches >> 11 & 3)),
+            )
     }
 }
 

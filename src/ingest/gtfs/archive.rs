@@ -53,7 +53,12 @@ impl Archive {
             let zip = open_zip(path)?;
             if zip.has_duplicate_names() {
                 let remedy = "Unpack it, keep the right ones, and name the folder";
-                return Err(Error::invalid(path, Place::Whole, "the zip file has several entries of one name", remedy));
+                return Err(Error::invalid(
+                    path,
+                    Place::Whole,
+                    "the zip file has several entries of one name",
+                    remedy,
+                ));
             }
             let entries = zip_entries(&zip).map_err(|error| zip_failed(path, error))?;
             (Some(zip), entries)
@@ -62,16 +67,30 @@ impl Archive {
         let mut tables = BTreeMap::new();
         for mut entry in entries {
             let (folder, name) = entry.parts();
-            let Some(&table) = wanted.iter().find(|&&table| table == name && folder == home) else { continue };
+            let Some(&table) = wanted
+                .iter()
+                .find(|&&table| table == name && folder == home)
+            else {
+                continue;
+            };
             if zip.is_none() {
                 entry.source = Some(Source::open(&path.join(&entry.name))?);
             }
             check_size(path, &entry)?;
             if tables.insert(table, entry).is_some() {
-                return Err(Error::invalid(path, Place::Whole, format!("the feed has {table} twice"), "Remove one"));
+                return Err(Error::invalid(
+                    path,
+                    Place::Whole,
+                    format!("the feed has {table} twice"),
+                    "Remove one",
+                ));
             }
         }
-        Ok(Archive { path: path.to_owned(), zip, tables })
+        Ok(Archive {
+            path: path.to_owned(),
+            zip,
+            tables,
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -84,17 +103,25 @@ impl Archive {
     }
 
     pub fn modified(&self) -> Option<Timestamp> {
-        self.tables.values().filter_map(|entry| entry.modified).max()
+        self.tables
+            .values()
+            .filter_map(|entry| entry.modified)
+            .max()
     }
 
     /// The bytes of a table, and its path for messages.
     pub fn table(&mut self, table: &str) -> Result<Option<(Box<dyn Read + '_>, PathBuf)>> {
-        let Some(entry) = self.tables.get(table) else { return Ok(None) };
+        let Some(entry) = self.tables.get(table) else {
+            return Ok(None);
+        };
         let path = self.path.join(entry.name.trim_start_matches('/'));
         let bytes: Box<dyn Read> = match (&entry.source, &mut self.zip) {
             (Some(source), _) => Box::new(source.reader()),
             // It fails if the entry outgrows the size that it declares, or its CRC is wrong.
-            (None, Some(zip)) => Box::new(zip.by_index(entry.index).map_err(|error| zip_failed(&path, error))?),
+            (None, Some(zip)) => Box::new(
+                zip.by_index(entry.index)
+                    .map_err(|error| zip_failed(&path, error))?,
+            ),
             (None, None) => return Ok(None),
         };
         Ok(Some((bytes, path)))
@@ -103,7 +130,12 @@ impl Archive {
 
 pub(super) fn read_failed(path: &Path, cause: io::Error) -> Error {
     Error::of_stream(cause, |cause| {
-        Error::invalid(path, Place::Whole, format!("the zip file is damaged: {cause}"), "Download the feed again")
+        Error::invalid(
+            path,
+            Place::Whole,
+            format!("the zip file is damaged: {cause}"),
+            "Download the feed again",
+        )
     })
 }
 
@@ -111,17 +143,29 @@ fn zip_failed(path: &Path, error: ZipError) -> Error {
     match error {
         ZipError::Io(cause) => read_failed(path, cause),
         ZipError::InvalidArchive(_) => read_failed(path, io::Error::other(error)),
-        _ => Error::invalid(path, Place::Whole, error.to_string(), "Unpack it with another tool, and name the folder"),
+        _ => Error::invalid(
+            path,
+            Place::Whole,
+            error.to_string(),
+            "Unpack it with another tool, and name the folder",
+        ),
     }
 }
 
 fn open_zip(path: &Path) -> Result<Zip> {
     let source = Source::open(path)?;
     let head = source.read(0, 2)?;
-    ZipArchive::new(BufReader::with_capacity(1 << 16, source.reader())).map_err(|error| match &*head {
-        b"PK" => zip_failed(path, error),
-        _ => Error::invalid(path, Place::Whole, "this is not a zip file", "Name a zipped GTFS feed, or its folder"),
-    })
+    ZipArchive::new(BufReader::with_capacity(1 << 16, source.reader())).map_err(
+        |error| match &*head {
+            b"PK" => zip_failed(path, error),
+            _ => Error::invalid(
+                path,
+                Place::Whole,
+                "this is not a zip file",
+                "Name a zipped GTFS feed, or its folder",
+            ),
+        },
+    )
 }
 
 fn zip_entries(zip: &Zip) -> Result<Vec<Entry>, ZipError> {
@@ -131,12 +175,20 @@ fn zip_entries(zip: &Zip) -> Result<Vec<Entry>, ZipError> {
         let modified = data.last_modified().and_then(|at| {
             let [month, day, hour, minute, second] =
                 [at.month(), at.day(), at.hour(), at.minute(), at.second()].map(u8::cast_signed);
-            let civil = DateTime::new(at.year().cast_signed(), month, day, hour, minute, second, 0).ok()?;
+            let civil =
+                DateTime::new(at.year().cast_signed(), month, day, hour, minute, second, 0).ok()?;
             TimeZone::UTC.to_timestamp(civil).ok()
         });
         let name = String::from_utf8_lossy(name).replace('\\', "/");
         let packed_bytes = data.compressed_size().min(zip.central_directory_start());
-        Ok(Entry { name, index, bytes: data.size(), packed_bytes, modified, source: None })
+        Ok(Entry {
+            name,
+            index,
+            bytes: data.size(),
+            packed_bytes,
+            modified,
+            source: None,
+        })
     };
     zip.file_names_raw().enumerate().map(entry).collect()
 }
@@ -144,23 +196,41 @@ fn zip_entries(zip: &Zip) -> Result<Vec<Entry>, ZipError> {
 /// The files of a folder and, unless the feed is among them, of the folders in it.
 fn folder_entries(root: &Path) -> Result<Vec<Entry>> {
     let names_in = |folder: &Path| -> io::Result<Vec<String>> {
-        let mut names: Vec<_> =
-            fs::read_dir(folder)?.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+        let mut names: Vec<_> = fs::read_dir(folder)?
+            .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+            .collect();
         names.sort();
         Ok(names)
     };
     let mut names = names_in(root).map_err(Error::io("read", root))?;
-    if !names.iter().any(|name| name.eq_ignore_ascii_case(STOP_TIMES)) {
+    if !names
+        .iter()
+        .any(|name| name.eq_ignore_ascii_case(STOP_TIMES))
+    {
         for folder in names.clone() {
-            names.extend(names_in(&root.join(&folder)).into_iter().flatten().map(|name| format!("{folder}/{name}")));
+            names.extend(
+                names_in(&root.join(&folder))
+                    .into_iter()
+                    .flatten()
+                    .map(|name| format!("{folder}/{name}")),
+            );
         }
     }
     // What is not a file stays in the list, so that a table that cannot be opened is an error, not a missing table.
     let entry = |name: String| {
         let file = fs::metadata(root.join(&name)).ok();
-        let modified = file.as_ref().and_then(|file| Timestamp::try_from(file.modified().ok()?).ok());
+        let modified = file
+            .as_ref()
+            .and_then(|file| Timestamp::try_from(file.modified().ok()?).ok());
         let bytes = file.map_or(0, |file| file.len());
-        Entry { name, index: 0, bytes, packed_bytes: bytes, modified, source: None }
+        Entry {
+            name,
+            index: 0,
+            bytes,
+            packed_bytes: bytes,
+            modified,
+            source: None,
+        }
     };
     Ok(names.into_iter().map(entry).collect())
 }
@@ -168,23 +238,43 @@ fn folder_entries(root: &Path) -> Result<Vec<Entry>> {
 /// The outermost folder that has a stop_times.txt.
 fn home_of_feed(path: &Path, entries: &[Entry]) -> Result<String> {
     let depth = |folder: &str| folder.split('/').filter(|part| !part.is_empty()).count();
-    let parts = || entries.iter().map(Entry::parts).filter(|(folder, _)| !folder.contains("__MACOSX"));
-    let mut homes: Vec<_> =
-        parts().filter(|(_, name)| name == STOP_TIMES).map(|(home, _)| (depth(home), home)).collect();
+    let parts = || {
+        entries
+            .iter()
+            .map(Entry::parts)
+            .filter(|(folder, _)| !folder.contains("__MACOSX"))
+    };
+    let mut homes: Vec<_> = parts()
+        .filter(|(_, name)| name == STOP_TIMES)
+        .map(|(home, _)| (depth(home), home))
+        .collect();
     homes.sort_unstable();
     homes.dedup();
     let (cause, remedy) = match homes[..] {
         [(depth, first), (same, second), ..] if depth == same => (
-            format!("it holds several feeds, in {} and {}", quoted(first), quoted(second)),
+            format!(
+                "it holds several feeds, in {} and {}",
+                quoted(first),
+                quoted(second)
+            ),
             "Convert them one at a time",
         ),
         [(_, home), ..] => return Ok(home.to_owned()),
-        [] => match entries.iter().find(|entry| entry.parts().1.ends_with(".zip")) {
+        [] => match entries
+            .iter()
+            .find(|entry| entry.parts().1.ends_with(".zip"))
+        {
             Some(inner) => {
-                let cause = format!("there is no {STOP_TIMES}, but a zip file {}", quoted(&inner.name));
+                let cause = format!(
+                    "there is no {STOP_TIMES}, but a zip file {}",
+                    quoted(&inner.name)
+                );
                 (cause, "Name the zip file of one feed")
             }
-            None => (format!("there is no {STOP_TIMES}"), "Name a zipped GTFS feed, or its folder"),
+            None => (
+                format!("there is no {STOP_TIMES}"),
+                "Name a zipped GTFS feed, or its folder",
+            ),
         },
     };
     Err(Error::invalid(path, Place::Whole, cause, remedy))
@@ -192,13 +282,25 @@ fn home_of_feed(path: &Path, entries: &[Entry]) -> Result<String> {
 
 fn check_size(path: &Path, entry: &Entry) -> Result<()> {
     let (name, size) = (quoted(&entry.name), byte_size(entry.bytes));
-    let (cause, remedy) = if entry.bytes > ZIP_RATIO_FREE_BYTES && entry.bytes / ZIP_RATIO > entry.packed_bytes {
-        let cause = format!("{name} unpacks to {size}, over the limit of {ZIP_RATIO} times its packed size");
-        (cause, "If this is not a zip bomb, unpack it and name the folder")
-    } else if entry.bytes > TABLE_BYTES {
-        (format!("{name} has {size}, over the limit of {}", byte_size(TABLE_BYTES)), "Split the feed")
-    } else {
-        return Ok(());
-    };
+    let (cause, remedy) =
+        if entry.bytes > ZIP_RATIO_FREE_BYTES && entry.bytes / ZIP_RATIO > entry.packed_bytes {
+            let cause = format!(
+                "{name} unpacks to {size}, over the limit of {ZIP_RATIO} times its packed size"
+            );
+            (
+                cause,
+                "If this is not a zip bomb, unpack it and name the folder",
+            )
+        } else if entry.bytes > TABLE_BYTES {
+            (
+                format!(
+                    "{name} has {size}, over the limit of {}",
+                    byte_size(TABLE_BYTES)
+                ),
+                "Split the feed",
+            )
+        } else {
+            return Ok(());
+        };
     Err(Error::invalid(path, Place::Whole, cause, remedy))
 }

@@ -12,7 +12,15 @@ use crate::error::Result;
 use crate::limits::gtfs::SEASONS_PER_SERVICE;
 use crate::text::quoted;
 
-pub(crate) const DAY_NAMES: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+pub(crate) const DAY_NAMES: [&str; 7] = [
+    "monday",
+    "tuesday",
+    "wednesday",
+    "thursday",
+    "friday",
+    "saturday",
+    "sunday",
+];
 
 /// A value for each day of the week, from Monday.
 pub(crate) type Week<T> = [T; 7];
@@ -45,12 +53,18 @@ pub(crate) struct Season {
 
 impl Service {
     pub fn runs_on(&self, date: Date) -> bool {
-        self.exceptions.get(&date).copied().unwrap_or_else(|| self.seasons_on(date) > 0)
+        self.exceptions
+            .get(&date)
+            .copied()
+            .unwrap_or_else(|| self.seasons_on(date) > 0)
     }
 
     fn seasons_on(&self, date: Date) -> usize {
         let day = day_of_week(date);
-        self.seasons.iter().filter(|season| season.days[day] && (season.first..=season.last).contains(&date)).count()
+        self.seasons
+            .iter()
+            .filter(|season| season.days[day] && (season.first..=season.last).contains(&date))
+            .count()
     }
 
     /// How many Mondays, Tuesdays and so on calendar.txt gives it. It takes no longer for a season that ends in the
@@ -70,7 +84,11 @@ impl Service {
     /// The same after calendar_dates.txt, leaving out the dates in `except`.
     pub fn days_by_weekday(&self, except: &BTreeMap<Date, usize>) -> Week<i64> {
         let mut counts = self.days_in_seasons();
-        for (&date, &runs) in self.exceptions.iter().filter(|(date, _)| !except.contains_key(date)) {
+        for (&date, &runs) in self
+            .exceptions
+            .iter()
+            .filter(|(date, _)| !except.contains_key(date))
+        {
             counts[day_of_week(date)] += i64::from(runs) - self.seasons_on(date) as i64;
         }
         for &date in except.keys() {
@@ -94,15 +112,25 @@ impl Calendar {
         if let Some(table) = tables.optional(CALENDAR)? {
             self.read_seasons(table, ids)?;
         }
-        tables.optional(CALENDAR_DATES)?.map_or(Ok(()), |table| self.read_exceptions(table, ids))
+        tables
+            .optional(CALENDAR_DATES)?
+            .map_or(Ok(()), |table| self.read_exceptions(table, ids))
     }
 
     fn read_seasons(&mut self, mut table: Table<'_>, ids: &Ids<u32>) -> Result<()> {
         let id = table.required_column("service_id")?;
-        let (first, last) = (table.required_column("start_date")?, table.required_column("end_date")?);
-        let columns = DAY_NAMES.iter().map(|name| table.required_column(name)).collect::<Result<Vec<_>>>()?;
+        let (first, last) = (
+            table.required_column("start_date")?,
+            table.required_column("end_date")?,
+        );
+        let columns = DAY_NAMES
+            .iter()
+            .map(|name| table.required_column(name))
+            .collect::<Result<Vec<_>>>()?;
         while table.advance()? {
-            let Some(&index) = table.find(id, ids) else { continue };
+            let Some(&index) = table.find(id, ids) else {
+                continue;
+            };
             let mut days = [false; 7];
             for (day, &column) in days.iter_mut().zip(&columns) {
                 *day = table.optional(column, FLAG)? == Some(true);
@@ -113,7 +141,11 @@ impl Calendar {
                 return Err(table.error(cause, "Give each service one row"));
             }
             if days.contains(&true) {
-                seasons.push(Season { first: table.value(first, DATE)?, last: table.value(last, DATE)?, days });
+                seasons.push(Season {
+                    first: table.value(first, DATE)?,
+                    last: table.value(last, DATE)?,
+                    days,
+                });
             }
         }
         Ok(())
@@ -121,10 +153,17 @@ impl Calendar {
 
     fn read_exceptions(&mut self, mut table: Table<'_>, ids: &Ids<u32>) -> Result<()> {
         const IS_ADDED: Syntax<bool> = Syntax {
-            parse: |text| value::count(text).filter(|code| (1..=2).contains(code)).map(|code| code == 1),
+            parse: |text| {
+                value::count(text)
+                    .filter(|code| (1..=2).contains(code))
+                    .map(|code| code == 1)
+            },
             expected: "1 to add the date or 2 to remove it",
         };
-        let (id, date) = (table.required_column("service_id")?, table.required_column("date")?);
+        let (id, date) = (
+            table.required_column("service_id")?,
+            table.required_column("date")?,
+        );
         let kind = table.required_column("exception_type")?;
         while table.advance()? {
             if let Some(&index) = table.find(id, ids) {
@@ -138,10 +177,20 @@ impl Calendar {
     }
 
     pub(super) fn note_trips_without_days(&self, trips: &[Trip], notes: &Notes) {
-        let never_runs = |service: &Service| service.days_by_weekday(&BTreeMap::new()).iter().all(|&count| count <= 0);
+        let never_runs = |service: &Service| {
+            service
+                .days_by_weekday(&BTreeMap::new())
+                .iter()
+                .all(|&count| count <= 0)
+        };
         let idle: Vec<_> = self.services.iter().map(never_runs).collect();
         for trip in trips.iter().filter(|trip| idle[trip.service.get()]) {
-            let service = || format!("service_id {}", quoted(&self.services[trip.service.get()].id));
+            let service = || {
+                format!(
+                    "service_id {}",
+                    quoted(&self.services[trip.service.get()].id)
+                )
+            };
             notes.add(NO_DAYS, TRIPS, Some(trip.row), 1, service);
         }
     }
@@ -149,8 +198,16 @@ impl Calendar {
     /// The first and the last date that any service has.
     pub fn span(&self) -> Option<(Date, Date)> {
         let dates = self.services.iter().flat_map(|service| {
-            let added = service.exceptions.iter().filter(|(_, runs)| **runs).map(|(date, _)| *date);
-            service.seasons.iter().flat_map(|season| [season.first, season.last]).chain(added)
+            let added = service
+                .exceptions
+                .iter()
+                .filter(|(_, runs)| **runs)
+                .map(|(date, _)| *date);
+            service
+                .seasons
+                .iter()
+                .flat_map(|season| [season.first, season.last])
+                .chain(added)
         });
         dates.clone().min().zip(dates.max())
     }

@@ -3,7 +3,9 @@
 use std::num::NonZeroU32;
 
 use super::network::StopRef;
-use super::notes::{EMPTY_FREQUENCY, IN_SEAT_TRANSFER, OVERLAPPING_FREQUENCY, TRANSFER_STOP, UNKNOWN_TRIP};
+use super::notes::{
+    EMPTY_FREQUENCY, IN_SEAT_TRANSFER, OVERLAPPING_FREQUENCY, TRANSFER_STOP, UNKNOWN_TRIP,
+};
 use super::table::{Ids, Table};
 use super::value::{self, COUNT, DATE, DURATION, LATITUDE, LONGITUDE, Syntax, TIME};
 use super::{About, Frequency, TransferKind, TransferRule, Trip};
@@ -12,52 +14,98 @@ use crate::format::raptor::Seconds;
 use crate::geometry::Point;
 use crate::text::quoted;
 
-pub(super) fn frequencies(mut table: Table<'_>, trips: &mut [Trip], trip_ids: &Ids<usize>) -> Result<()> {
-    let (trip, headway) = (table.required_column("trip_id")?, table.required_column("headway_secs")?);
-    let (start, end) = (table.required_column("start_time")?, table.required_column("end_time")?);
+pub(super) fn frequencies(
+    mut table: Table<'_>,
+    trips: &mut [Trip],
+    trip_ids: &Ids<usize>,
+) -> Result<()> {
+    let (trip, headway) = (
+        table.required_column("trip_id")?,
+        table.required_column("headway_secs")?,
+    );
+    let (start, end) = (
+        table.required_column("start_time")?,
+        table.required_column("end_time")?,
+    );
     while table.advance()? {
         let Some(&index) = table.find(trip, trip_ids) else {
             table.note_value(UNKNOWN_TRIP, trip);
             continue;
         };
-        let (start, end, row) = (table.value(start, TIME)?, table.value(end, TIME)?, table.line());
+        let (start, end, row) = (
+            table.value(start, TIME)?,
+            table.value(end, TIME)?,
+            table.line(),
+        );
         let frequency = match table.optional(headway, COUNT)?.and_then(NonZeroU32::new) {
-            Some(headway) if start < end => Frequency { start, end, headway, row },
+            Some(headway) if start < end => Frequency {
+                start,
+                end,
+                headway,
+                row,
+            },
             _ => {
                 // It is kept without departures, as it still makes the trip's own times a mere template.
                 table.note_value(EMPTY_FREQUENCY, trip);
-                Frequency { start, end: start, headway: NonZeroU32::MIN, row }
+                Frequency {
+                    start,
+                    end: start,
+                    headway: NonZeroU32::MIN,
+                    row,
+                }
             }
         };
         trips[index].frequencies.push(frequency);
     }
     for trip in trips {
-        trip.frequencies.sort_by_key(|frequency| (frequency.start, frequency.end, frequency.headway));
-        let running = || trip.frequencies.iter().filter(|frequency| frequency.start < frequency.end);
-        for (_, later) in running().zip(running().skip(1)).filter(|(earlier, later)| later.start < earlier.end) {
-            table.note_at(OVERLAPPING_FREQUENCY, later.row, || format!("trip_id {}", quoted(&trip.id)));
+        trip.frequencies
+            .sort_by_key(|frequency| (frequency.start, frequency.end, frequency.headway));
+        let running = || {
+            trip.frequencies
+                .iter()
+                .filter(|frequency| frequency.start < frequency.end)
+        };
+        for (_, later) in running()
+            .zip(running().skip(1))
+            .filter(|(earlier, later)| later.start < earlier.end)
+        {
+            table.note_at(OVERLAPPING_FREQUENCY, later.row, || {
+                format!("trip_id {}", quoted(&trip.id))
+            });
         }
     }
     Ok(())
 }
 
 pub(super) fn transfers(mut table: Table<'_>, stops: &Ids<StopRef>) -> Result<Vec<TransferRule>> {
-    const TYPE: Syntax<u32> =
-        Syntax { parse: |text| value::count(text).filter(|&code| code <= 5), expected: "a type from 0 to 5" };
-    let [from, to, kind, minimum] =
-        ["from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time"].map(|name| table.column(name));
-    let qualifiers = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"].map(|name| table.column(name));
+    const TYPE: Syntax<u32> = Syntax {
+        parse: |text| value::count(text).filter(|&code| code <= 5),
+        expected: "a type from 0 to 5",
+    };
+    let [from, to, kind, minimum] = [
+        "from_stop_id",
+        "to_stop_id",
+        "transfer_type",
+        "min_transfer_time",
+    ]
+    .map(|name| table.column(name));
+    let qualifiers = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
+        .map(|name| table.column(name));
     let rule = |row: &Table<'_>| -> Result<Option<TransferRule>> {
         let is_qualified = qualifiers.iter().any(|&column| !row.is_blank(column));
         let kind = match row.optional(kind, TYPE)? {
             // The vehicle waits, so however long the walk takes, it must not cost the connection.
-            Some(1) if !is_qualified && row.is_blank(minimum) => TransferKind::Allowed { minimum: Some(Seconds(0)) },
+            Some(1) if !is_qualified && row.is_blank(minimum) => TransferKind::Allowed {
+                minimum: Some(Seconds(0)),
+            },
             Some(3) => TransferKind::Forbidden,
             Some(4 | 5) => {
                 row.note(IN_SEAT_TRANSFER);
                 return Ok(None);
             }
-            _ => TransferKind::Allowed { minimum: row.optional(minimum, DURATION)? },
+            _ => TransferKind::Allowed {
+                minimum: row.optional(minimum, DURATION)?,
+            },
         };
         let stop = |column| match row.find(column, stops) {
             Some(&StopRef::Placed(stop)) => Some(stop),
@@ -67,7 +115,15 @@ pub(super) fn transfers(mut table: Table<'_>, stops: &Ids<StopRef>) -> Result<Ve
             }
         };
 
-        Ok(stop(from).and_then(|from| Some(TransferRule { from, to: stop(to)?, kind, is_qualified, row: row.line() })))
+        Ok(stop(from).and_then(|from| {
+            Some(TransferRule {
+                from,
+                to: stop(to)?,
+                kind,
+                is_qualified,
+                row: row.line(),
+            })
+        }))
     };
     let mut rules = Vec::new();
     while table.advance()? {
@@ -81,14 +137,25 @@ pub(super) fn transfers(mut table: Table<'_>, stops: &Ids<StopRef>) -> Result<Ve
 
 /// The points of each shape that a trip uses.
 pub(super) fn shapes(mut table: Table<'_>, ids: &Ids<u32>) -> Result<Vec<Vec<Point>>> {
-    let (id, sequence) = (table.required_column("shape_id")?, table.required_column("shape_pt_sequence")?);
-    let (lat, lon) = (table.required_column("shape_pt_lat")?, table.required_column("shape_pt_lon")?);
+    let (id, sequence) = (
+        table.required_column("shape_id")?,
+        table.required_column("shape_pt_sequence")?,
+    );
+    let (lat, lon) = (
+        table.required_column("shape_pt_lat")?,
+        table.required_column("shape_pt_lon")?,
+    );
     let point = |row: &Table<'_>| -> Result<_> {
-        Ok((row.value(sequence, COUNT)?, Point::from_degrees(row.value(lat, LATITUDE)?, row.value(lon, LONGITUDE)?)))
+        Ok((
+            row.value(sequence, COUNT)?,
+            Point::from_degrees(row.value(lat, LATITUDE)?, row.value(lon, LONGITUDE)?),
+        ))
     };
     let mut shapes = vec![Vec::new(); ids.len()];
     while table.advance()? {
-        let Some(&shape) = table.find(id, ids) else { continue };
+        let Some(&shape) = table.find(id, ids) else {
+            continue;
+        };
         match point(&table) {
             Ok(point) => shapes[shape as usize].push(point),
             Err(error) => table.note_error(&error),
@@ -106,9 +173,21 @@ pub(super) fn about(mut table: Table<'_>) -> Result<About> {
         return Ok(About::default());
     }
     let text = |name| {
-        Some(table.text(table.column(name)).chars().take(200).collect::<String>()).filter(|text| !text.is_empty())
+        Some(
+            table
+                .text(table.column(name))
+                .chars()
+                .take(200)
+                .collect::<String>(),
+        )
+        .filter(|text| !text.is_empty())
     };
-    let date = |name| table.optional(table.column(name), DATE).inspect_err(|error| table.note_error(error)).ok()?;
+    let date = |name| {
+        table
+            .optional(table.column(name), DATE)
+            .inspect_err(|error| table.note_error(error))
+            .ok()?
+    };
     Ok(About {
         publisher: text("feed_publisher_name"),
         version: text("feed_version"),

@@ -39,8 +39,18 @@ pub(crate) const FEED_INFO: &str = "feed_info.txt";
 pub(crate) const SHAPES: &str = "shapes.txt";
 
 /// The tables that are read. Only the last is left out unless it is asked for.
-pub(crate) const TABLES: [&str; 10] =
-    [STOPS, ROUTES, TRIPS, STOP_TIMES, CALENDAR, CALENDAR_DATES, FREQUENCIES, TRANSFERS, FEED_INFO, SHAPES];
+pub(crate) const TABLES: [&str; 10] = [
+    STOPS,
+    ROUTES,
+    TRIPS,
+    STOP_TIMES,
+    CALENDAR,
+    CALENDAR_DATES,
+    FREQUENCIES,
+    TRANSFERS,
+    FEED_INFO,
+    SHAPES,
+];
 
 macro_rules! indexes {
     ($($(#[$doc:meta])* $name:ident;)+) => {$(
@@ -163,7 +173,11 @@ pub(crate) struct Travelled(u32);
 
 impl Travelled {
     pub fn new(distance: Option<f64>) -> Self {
-        Travelled(distance.map_or(f32::NAN, |distance| distance as f32).to_bits())
+        Travelled(
+            distance
+                .map_or(f32::NAN, |distance| distance as f32)
+                .to_bits(),
+        )
     }
 
     pub fn get(self) -> Option<f64> {
@@ -183,7 +197,9 @@ pub(crate) struct Frequency {
 
 impl Frequency {
     pub fn departures(&self) -> impl ExactSizeIterator<Item = Seconds> + use<> {
-        (self.start.0..self.end.0).step_by(self.headway.get() as usize).map(Seconds)
+        (self.start.0..self.end.0)
+            .step_by(self.headway.get() as usize)
+            .map(Seconds)
     }
 }
 
@@ -212,17 +228,41 @@ pub(crate) struct About {
 }
 
 /// Reads the zip file or folder at `path`.
-pub(crate) fn read(path: &Path, options: Options, notes: &Notes, progress: &dyn Progress) -> Result<Feed> {
+pub(crate) fn read(
+    path: &Path,
+    options: Options,
+    notes: &Notes,
+    progress: &dyn Progress,
+) -> Result<Feed> {
     let archive = Archive::open(path, &TABLES[..TABLES.len() - usize::from(!options.shapes)])?;
     progress.stage("Reading the feed", archive.bytes());
     let modified = archive.modified();
-    let tables = &mut Tables { archive, encoding: options.encoding, notes, progress };
+    let tables = &mut Tables {
+        archive,
+        encoding: options.encoding,
+        notes,
+        progress,
+    };
 
     let (stops, stop_ids) = network::stops(tables.required(STOPS)?)?;
     let lines = network::lines(tables.required(ROUTES)?)?;
-    let network::Trips { mut trips, lines, services, shapes } = network::trips(tables.required(TRIPS)?, lines)?;
-    let trip_ids = trips.iter().enumerate().map(|(index, trip)| (trip.id.as_bytes().into(), index)).collect();
-    let stop_time_rows = stop_times::read(tables.required(STOP_TIMES)?, &mut trips, &trip_ids, &stop_ids)?;
+    let network::Trips {
+        mut trips,
+        lines,
+        services,
+        shapes,
+    } = network::trips(tables.required(TRIPS)?, lines)?;
+    let trip_ids = trips
+        .iter()
+        .enumerate()
+        .map(|(index, trip)| (trip.id.as_bytes().into(), index))
+        .collect();
+    let stop_time_rows = stop_times::read(
+        tables.required(STOP_TIMES)?,
+        &mut trips,
+        &trip_ids,
+        &stop_ids,
+    )?;
     if let Some(table) = tables.optional(FREQUENCIES)? {
         extras::frequencies(table, &mut trips, &trip_ids)?;
     }
@@ -235,8 +275,14 @@ pub(crate) fn read(path: &Path, options: Options, notes: &Notes, progress: &dyn 
         Ok(()) if options.needs_calendar => calendar.note_trips_without_days(&trips, notes),
         outcome => outcome?,
     }
-    let transfers = tables.optional(TRANSFERS)?.map(|table| extras::transfers(table, &stop_ids)).transpose()?;
-    let shapes = tables.optional(SHAPES)?.map(|table| extras::shapes(table, &shapes)).transpose()?;
+    let transfers = tables
+        .optional(TRANSFERS)?
+        .map(|table| extras::transfers(table, &stop_ids))
+        .transpose()?;
+    let shapes = tables
+        .optional(SHAPES)?
+        .map(|table| extras::shapes(table, &shapes))
+        .transpose()?;
     let about = tables.optional(FEED_INFO)?.map(extras::about).transpose()?;
     Ok(Feed {
         stops,

@@ -28,7 +28,10 @@ fn by_id<T>(
     while table.advance()? {
         if table.is_blank(id) {
             table.note(BLANK_ID);
-        } else if records.insert(table.text(id).into_owned(), read(table)?).is_some() {
+        } else if records
+            .insert(table.text(id).into_owned(), read(table)?)
+            .is_some()
+        {
             table.note_value(REPEATED_ID, id);
         }
     }
@@ -37,9 +40,13 @@ fn by_id<T>(
 
 pub(super) fn stops(mut table: Table<'_>) -> Result<(Vec<Stop>, Ids<StopRef>)> {
     let id = table.required_column("stop_id")?;
-    let (lat, lon) = (table.required_column("stop_lat")?, table.required_column("stop_lon")?);
+    let (lat, lon) = (
+        table.required_column("stop_lat")?,
+        table.required_column("stop_lon")?,
+    );
     let name = table.required_column("stop_name")?;
-    let [zone, kind, parent] = ["zone_id", "location_type", "parent_station"].map(|name| table.column(name));
+    let [zone, kind, parent] =
+        ["zone_id", "location_type", "parent_station"].map(|name| table.column(name));
     let rows = by_id(&mut table, id, |row| {
         if row.is_blank(lat) && row.is_blank(lon) {
             row.note_value(UNPLACED_STOP, id);
@@ -53,9 +60,23 @@ pub(super) fn stops(mut table: Table<'_>) -> Result<(Vec<Stop>, Ids<StopRef>)> {
         if kind == StopKind::Platform && row.is_blank(name) {
             row.note_value(UNNAMED_STOP, id);
         }
-        let (name, zone, parent) = (row.name(name)?, row.name(zone)?, row.text(parent).into_owned());
-        let position = row.value(lat, LATITUDE).and_then(|lat| Ok((lat, row.value(lon, LONGITUDE)?)));
-        let stop = position.map(|(lat, lon)| Stop { id: String::new(), name, lat, lon, zone, kind, parent });
+        let (name, zone, parent) = (
+            row.name(name)?,
+            row.name(zone)?,
+            row.text(parent).into_owned(),
+        );
+        let position = row
+            .value(lat, LATITUDE)
+            .and_then(|lat| Ok((lat, row.value(lon, LONGITUDE)?)));
+        let stop = position.map(|(lat, lon)| Stop {
+            id: String::new(),
+            name,
+            lat,
+            lon,
+            zone,
+            kind,
+            parent,
+        });
         Ok(Some(stop.inspect_err(|error| row.note_error(error))))
     })?;
     let (mut stops, mut ids) = (Vec::new(), Ids::default());
@@ -75,16 +96,28 @@ pub(super) fn stops(mut table: Table<'_>) -> Result<(Vec<Stop>, Ids<StopRef>)> {
 
 pub(super) fn lines(mut table: Table<'_>) -> Result<BTreeMap<String, Line>> {
     let id = table.required_column("route_id")?;
-    let [short_name, long_name, color, text_color, route_type] =
-        ["route_short_name", "route_long_name", "route_color", "route_text_color", "route_type"]
-            .map(|name| table.column(name));
+    let [short_name, long_name, color, text_color, route_type] = [
+        "route_short_name",
+        "route_long_name",
+        "route_color",
+        "route_text_color",
+        "route_type",
+    ]
+    .map(|name| table.column(name));
     by_id(&mut table, id, |row| {
         Ok(Line {
             id: String::new(),
-            name: row.name([short_name, long_name].into_iter().find(|&name| !row.is_blank(name)).unwrap_or(id))?,
+            name: row.name(
+                [short_name, long_name]
+                    .into_iter()
+                    .find(|&name| !row.is_blank(name))
+                    .unwrap_or(id),
+            )?,
             color: row.name(color)?,
             text_color: row.name(text_color)?,
-            route_type: value::count(row.bytes(route_type)).and_then(|code| code.try_into().ok()).unwrap_or(BUS),
+            route_type: value::count(row.bytes(route_type))
+                .and_then(|code| code.try_into().ok())
+                .unwrap_or(BUS),
         })
     })
 }
@@ -100,21 +133,34 @@ pub(super) struct Trips {
 /// Numbers the ids in a column in the order in which they come up.
 fn number(row: &Table<'_>, column: Column, ids: &mut Ids<u32>) -> u32 {
     let next = ids.len() as u32;
-    row.find(column, ids).copied().unwrap_or_else(|| *ids.entry(row.text(column).as_bytes().into()).or_insert(next))
+    row.find(column, ids).copied().unwrap_or_else(|| {
+        *ids.entry(row.text(column).as_bytes().into())
+            .or_insert(next)
+    })
 }
 
 pub(super) fn trips(mut table: Table<'_>, mut lines: BTreeMap<String, Line>) -> Result<Trips> {
     let id = table.required_column("trip_id")?;
-    let (line, service) = (table.required_column("route_id")?, table.required_column("service_id")?);
+    let (line, service) = (
+        table.required_column("route_id")?,
+        table.required_column("service_id")?,
+    );
     let [direction, shape] = ["direction_id", "shape_id"].map(|name| table.column(name));
-    let (mut used_lines, mut services, mut shapes) = (Ids::default(), Ids::default(), Ids::default());
+    let (mut used_lines, mut services, mut shapes) =
+        (Ids::default(), Ids::default(), Ids::default());
     let mut unlisted_lines = BTreeMap::new();
     let rows = by_id(&mut table, id, |row| {
         let line_id = row.text(line);
         if !lines.contains_key(&*line_id) {
             row.note_value(UNKNOWN_LINE, line);
-            unlisted_lines
-                .insert(line_id.into_owned(), Line { name: row.name(line)?, route_type: BUS, ..Line::default() });
+            unlisted_lines.insert(
+                line_id.into_owned(),
+                Line {
+                    name: row.name(line)?,
+                    route_type: BUS,
+                    ..Line::default()
+                },
+            );
         }
         Ok(Trip {
             id: String::new(),
@@ -135,6 +181,21 @@ pub(super) fn trips(mut table: Table<'_>, mut lines: BTreeMap<String, Line>) -> 
             places[number as usize] = LineIndex(place);
         }
     }
-    let trips = rows.into_iter().map(|(id, trip)| Trip { id, line: places[trip.line.get()], ..trip }).collect();
-    Ok(Trips { trips, lines: lines.into_iter().map(|(id, line)| Line { id, ..line }).collect(), services, shapes })
+    let trips = rows
+        .into_iter()
+        .map(|(id, trip)| Trip {
+            id,
+            line: places[trip.line.get()],
+            ..trip
+        })
+        .collect();
+    Ok(Trips {
+        trips,
+        lines: lines
+            .into_iter()
+            .map(|(id, line)| Line { id, ..line })
+            .collect(),
+        services,
+        shapes,
+    })
 }

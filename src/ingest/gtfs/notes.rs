@@ -95,14 +95,24 @@ impl Notes {
             return;
         }
         if count > 0 {
-            let tally = Tally { topic, table: table.into(), count, row, example: example() };
+            let tally = Tally {
+                topic,
+                table: table.into(),
+                count,
+                row,
+                example: example(),
+            };
             self.0.borrow_mut().push(tally);
         }
     }
 
     /// Counts an error that the conversion can do without.
     pub fn add_fault(&self, topic: &'static Topic, fault: &Fault) {
-        let row = if let Place::Line(line) = fault.place { Some(line) } else { None };
+        let row = if let Place::Line(line) = fault.place {
+            Some(line)
+        } else {
+            None
+        };
         let table = fault.path.file_name().unwrap_or_default().to_string_lossy();
         self.add(topic, &table, row, 1, || fault.cause.clone());
     }
@@ -118,8 +128,16 @@ impl Notes {
 #[test]
 fn every_note_is_in_the_manual() {
     let manual = std::fs::read_to_string(crate::testing::project_path("docs/transit.md")).unwrap();
-    for Topic { code, is_warning, text } in ALL {
-        let row = format!("| `{code}` | {} | {text} |", if *is_warning { "warning" } else { "remark" });
+    for Topic {
+        code,
+        is_warning,
+        text,
+    } in ALL
+    {
+        let row = format!(
+            "| `{code}` | {} | {text} |",
+            if *is_warning { "warning" } else { "remark" }
+        );
         assert!(manual.contains(&row), "docs/transit.md lacks: {row}");
     }
 }

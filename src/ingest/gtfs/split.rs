@@ -33,9 +33,16 @@ pub(super) struct Dialect {
 impl Dialect {
     /// The separator is the commonest candidate in the first line.
     pub fn of(text: &[u8]) -> Self {
-        let header = text.trim_ascii_start().split(|&byte| is_line_end(byte)).next().unwrap_or_default();
+        let header = text
+            .trim_ascii_start()
+            .split(|&byte| is_line_end(byte))
+            .next()
+            .unwrap_or_default();
         let count = |separator: &u8| header.iter().filter(|&byte| byte == separator).count();
-        Dialect { separator: b"|\t;,".iter().copied().max_by_key(count).unwrap_or(b','), width: 0 }
+        Dialect {
+            separator: b"|\t;,".iter().copied().max_by_key(count).unwrap_or(b','),
+            width: 0,
+        }
     }
 
     /// Reads the row at the start of `text`.
@@ -44,12 +51,18 @@ impl Dialect {
         (row.lines, row.has_stray_quote) = (1, false);
         let mut start = 0;
         loop {
-            let padding = text[start..].iter().take_while(|&&byte| byte == b' ').count();
+            let padding = text[start..]
+                .iter()
+                .take_while(|&&byte| byte == b' ')
+                .count();
             let end = if text.get(start + padding) == Some(&b'"') {
                 self.quoted(text, start + padding, row)
             } else {
                 let end = self.bare_end(text, start);
-                row.fields.push(Field { bytes: start..end, is_escaped: false });
+                row.fields.push(Field {
+                    bytes: start..end,
+                    is_escaped: false,
+                });
                 end
             };
             match text[end..] {
@@ -80,7 +93,10 @@ impl Dialect {
                 found => return start + found.trailing_zeros() as usize / 8,
             }
         }
-        text[start..].iter().position(|&byte| self.ends_field(byte)).map_or(text.len(), |len| start + len)
+        text[start..]
+            .iter()
+            .position(|&byte| self.ends_field(byte))
+            .map_or(text.len(), |len| start + len)
     }
 
     /// Adds the field whose quote is at `open`, and returns where it ends.
@@ -95,14 +111,19 @@ impl Dialect {
             }
         }
         row.has_stray_quote = true;
-        let end = self.balanced_end(text, open).unwrap_or_else(|| self.bare_end(text, open));
+        let end = self
+            .balanced_end(text, open)
+            .unwrap_or_else(|| self.bare_end(text, open));
         let value = text[open + 1..end].trim_ascii_end();
         let bytes = match value {
             [inner @ .., b'"'] => open + 1..open + 1 + inner.len(),
             _ if value.contains(&b'"') => open..end,
             _ => open + 1..end,
         };
-        row.fields.push(Field { bytes, is_escaped: false });
+        row.fields.push(Field {
+            bytes,
+            is_escaped: false,
+        });
         end
     }
 
@@ -114,9 +135,20 @@ impl Dialect {
                 (next, is_escaped) = (close + 2, true);
                 continue;
             }
-            let end = close + 1 + text[close + 1..].iter().take_while(|&&byte| byte == b' ').count();
+            let end = close
+                + 1
+                + text[close + 1..]
+                    .iter()
+                    .take_while(|&&byte| byte == b' ')
+                    .count();
             let is_closed = text.get(end).is_none_or(|&byte| self.ends_field(byte));
-            return is_closed.then_some((Field { bytes: open + 1..close, is_escaped }, end));
+            return is_closed.then_some((
+                Field {
+                    bytes: open + 1..close,
+                    is_escaped,
+                },
+                end,
+            ));
         }
     }
 
@@ -124,8 +156,12 @@ impl Dialect {
     /// quotes.
     fn swallows_rows(self, value: &[u8], breaks: usize, column: usize) -> bool {
         let separators = |text: &[u8]| text.iter().filter(|&&byte| byte == self.separator).count();
-        let first_line = value.split(|&byte| is_line_end(byte)).next().unwrap_or_default();
-        column + 1 + separators(first_line) == self.width && separators(value) >= (breaks * (self.width - 1)).max(1)
+        let first_line = value
+            .split(|&byte| is_line_end(byte))
+            .next()
+            .unwrap_or_default();
+        column + 1 + separators(first_line) == self.width
+            && separators(value) >= (breaks * (self.width - 1)).max(1)
     }
 
     /// The first end of a field on this line that an even number of quotes comes before.
@@ -144,8 +180,13 @@ fn is_line_end(byte: u8) -> bool {
 }
 
 fn line_breaks(text: &[u8]) -> usize {
-    let is_break = |(at, &byte): (usize, &u8)| byte == b'\n' || (byte == b'\r' && text.get(at + 1) != Some(&b'\n'));
-    text.iter().enumerate().filter(|&pair| is_break(pair)).count()
+    let is_break = |(at, &byte): (usize, &u8)| {
+        byte == b'\n' || (byte == b'\r' && text.get(at + 1) != Some(&b'\n'))
+    };
+    text.iter()
+        .enumerate()
+        .filter(|&pair| is_break(pair))
+        .count()
 }
 
 #[cfg(test)]
@@ -157,7 +198,11 @@ mod tests {
     fn rows(mut text: &str, width: usize) -> Vec<Vec<String>> {
         let (mut row, mut all) = (Row::default(), Vec::new());
         while !text.is_empty() {
-            Dialect { separator: b',', width }.split(text.as_bytes(), &mut row);
+            Dialect {
+                separator: b',',
+                width,
+            }
+            .split(text.as_bytes(), &mut row);
             let value = |field: &Field| match &text[field.bytes.clone()] {
                 value if field.is_escaped => value.replace("\"\"", "\""),
                 value => value.to_owned(),
@@ -178,13 +223,19 @@ mod tests {
             (r#""5" Quay""#, r#"5" Quay"#),
             (r#" "Quay, west" "#, "Quay, west"),
         ] {
-            assert_eq!(rows(&format!("1,{field},2\n3,\"b\",4"), 3), [["1", expected, "2"], ["3", "b", "4"]]);
+            assert_eq!(
+                rows(&format!("1,{field},2\n3,\"b\",4"), 3),
+                [["1", expected, "2"], ["3", "b", "4"]]
+            );
         }
     }
 
     #[test]
     fn two_stray_quotes_do_not_swallow_the_rows_between_them() {
-        assert_eq!(rows("1,\"a,x\r\n2,b,y\r3,c\",z\n", 3), [["1", "a", "x"], ["2", "b", "y"], ["3", "c\"", "z"]]);
+        assert_eq!(
+            rows("1,\"a,x\r\n2,b,y\r3,c\",z\n", 3),
+            [["1", "a", "x"], ["2", "b", "y"], ["3", "c\"", "z"]]
+        );
         assert_eq!(rows("1,\"a,\nb\",x", 3), [["1", "a,\nb", "x"]]);
     }
 

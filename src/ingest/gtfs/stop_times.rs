@@ -20,7 +20,11 @@ pub(super) fn read(
     stops: &Ids<StopRef>,
 ) -> Result<u64> {
     let columns = Columns::of(&table)?;
-    let mut collector = Collector { trips, distinct: HashSet::default(), scattered: HashMap::default() };
+    let mut collector = Collector {
+        trips,
+        distinct: HashSet::default(),
+        scattered: HashMap::default(),
+    };
     // The rows since the trip last changed.
     let (mut run_id, mut run_trip, mut run_row, mut run) = (Vec::new(), None, 0, Vec::new());
     let mut rows = 0;
@@ -89,12 +93,20 @@ impl Columns {
         };
         let arrival = row.optional(self.arrival, TIME)?;
         let is_same = row.bytes(self.departure) == row.bytes(self.arrival);
-        let departure = if is_same { arrival } else { row.optional(self.departure, TIME)? };
+        let departure = if is_same {
+            arrival
+        } else {
+            row.optional(self.departure, TIME)?
+        };
         let times = arrival.or(departure).zip(departure.or(arrival));
         if times.is_some_and(|(arrival, departure)| arrival != departure) {
             row.note(DWELL);
         }
-        if self.boarding_rules.iter().any(|&rule| value::count(row.bytes(rule)).is_some_and(|code| code != 0)) {
+        if self
+            .boarding_rules
+            .iter()
+            .any(|&rule| value::count(row.bytes(rule)).is_some_and(|code| code != 0))
+        {
             row.note(BOARDING_RULE);
         }
 
@@ -127,7 +139,10 @@ impl Collector<'_> {
 
     fn schedule(&mut self, trip: usize, row: u64, calls: &mut [Call]) {
         calls.sort_by_key(|call| call.sequence);
-        let origin = calls.iter().find_map(|call| call.times).map_or(Seconds(0), |times| times.departure);
+        let origin = calls
+            .iter()
+            .find_map(|call| call.times)
+            .map_or(Seconds(0), |times| times.departure);
         shift(calls, -origin.0);
         let calls = self.distinct.get(calls).cloned().unwrap_or_else(|| {
             let shared = Rc::from(&*calls);
@@ -139,7 +154,9 @@ impl Collector<'_> {
 
     fn finish(mut self) {
         for (trip, later) in std::mem::take(&mut self.scattered) {
-            let Some(first) = self.trips[trip].schedule.take() else { continue };
+            let Some(first) = self.trips[trip].schedule.take() else {
+                continue;
+            };
             let mut calls = first.calls.to_vec();
             shift(&mut calls, first.origin.0);
             calls.extend(later);

@@ -30,7 +30,9 @@ pub(super) struct Tables<'a> {
 impl Tables<'_> {
     /// `None` if the table is missing or has not even a header.
     pub fn optional(&mut self, name: &'static str) -> Result<Option<Table<'_>>> {
-        let Some((bytes, path)) = self.archive.table(name)? else { return Ok(None) };
+        let Some((bytes, path)) = self.archive.table(name)? else {
+            return Ok(None);
+        };
         let input = decoded(bytes, self.encoding).map_err(|cause| read_failed(&path, cause))?;
         let mut table = Table {
             name,
@@ -50,7 +52,9 @@ impl Tables<'_> {
         if !table.advance()? {
             return Ok(None);
         }
-        table.header = (0..table.row.fields.len()).map(|index| column_name(table.field(index))).collect();
+        table.header = (0..table.row.fields.len())
+            .map(|index| column_name(table.field(index)))
+            .collect();
         table.dialect.width = table.header.len();
         Ok(Some(table))
     }
@@ -58,13 +62,21 @@ impl Tables<'_> {
     pub fn required(&mut self, name: &'static str) -> Result<Table<'_>> {
         let path = self.archive.path().join(name);
         self.optional(name)?.ok_or_else(|| {
-            Error::invalid(&path, Place::Whole, "the table is missing or empty", "Every GTFS feed needs it")
+            Error::invalid(
+                &path,
+                Place::Whole,
+                "the table is missing or empty",
+                "Every GTFS feed needs it",
+            )
         })
     }
 }
 
 /// The text as UTF-8 without a byte-order mark, or untouched if nothing says what it is.
-fn decoded<'a>(mut bytes: Box<dyn Read + 'a>, named: Option<&'static Encoding>) -> std::io::Result<Box<dyn Read + 'a>> {
+fn decoded<'a>(
+    mut bytes: Box<dyn Read + 'a>,
+    named: Option<&'static Encoding>,
+) -> std::io::Result<Box<dyn Read + 'a>> {
     let mut head = Vec::new();
     bytes.by_ref().take(4).read_to_end(&mut head)?;
     let (encoding, mark) = marked_encoding(&head).unwrap_or((named.unwrap_or(UTF_8), 0));
@@ -72,14 +84,19 @@ fn decoded<'a>(mut bytes: Box<dyn Read + 'a>, named: Option<&'static Encoding>) 
     Ok(if encoding == UTF_8 {
         Box::new(text)
     } else {
-        Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(text))
+        Box::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(Some(encoding))
+                .build(text),
+        )
     })
 }
 
 /// `Stop ID` is `stop_id`.
 fn column_name(bytes: &[u8]) -> String {
     let name = String::from_utf8_lossy(bytes).to_lowercase();
-    name.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\"".contains(c)).replace(' ', "_")
+    name.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\"".contains(c))
+        .replace(' ', "_")
 }
 
 /// A column that a table may or may not have. One that it lacks is blank in every row.
@@ -114,14 +131,22 @@ pub(super) struct Table<'a> {
 
 impl Table<'_> {
     pub fn column(&self, name: &'static str) -> Column {
-        Column { name, index: self.header.iter().position(|found| found == name) }
+        Column {
+            name,
+            index: self.header.iter().position(|found| found == name),
+        }
     }
 
     pub fn required_column(&self, name: &'static str) -> Result<Column> {
-        Some(self.column(name)).filter(|column| column.exists()).ok_or_else(|| {
-            let cause = format!("there is no column {name} in the header {}", quoted(&self.header.join(",")));
-            self.error(cause, "The first line must name the columns as GTFS does")
-        })
+        Some(self.column(name))
+            .filter(|column| column.exists())
+            .ok_or_else(|| {
+                let cause = format!(
+                    "there is no column {name} in the header {}",
+                    quoted(&self.header.join(","))
+                );
+                self.error(cause, "The first line must name the columns as GTFS does")
+            })
     }
 
     /// Goes to the next row that is not blank, if there is one.
@@ -134,7 +159,8 @@ impl Table<'_> {
             if rest.is_empty() {
                 return Ok(false);
             }
-            self.dialect.split(&rest[..rest.len().min(ROW_BYTES)], &mut self.row);
+            self.dialect
+                .split(&rest[..rest.len().min(ROW_BYTES)], &mut self.row);
             if self.row.len == ROW_BYTES {
                 let cause = format!("the row is longer than {}", byte_size(ROW_BYTES as u64));
                 return Err(self.error(cause, "Check that the file is a GTFS table"));
@@ -150,7 +176,9 @@ impl Table<'_> {
     fn fill(&mut self) -> Result<()> {
         const CHUNK_BYTES: usize = 2 * ROW_BYTES;
         let is_low = self.buffer.len() - self.start < ROW_BYTES;
-        let Some(input) = self.input.as_mut().filter(|_| is_low) else { return Ok(()) };
+        let Some(input) = self.input.as_mut().filter(|_| is_low) else {
+            return Ok(());
+        };
         self.buffer.drain(..std::mem::take(&mut self.start));
         let read = input.take(CHUNK_BYTES as u64).read_to_end(&mut self.buffer);
         let read = read.map_err(|cause| read_failed(&self.path, cause))?;
@@ -181,9 +209,13 @@ impl Table<'_> {
 
     /// Without the spaces and control characters that exports pad with.
     fn field(&self, index: usize) -> &[u8] {
-        let Some(field) = self.row.fields.get(index) else { return b"" };
+        let Some(field) = self.row.fields.get(index) else {
+            return b"";
+        };
         let mut bytes = &self.buffer[self.start + field.bytes.start..self.start + field.bytes.end];
-        while let [0 | b'\t'..=b'\r' | 0x1a | b' ', rest @ ..] | [rest @ .., 0 | b'\t'..=b'\r' | 0x1a | b' '] = bytes {
+        while let [0 | b'\t'..=b'\r' | 0x1a | b' ', rest @ ..]
+        | [rest @ .., 0 | b'\t'..=b'\r' | 0x1a | b' '] = bytes
+        {
             bytes = rest;
         }
         bytes
@@ -200,38 +232,56 @@ impl Table<'_> {
 
     pub fn text(&self, column: Column) -> Cow<'_, str> {
         let bytes = self.bytes(column);
-        let text = str::from_utf8(bytes).map(|text| Cow::Borrowed(text.trim())).unwrap_or_else(|_| {
-            let parts = bytes.utf8_chunks().flat_map(|chunk| {
-                [Cow::Borrowed(chunk.valid()), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+        let text = str::from_utf8(bytes)
+            .map(|text| Cow::Borrowed(text.trim()))
+            .unwrap_or_else(|_| {
+                let parts = bytes.utf8_chunks().flat_map(|chunk| {
+                    [
+                        Cow::Borrowed(chunk.valid()),
+                        WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+                    ]
+                });
+                let text = parts.collect::<String>().trim().to_owned();
+                self.note_with(notes::NOT_UTF8, || quoted(&text));
+                Cow::Owned(text)
             });
-            let text = parts.collect::<String>().trim().to_owned();
-            self.note_with(notes::NOT_UTF8, || quoted(&text));
-            Cow::Owned(text)
-        });
         if !text.is_ascii() && text.contains(char::REPLACEMENT_CHARACTER) {
             self.note_with(notes::UNDECODABLE, || quoted(&text));
         }
         let field = column.index.and_then(|index| self.row.fields.get(index));
-        if field.is_some_and(|field| field.is_escaped) { Cow::Owned(text.replace("\"\"", "\"")) } else { text }
+        if field.is_some_and(|field| field.is_escaped) {
+            Cow::Owned(text.replace("\"\"", "\""))
+        } else {
+            text
+        }
     }
 
     /// Text that goes into a binary file.
     pub fn name(&self, column: Column) -> Result<String> {
         let text = self.text(column);
         if text.len() > NAME_BYTES {
-            let cause = format!("{} is longer than {} bytes", column.name, grouped(NAME_BYTES as u64));
+            let cause = format!(
+                "{} is longer than {} bytes",
+                column.name,
+                grouped(NAME_BYTES as u64)
+            );
             return Err(self.error(cause, "Shorten it"));
         }
         Ok(text.into_owned())
     }
 
     pub fn find<'i, T>(&self, column: Column, ids: &'i Ids<T>) -> Option<&'i T> {
-        ids.get(self.bytes(column)).or_else(|| ids.get(self.text(column).as_bytes()))
+        ids.get(self.bytes(column))
+            .or_else(|| ids.get(self.text(column).as_bytes()))
     }
 
     /// `None` if it is blank.
     pub fn optional<T>(&self, column: Column, syntax: Syntax<T>) -> Result<Option<T>> {
-        if self.is_blank(column) { Ok(None) } else { self.value(column, syntax).map(Some) }
+        if self.is_blank(column) {
+            Ok(None)
+        } else {
+            self.value(column, syntax).map(Some)
+        }
     }
 
     pub fn value<T>(&self, column: Column, syntax: Syntax<T>) -> Result<T> {
@@ -240,8 +290,15 @@ impl Table<'_> {
 
     #[cold]
     fn misspelt(&self, column: Column, expected: &str) -> Error {
-        let found = if self.is_blank(column) { "blank".into() } else { quoted(&self.text(column)) };
-        self.error(format!("{} is {found}", column.name), &format!("Write {expected}"))
+        let found = if self.is_blank(column) {
+            "blank".into()
+        } else {
+            quoted(&self.text(column))
+        };
+        self.error(
+            format!("{} is {found}", column.name),
+            &format!("Write {expected}"),
+        )
     }
 
     pub fn line(&self) -> u64 {
@@ -258,7 +315,9 @@ impl Table<'_> {
 
     /// With the value in `column` as the example.
     pub fn note_value(&self, topic: &'static Topic, column: Column) {
-        self.note_with(topic, || format!("{} {}", column.name, quoted(&self.text(column))));
+        self.note_with(topic, || {
+            format!("{} {}", column.name, quoted(&self.text(column)))
+        });
     }
 
     fn note_with(&self, topic: &'static Topic, example: impl FnOnce() -> String) {

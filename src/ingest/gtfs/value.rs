@@ -12,35 +12,63 @@ pub(super) struct Syntax<T> {
     pub expected: &'static str,
 }
 
-pub(super) const COUNT: Syntax<u32> = Syntax { parse: count, expected: "a whole number such as 12" };
-pub(super) const DURATION: Syntax<Seconds> = Syntax { parse: duration, expected: "whole seconds, such as 180" };
-pub(super) const TIME: Syntax<Seconds> = Syntax { parse: time, expected: "a time such as 08:30:00 or 25:10:00" };
-pub(super) const DATE: Syntax<Date> = Syntax { parse: date, expected: "a date such as 20261231" };
-pub(super) const FLAG: Syntax<bool> = Syntax { parse: flag, expected: "0 or 1" };
-pub(super) const LATITUDE: Syntax<f64> =
-    Syntax { parse: |text| degrees(text, 90.0), expected: "degrees from -90 to 90 with a decimal point, such as 54.5" };
+pub(super) const COUNT: Syntax<u32> = Syntax {
+    parse: count,
+    expected: "a whole number such as 12",
+};
+pub(super) const DURATION: Syntax<Seconds> = Syntax {
+    parse: duration,
+    expected: "whole seconds, such as 180",
+};
+pub(super) const TIME: Syntax<Seconds> = Syntax {
+    parse: time,
+    expected: "a time such as 08:30:00 or 25:10:00",
+};
+pub(super) const DATE: Syntax<Date> = Syntax {
+    parse: date,
+    expected: "a date such as 20261231",
+};
+pub(super) const FLAG: Syntax<bool> = Syntax {
+    parse: flag,
+    expected: "0 or 1",
+};
+pub(super) const LATITUDE: Syntax<f64> = Syntax {
+    parse: |text| degrees(text, 90.0),
+    expected: "degrees from -90 to 90 with a decimal point, such as 54.5",
+};
 pub(super) const LONGITUDE: Syntax<f64> = Syntax {
     parse: |text| degrees(text, 180.0),
     expected: "degrees from -180 to 180 with a decimal point, such as 10.5",
 };
 
 fn digits(text: &[u8]) -> Option<u32> {
-    let next = |value: u32, byte: &u8| value.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)?);
+    let next = |value: u32, byte: &u8| {
+        value
+            .checked_mul(10)?
+            .checked_add(char::from(*byte).to_digit(10)?)
+    };
     text.iter().try_fold(0, next).filter(|_| !text.is_empty())
 }
 
 /// Data frames and spreadsheets export whole numbers as `3.0` and `3E+00`.
 pub(super) fn count(text: &[u8]) -> Option<u32> {
-    digits(text)
-        .or_else(|| decimal(text).filter(|&number| number == f64::from(number as u32)).map(|whole| whole as u32))
+    digits(text).or_else(|| {
+        decimal(text)
+            .filter(|&number| number == f64::from(number as u32))
+            .map(|whole| whole as u32)
+    })
 }
 
 fn duration(text: &[u8]) -> Option<Seconds> {
-    count(text).filter(|&seconds| seconds <= HOURS * 3600).map(|seconds| Seconds(seconds.cast_signed()))
+    count(text)
+        .filter(|&seconds| seconds <= HOURS * 3600)
+        .map(|seconds| Seconds(seconds.cast_signed()))
 }
 
 fn flag(text: &[u8]) -> Option<bool> {
-    count(text).filter(|&value| value <= 1).map(|value| value == 1)
+    count(text)
+        .filter(|&value| value <= 1)
+        .map(|value| value == 1)
 }
 
 /// Spreadsheets drop the seconds, and careless rounding gives a 60th minute or second.
@@ -58,11 +86,19 @@ fn date(text: &[u8]) -> Option<Date> {
         [_, _, _, _, _, _, _, _] => (&text[..4], &text[4..6], &text[6..]),
         _ => return None,
     };
-    Date::new(digits(year)? as i16, digits(month)? as i8, digits(day)? as i8).ok()
+    Date::new(
+        digits(year)? as i16,
+        digits(month)? as i8,
+        digits(day)? as i8,
+    )
+    .ok()
 }
 
 pub(super) fn decimal(text: &[u8]) -> Option<f64> {
-    str::from_utf8(Some(text).filter(|text| !text.is_empty())?).ok()?.parse().ok()
+    str::from_utf8(Some(text).filter(|text| !text.is_empty())?)
+        .ok()?
+        .parse()
+        .ok()
 }
 
 fn degrees(text: &[u8], most: f64) -> Option<f64> {
@@ -75,23 +111,49 @@ mod tests {
 
     #[test]
     fn times_are_read_or_refused_but_never_guessed() {
-        for (text, seconds) in [("8:05:09", 29_109), ("25:00:00", 90_000), ("08:05", 29_100), ("0:59:60", 3_600)] {
+        for (text, seconds) in [
+            ("8:05:09", 29_109),
+            ("25:00:00", 90_000),
+            ("08:05", 29_100),
+            ("0:59:60", 3_600),
+        ] {
             assert_eq!(time(text.as_bytes()), Some(Seconds(seconds)), "{text}");
         }
-        for text in ["8", "8:05:00 PM", "-1:00:00", "8:61:00", "8::00", "1:2:3:4", "99999999999:00:00", "0.3368"] {
+        for text in [
+            "8",
+            "8:05:00 PM",
+            "-1:00:00",
+            "8:61:00",
+            "8::00",
+            "1:2:3:4",
+            "99999999999:00:00",
+            "0.3368",
+        ] {
             assert_eq!(time(text.as_bytes()), None, "{text}");
         }
     }
 
     #[test]
     fn a_count_is_whole_in_any_notation() {
-        assert_eq!(["30", "30.0", "3E+01"].map(|text| count(text.as_bytes())), [Some(30); 3]);
-        assert_eq!(["", "1.5", "-1", "NaN", "5e9"].map(|text| count(text.as_bytes())), [None; 5]);
+        assert_eq!(
+            ["30", "30.0", "3E+01"].map(|text| count(text.as_bytes())),
+            [Some(30); 3]
+        );
+        assert_eq!(
+            ["", "1.5", "-1", "NaN", "5e9"].map(|text| count(text.as_bytes())),
+            [None; 5]
+        );
     }
 
     #[test]
     fn dates_must_exist_and_start_with_the_year() {
-        assert_eq!(["20240229", "2024-02-29"].map(|text| date(text.as_bytes())), [Date::new(2024, 2, 29).ok(); 2]);
-        assert_eq!(["20230229", "01/02/2024", "2024029"].map(|text| date(text.as_bytes())), [None; 3]);
+        assert_eq!(
+            ["20240229", "2024-02-29"].map(|text| date(text.as_bytes())),
+            [Date::new(2024, 2, 29).ok(); 2]
+        );
+        assert_eq!(
+            ["20230229", "01/02/2024", "2024029"].map(|text| date(text.as_bytes())),
+            [None; 3]
+        );
     }
 }

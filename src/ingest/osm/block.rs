@@ -84,10 +84,16 @@ impl Block {
     /// Adds a node whose tags are `tags[first_tag..]`.
     #[inline]
     pub(super) fn push_node(&mut self, id: NodeId, position: Option<Point>, first_tag: usize) {
-        let Some(position) = position else { return self.misplaced.push(id) };
+        let Some(position) = position else {
+            return self.misplaced.push(id);
+        };
         self.locations.push((id.0, position));
         if first_tag < self.tags.len() {
-            self.tagged_nodes.push(TaggedNode { id, position, tags: first_tag..self.tags.len() });
+            self.tagged_nodes.push(TaggedNode {
+                id,
+                position,
+                tags: first_tag..self.tags.len(),
+            });
         }
     }
 }
@@ -97,9 +103,13 @@ impl Block {
 pub(super) fn from_nanodegrees(lat: i64, lon: i64) -> Option<Point> {
     let micro = |nano: i64, limit: i32| {
         // The official reader adds coordinates up in floating point, and throws if rounding passes the limit.
-        (nano.unsigned_abs() <= limit as u64 * 1000).then(|| ((nano / 1000) as i32).clamp(1 - limit, limit - 1))
+        (nano.unsigned_abs() <= limit as u64 * 1000)
+            .then(|| ((nano / 1000) as i32).clamp(1 - limit, limit - 1))
     };
-    Some(Point::new(micro(lat, Point::MAX_LAT)?, micro(lon, Point::MAX_LON)?))
+    Some(Point::new(
+        micro(lat, Point::MAX_LAT)?,
+        micro(lon, Point::MAX_LON)?,
+    ))
 }
 
 #[derive(Debug, Default)]
@@ -125,7 +135,9 @@ impl Strings {
 
     #[inline]
     pub fn get(&self, StringId(id): StringId) -> &str {
-        let start = id.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        let start = id
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before as usize]);
         &self.text[start..self.ends[id as usize]]
     }
 }

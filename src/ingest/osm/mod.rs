@@ -32,26 +32,52 @@ pub(crate) trait BlockSink: Fn(u32, &mut Block) -> Result<()> + Sync {}
 impl<F: Fn(u32, &mut Block) -> Result<()> + Sync> BlockSink for F {}
 
 /// Reads a whole file on the current thread pool. Progress is counted in bytes of the file.
-pub(crate) fn read(source: &Source<'_>, progress: &dyn Progress, sink: &impl BlockSink) -> Result<FileFacts> {
+pub(crate) fn read(
+    source: &Source<'_>,
+    progress: &dyn Progress,
+    sink: &impl BlockSink,
+) -> Result<FileFacts> {
     let head = source.read(0, 64)?;
-    let bytes = Counted { bytes: source.reader(), progress };
+    let bytes = Counted {
+        bytes: source.reader(),
+        progress,
+    };
     let refuse = |cause, remedy| Err(Error::invalid(source.path(), Place::Byte(0), cause, remedy));
     match &*head {
         [] => refuse("the file is empty", "Download it again"),
-        [0x1f, 0x8b, ..] if is_gzipped_pbf(source) => refuse("this is a PBF file inside gzip", "Unpack it with gunzip"),
-        [0x1f, 0x8b, ..] => xml::read(source.path(), flate2::read::MultiGzDecoder::new(bytes), sink),
-        [b'B', b'Z', b'h', ..] => xml::read(source.path(), bzip2::read::MultiBzDecoder::new(bytes), sink),
-        head if looks_like_pbf(head) || head.starts_with(&[0, 0]) => pbf::read(source, progress, sink),
-        head if head.trim_ascii_start().starts_with(b"<") || super::text_file::marked_encoding(head).is_some() => {
+        [0x1f, 0x8b, ..] if is_gzipped_pbf(source) => {
+            refuse("this is a PBF file inside gzip", "Unpack it with gunzip")
+        }
+        [0x1f, 0x8b, ..] => xml::read(
+            source.path(),
+            flate2::read::MultiGzDecoder::new(bytes),
+            sink,
+        ),
+        [b'B', b'Z', b'h', ..] => {
+            xml::read(source.path(), bzip2::read::MultiBzDecoder::new(bytes), sink)
+        }
+        head if looks_like_pbf(head) || head.starts_with(&[0, 0]) => {
+            pbf::read(source, progress, sink)
+        }
+        head if head.trim_ascii_start().starts_with(b"<")
+            || super::text_file::marked_encoding(head).is_some() =>
+        {
             xml::read(source.path(), bytes, sink)
         }
-        _ => refuse("this is neither OSM PBF nor OSM XML", "Give a .osm.pbf, .osm, .osm.gz or .osm.bz2 file"),
+        _ => refuse(
+            "this is neither OSM PBF nor OSM XML",
+            "Give a .osm.pbf, .osm, .osm.gz or .osm.bz2 file",
+        ),
     }
 }
 
 fn is_gzipped_pbf(source: &Source<'_>) -> bool {
     let mut head = Vec::new();
-    flate2::read::GzDecoder::new(source.reader()).take(32).read_to_end(&mut head).is_ok() && looks_like_pbf(&head)
+    flate2::read::GzDecoder::new(source.reader())
+        .take(32)
+        .read_to_end(&mut head)
+        .is_ok()
+        && looks_like_pbf(&head)
 }
 
 /// Reports what is read as progress.
@@ -62,6 +88,8 @@ struct Counted<'a> {
 
 impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        self.bytes.read(buffer).inspect(|&count| self.progress.advance(count as u64))
+        self.bytes
+            .read(buffer)
+            .inspect(|&count| self.progress.advance(count as u64))
     }
 }

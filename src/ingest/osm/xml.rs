@@ -20,14 +20,27 @@ use crate::text::quoted;
 const BLOCK_PARTS: usize = 32_000;
 const BLOCK_TEXT_BYTES: usize = 1 << 20;
 
-pub(super) fn read(path: &Path, bytes: impl Read + Send, sink: &impl BlockSink) -> Result<FileFacts> {
+pub(super) fn read(
+    path: &Path,
+    bytes: impl Read + Send,
+    sink: &impl BlockSink,
+) -> Result<FileFacts> {
     let mut reader = XmlReader::new(path, bytes, "The file is damaged: export it again")?;
     let mut parser = Parser::default();
     let blocks = std::iter::from_fn(|| parser.next_block(&mut reader).transpose());
     // After a failure the reader must not be asked again, though other threads may still want a block.
     let failed = Mutex::new(None);
-    let blocks = blocks.map_while(|block| block.map_err(|error| *failed.lock().unwrap() = Some(error)).ok()).fuse();
-    blocks.zip(0..).par_bridge().try_for_each(|(mut block, number)| sink(number, &mut block))?;
+    let blocks = blocks
+        .map_while(|block| {
+            block
+                .map_err(|error| *failed.lock().unwrap() = Some(error))
+                .ok()
+        })
+        .fuse();
+    blocks
+        .zip(0..)
+        .par_bridge()
+        .try_for_each(|(mut block, number)| sink(number, &mut block))?;
     failed.into_inner().unwrap().map_or(Ok(parser.facts), Err)
 }
 
@@ -64,13 +77,15 @@ impl Parser {
         loop {
             let handled = match reader.next()? {
                 Item::Open(element) => self.open(&element),
-                Item::Text(text) if self.in_remark && text.contains("error") => {
-                    Err(format!("the server gave up before the data was complete: {}", quoted(text.trim())))
-                }
+                Item::Text(text) if self.in_remark && text.contains("error") => Err(format!(
+                    "the server gave up before the data was complete: {}",
+                    quoted(text.trim())
+                )),
                 Item::Text(_) => Ok(()),
                 Item::Close { depth } => {
                     self.close(depth);
-                    let is_full = self.parts() >= BLOCK_PARTS || self.block.strings.bytes() >= BLOCK_TEXT_BYTES;
+                    let is_full = self.parts() >= BLOCK_PARTS
+                        || self.block.strings.bytes() >= BLOCK_TEXT_BYTES;
                     if depth == 0 || (depth == 1 && is_full) {
                         self.interned.clear();
                         return Ok(Some(std::mem::take(&mut self.block)));
@@ -84,18 +99,39 @@ impl Parser {
     }
 
     fn parts(&self) -> usize {
-        let Block { locations, tags, way_nodes, members, ways, relations, misplaced, .. } = &self.block;
-        locations.len() + tags.len() + way_nodes.len() + members.len() + ways.len() + relations.len() + misplaced.len()
+        let Block {
+            locations,
+            tags,
+            way_nodes,
+            members,
+            ways,
+            relations,
+            misplaced,
+            ..
+        } = &self.block;
+        locations.len()
+            + tags.len()
+            + way_nodes.len()
+            + members.len()
+            + ways.len()
+            + relations.len()
+            + misplaced.len()
     }
 
     fn open(&mut self, element: &Element<'_>) -> Result<(), String> {
         if self.parts() > XML_OBJECT_PARTS || self.block.strings.bytes() > XML_OBJECT_TEXT_BYTES {
             return Err("one object has more than 20 million parts or 32 MiB of text".into());
         }
-        match (element.depth, element.name(), self.object.map(|object| object.kind)) {
+        match (
+            element.depth,
+            element.name(),
+            self.object.map(|object| object.kind),
+        ) {
             (0, "osm", _) => self.note_date(element.attributes(["timestamp"])?[0].as_deref()),
             (0, "osmChange", _) => {
-                return Err("this is a change file, which must first be applied to an extract".into());
+                return Err(
+                    "this is a change file, which must first be applied to an extract".into(),
+                );
             }
             (0, name, _) => return Err(format!("the document is <{name}>, not <osm>")),
             (1, "meta", _) => self.note_date(element.attributes(["osm_base"])?[0].as_deref()),
@@ -115,7 +151,10 @@ impl Parser {
                 let [kind, id, role] = element.attributes(["type", "ref", "role"])?;
                 if kind.as_deref() == Some("way") {
                     let way = WayId(number("ref", id.as_deref())?);
-                    self.block.members.push(Member { way, is_inner: role.as_deref() == Some("inner") });
+                    self.block.members.push(Member {
+                        way,
+                        is_inner: role.as_deref() == Some("inner"),
+                    });
                     self.inline_way = Some((way, self.block.way_nodes.len()));
                 }
             }
@@ -130,21 +169,42 @@ impl Parser {
         if let Some((id, first)) = self.inline_way.take_if(|_| depth == 2)
             && first < block.way_nodes.len()
         {
-            block.ways.push(Way { id, tags: 0..0, nodes: first..block.way_nodes.len() });
+            block.ways.push(Way {
+                id,
+                tags: 0..0,
+                nodes: first..block.way_nodes.len(),
+            });
         }
-        let Some(Object { kind, id, first_tag, first_part }) = self.object.take_if(|_| depth == 1) else { return };
+        let Some(Object {
+            kind,
+            id,
+            first_tag,
+            first_part,
+        }) = self.object.take_if(|_| depth == 1)
+        else {
+            return;
+        };
         let tags = first_tag..block.tags.len();
         match kind {
             Kind::Node(position) => block.push_node(NodeId(id), position, first_tag),
-            Kind::Way => block.ways.push(Way { id: WayId(id), tags, nodes: first_part..block.way_nodes.len() }),
+            Kind::Way => block.ways.push(Way {
+                id: WayId(id),
+                tags,
+                nodes: first_part..block.way_nodes.len(),
+            }),
             Kind::Relation => {
-                block.relations.push(Relation { id: RelationId(id), tags, members: first_part..block.members.len() });
+                block.relations.push(Relation {
+                    id: RelationId(id),
+                    tags,
+                    members: first_part..block.members.len(),
+                });
             }
         }
     }
 
     fn object(&mut self, element: &Element<'_>) -> Result<(), String> {
-        let [id, lat, lon, action, visible] = element.attributes(["id", "lat", "lon", "action", "visible"])?;
+        let [id, lat, lon, action, visible] =
+            element.attributes(["id", "lat", "lon", "action", "visible"])?;
         if action.as_deref() == Some("delete") {
             return Ok(());
         }
@@ -156,9 +216,17 @@ impl Parser {
         let id = number("id", id.as_deref())?;
         if visible.as_deref() != Some("false") {
             self.previous = Some((discriminant(&kind), id));
-            self.object = Some(Object { kind, id, first_tag: self.block.tags.len(), first_part });
+            self.object = Some(Object {
+                kind,
+                id,
+                first_tag: self.block.tags.len(),
+                first_part,
+            });
         } else if self.previous == Some((discriminant(&kind), id)) {
-            return Err("this is a history file, from which `osmium time-filter` must first cut one moment".into());
+            return Err(
+                "this is a history file, from which `osmium time-filter` must first cut one moment"
+                    .into(),
+            );
         }
         Ok(())
     }
@@ -178,19 +246,35 @@ impl Parser {
     }
 
     fn bounds(&mut self, element: &Element<'_>) -> Result<(), String> {
-        let [all, edges @ ..] = element.attributes(["box", "minlat", "minlon", "maxlat", "maxlon"])?;
+        let [all, edges @ ..] =
+            element.attributes(["box", "minlat", "minlon", "maxlat", "maxlon"])?;
         let edges: Vec<&str> = match &all {
             Some(all) => all.split(',').collect(),
             None => edges.iter().flatten().map(|edge| &**edge).collect(),
         };
-        let [south, west, north, east] = edges[..] else { return Err("the bounds lack an edge".into()) };
-        let edge = |text, limit: i32| {
-            nanodegrees("bounds", text).map(|nano| (nano / 1000).clamp((-limit).into(), limit.into()) as i32)
+        let [south, west, north, east] = edges[..] else {
+            return Err("the bounds lack an edge".into());
         };
-        let corner = |lat, lon| Ok::<_, String>(Point::new(edge(lat, Point::MAX_LAT)?, edge(lon, Point::MAX_LON)?));
-        let bounds = BoundingBox { min: corner(south, west)?, max: corner(north, east)? };
+        let edge = |text, limit: i32| {
+            nanodegrees("bounds", text)
+                .map(|nano| (nano / 1000).clamp((-limit).into(), limit.into()) as i32)
+        };
+        let corner = |lat, lon| {
+            Ok::<_, String>(Point::new(
+                edge(lat, Point::MAX_LAT)?,
+                edge(lon, Point::MAX_LON)?,
+            ))
+        };
+        let bounds = BoundingBox {
+            min: corner(south, west)?,
+            max: corner(north, east)?,
+        };
         // JOSM writes one box for each download.
-        self.facts.bounds = Some(self.facts.bounds.map_or(bounds, |earlier| earlier.union(bounds)));
+        self.facts.bounds = Some(
+            self.facts
+                .bounds
+                .map_or(bounds, |earlier| earlier.union(bounds)),
+        );
         Ok(())
     }
 
@@ -210,15 +294,26 @@ impl Parser {
 
 fn number<T: std::str::FromStr>(name: &str, text: Option<&str>) -> Result<T, String> {
     let text = text.ok_or_else(|| format!("the attribute {name} is missing"))?;
-    text.trim().parse().map_err(|_| format!("{name} is {}, which is not a number", quoted(text)))
+    text.trim()
+        .parse()
+        .map_err(|_| format!("{name} is {}, which is not a number", quoted(text)))
 }
 
 fn nanodegrees(name: &str, text: &str) -> Result<i64, String> {
     let degrees: f64 = number(name, Some(text))?;
-    Ok(if degrees.is_nan() { i64::MAX } else { (degrees * 1e9).round() as i64 })
+    Ok(if degrees.is_nan() {
+        i64::MAX
+    } else {
+        (degrees * 1e9).round() as i64
+    })
 }
 
 fn position(lat: Option<&str>, lon: Option<&str>) -> Result<Option<Point>, String> {
-    let (Some(lat), Some(lon)) = (lat, lon) else { return Ok(None) };
-    Ok(from_nanodegrees(nanodegrees("lat", lat)?, nanodegrees("lon", lon)?))
+    let (Some(lat), Some(lon)) = (lat, lon) else {
+        return Ok(None);
+    };
+    Ok(from_nanodegrees(
+        nanodegrees("lat", lat)?,
+        nanodegrees("lon", lon)?,
+    ))
 }

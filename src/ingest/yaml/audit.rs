@@ -28,7 +28,10 @@ impl Audit<'_> {
 impl<'de> DeserializeSeed<'de> for Audit<'_> {
     type Value = Option<String>;
 
-    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+    fn deserialize<D: de::Deserializer<'de>>(
+        self,
+        deserializer: D,
+    ) -> Result<Self::Value, D::Error> {
         deserializer.deserialize_any(self)
     }
 }
@@ -67,7 +70,9 @@ impl<'de> Visitor<'de> for Audit<'_> {
         let mut keys = HashSet::new();
         while let Some(key) = entries.next_key_seed(self)? {
             if let Some(key) = key.and_then(|key| keys.replace(key)) {
-                return Err(de::Error::custom(format!("the key `{key}` is given twice in this mapping")));
+                return Err(de::Error::custom(format!(
+                    "the key `{key}` is given twice in this mapping"
+                )));
             }
             entries.next_value_seed(self)?;
         }

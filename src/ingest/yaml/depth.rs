@@ -48,7 +48,12 @@ enum Text {
     Tag,
 }
 
-const KINDS: [Text; 4] = [Text::DoubleQuoted, Text::SingleQuoted, Text::Comment, Text::Tag];
+const KINDS: [Text; 4] = [
+    Text::DoubleQuoted,
+    Text::SingleQuoted,
+    Text::Comment,
+    Text::Tag,
+];
 
 fn is_line_break(c: char) -> bool {
     matches!(c, '\n' | '\u{85}' | '\u{2028}' | '\u{2029}')
@@ -85,10 +90,22 @@ impl Text {
 
 #[test]
 fn no_disguise_hides_depth_and_long_flat_files_pass() {
-    for level in
-        ["[", "[\"]\",", "[a 'b, ", "[\"\\\"]\",", "['a'']',", "[#]\n", "['a'#]\n,", "[\"a\n]\",", "[!<]> a,", "{a: "]
-    {
-        assert!(too_deep(&level.repeat(2 * YAML_OPEN_BRACKETS)).is_some(), "{level}");
+    for level in [
+        "[",
+        "[\"]\",",
+        "[a 'b, ",
+        "[\"\\\"]\",",
+        "['a'']',",
+        "[#]\n",
+        "['a'#]\n,",
+        "[\"a\n]\",",
+        "[!<]> a,",
+        "{a: ",
+    ] {
+        assert!(
+            too_deep(&level.repeat(2 * YAML_OPEN_BRACKETS)).is_some(),
+            "{level}"
+        );
     }
     let rule = "- { key: a, values: [\"*\", 'b', \"#fff\", \"[c]\"], except: [it's] } # [sic]\n";
     assert_eq!(too_deep(&rule.repeat(10_000)), None);

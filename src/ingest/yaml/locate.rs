@@ -19,7 +19,10 @@ pub(crate) enum Step {
 pub(crate) fn locate(bytes: &[u8], steps: &[Step]) -> Option<Place> {
     let text = text_file::decode(Path::new(""), bytes).ok()?;
     // serde_yaml tells a position only for an error, so the walk fails on purpose when it has arrived.
-    let at = Locator(steps).deserialize(serde_yaml::Deserializer::from_str(&text)).err()?.location()?;
+    let at = Locator(steps)
+        .deserialize(serde_yaml::Deserializer::from_str(&text))
+        .err()?
+        .location()?;
     Some(Place::LineColumn(at.line() as u64, at.column() as u64))
 }
 

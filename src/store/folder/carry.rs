@@ -10,7 +10,13 @@ const MOST_CARRIED_ENTRIES: usize = 10_000;
 
 /// Hard-links what `from` holds into `to`, except what is `gone` or is there already.
 pub(super) fn carry(from: &Path, to: &Path, gone: &BTreeSet<&Path>) -> io::Result<()> {
-    Carrier { from, to, gone, budget: MOST_CARRIED_ENTRIES }.folder(Path::new(""))
+    Carrier {
+        from,
+        to,
+        gone,
+        budget: MOST_CARRIED_ENTRIES,
+    }
+    .folder(Path::new(""))
 }
 
 struct Carrier<'a> {

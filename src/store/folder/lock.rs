@@ -16,11 +16,18 @@ pub(super) struct Lock {
 impl Lock {
     pub fn acquire(path: PathBuf) -> io::Result<Self> {
         loop {
-            let file = File::options().append(true).read(true).create(true).open(&path)?;
+            let file = File::options()
+                .append(true)
+                .read(true)
+                .create(true)
+                .open(&path)?;
             file.lock()?;
             // The previous holder removes the file, and a lock on a removed file keeps nobody out.
             let locked = identity(&file.metadata()?);
-            if path.metadata().is_ok_and(|current| identity(&current) == locked) {
+            if path
+                .metadata()
+                .is_ok_and(|current| identity(&current) == locked)
+            {
                 return Ok(Lock { path, _file: file });
             }
         }

@@ -42,8 +42,17 @@ impl StagedFolder {
         refuse_file(path)?;
         let destination = resolve(path).map_err(Error::io("create", path))?;
         let (work, lock) = claim_work_folder(&destination).map_err(Error::io("write to", path))?;
-        let staged = StagedFolder { destination, new: work.join(NEW), work, written: Vec::new(), _lock: lock };
-        staged.clear_work().and_then(|()| fs::create_dir_all(&staged.new)).map_err(Error::io("create", &staged.new))?;
+        let staged = StagedFolder {
+            destination,
+            new: work.join(NEW),
+            work,
+            written: Vec::new(),
+            _lock: lock,
+        };
+        staged
+            .clear_work()
+            .and_then(|()| fs::create_dir_all(&staged.new))
+            .map_err(Error::io("create", &staged.new))?;
         Ok(staged)
     }
 
@@ -60,7 +69,10 @@ impl StagedFolder {
     pub fn write(&mut self, relative: &Path, bytes: &[u8]) -> Result<()> {
         let (path, last) = (self.new.join(relative), self.destination.join(relative));
         let is_folder = |path: &Path| path.symlink_metadata().ok().map(|found| found.is_dir());
-        let mut parents = last.ancestors().skip(1).take_while(|parent| *parent != self.destination);
+        let mut parents = last
+            .ancestors()
+            .skip(1)
+            .take_while(|parent| *parent != self.destination);
         let obstacle = parents.find(|parent| is_folder(parent) == Some(false));
         if let Some(obstacle) = obstacle.or((is_folder(&last) == Some(true)).then_some(&last)) {
             return Err(Error::settings(format!(
@@ -68,14 +80,17 @@ impl StagedFolder {
                 obstacle.display()
             )));
         }
-        create_parent(&path).and_then(|()| fs::write(&path, bytes)).map_err(Error::io("write", &last))?;
+        create_parent(&path)
+            .and_then(|()| fs::write(&path, bytes))
+            .map_err(Error::io("write", &last))?;
         self.written.push(relative.to_owned());
         Ok(())
     }
 
     /// Puts the files in place and removes the `superseded` ones. Everything else in the destination stays.
     pub fn publish(self, superseded: &BTreeSet<PathBuf>) -> Result<()> {
-        self.publish_by(superseded, exchange).map_err(Error::io("replace", &self.destination))
+        self.publish_by(superseded, exchange)
+            .map_err(Error::io("replace", &self.destination))
     }
 
     fn publish_by(
@@ -84,7 +99,10 @@ impl StagedFolder {
         exchange: fn(&Path, &Path) -> io::Result<()>,
     ) -> io::Result<()> {
         for file in &self.written {
-            File::options().write(true).open(self.new.join(file))?.sync_all()?;
+            File::options()
+                .write(true)
+                .open(self.new.join(file))?
+                .sync_all()?;
         }
         if !self.destination.exists() {
             return fs::rename(&self.new, &self.destination);
@@ -92,7 +110,11 @@ impl StagedFolder {
         // Replacing the working directory would strand the user's shell in a deleted folder.
         let must_stay = self.work.starts_with(&self.destination)
             || std::env::current_dir().is_ok_and(|current| current.starts_with(&self.destination));
-        let gone: BTreeSet<&Path> = superseded.iter().chain(&self.written).map(PathBuf::as_path).collect();
+        let gone: BTreeSet<&Path> = superseded
+            .iter()
+            .chain(&self.written)
+            .map(PathBuf::as_path)
+            .collect();
         if must_stay || carry(&self.destination, &self.new, &gone).is_err() {
             return self.move_files(superseded);
         }
@@ -114,10 +136,18 @@ impl StagedFolder {
             create_parent(&last)?;
             fs::rename(self.new.join(file), last)?;
         }
-        for file in superseded.iter().filter(|file| !self.written.contains(file)) {
+        for file in superseded
+            .iter()
+            .filter(|file| !self.written.contains(file))
+        {
             let path = self.destination.join(file);
             // Through a link, the file would be outside the destination.
-            let Some(parent) = path.parent().filter(|parent| !parent.is_symlink() && path.is_file()) else { continue };
+            let Some(parent) = path
+                .parent()
+                .filter(|parent| !parent.is_symlink() && path.is_file())
+            else {
+                continue;
+            };
             fs::remove_file(&path)?;
             // This only succeeds once the folder is empty.
             let _ = fs::remove_dir(parent);
@@ -130,7 +160,10 @@ impl StagedFolder {
         if old.exists() && self.new.exists() {
             // The old folder was moved away, and the new one never took its place.
             fs::rename(&old, &self.destination).map_err(|cause| {
-                io::Error::new(cause.kind(), format!("the previous output is left in {}: {cause}", old.display()))
+                io::Error::new(
+                    cause.kind(),
+                    format!("the previous output is left in {}: {cause}", old.display()),
+                )
             })?;
         }
         match fs::remove_dir_all(&self.work) {
@@ -150,7 +183,10 @@ impl Drop for StagedFolder {
 /// Refuses a destination that is there, and is no folder.
 pub(crate) fn refuse_file(path: &Path) -> Result<()> {
     if path.exists() && !path.is_dir() {
-        return Err(Error::settings(format!("{} is not a folder. Choose another output", path.display())));
+        return Err(Error::settings(format!(
+            "{} is not a folder. Choose another output",
+            path.display()
+        )));
     }
     Ok(())
 }
@@ -173,12 +209,23 @@ fn create_parent(path: &Path) -> io::Result<()> {
 fn claim_work_folder(destination: &Path) -> io::Result<(PathBuf, Lock)> {
     let claim = |home: &Path| {
         let hidden = |suffix: &str| {
-            let parts = [".".as_ref(), destination.file_name().unwrap_or_default(), suffix.as_ref()];
+            let parts = [
+                ".".as_ref(),
+                destination.file_name().unwrap_or_default(),
+                suffix.as_ref(),
+            ];
             home.join(OsString::from_iter(parts))
         };
-        Ok((hidden(".mapwright-work"), Lock::acquire(hidden(".mapwright-lock"))?))
+        Ok((
+            hidden(".mapwright-work"),
+            Lock::acquire(hidden(".mapwright-lock"))?,
+        ))
     };
-    match destination.parent().filter(|parent| !is_mount_point(destination, parent)).map(claim) {
+    match destination
+        .parent()
+        .filter(|parent| !is_mount_point(destination, parent))
+        .map(claim)
+    {
         Some(claimed) if claimed.is_ok() || !destination.exists() => claimed,
         _ => claim(destination),
     }
@@ -205,7 +252,11 @@ mod tests {
     const AFTER: &str = "out[a=new empty[] mine[b=mine]]";
 
     fn staged_over_an_old_output(root: &Path) -> (StagedFolder, BTreeSet<PathBuf>) {
-        for (path, text) in [("out/a", "old"), ("out/stale/a", "old"), ("out/mine/b", "mine")] {
+        for (path, text) in [
+            ("out/a", "old"),
+            ("out/stale/a", "old"),
+            ("out/mine/b", "mine"),
+        ] {
             create_parent(&root.join(path)).unwrap();
             fs::write(root.join(path), text).unwrap();
         }

@@ -39,19 +39,28 @@ pub struct DumpOptions {
 impl DumpOptions {
     /// A dump of everything, in this shape.
     pub fn new(format: DumpFormat) -> Self {
-        DumpOptions { format, ..Self::default() }
+        DumpOptions {
+            format,
+            ..Self::default()
+        }
     }
 
     /// Limits the GeoJSON of a map to the objects that touch this box.
     #[must_use]
     pub fn bbox(self, bbox: BoundingBox) -> Self {
-        DumpOptions { bbox: Some(bbox), ..self }
+        DumpOptions {
+            bbox: Some(bbox),
+            ..self
+        }
     }
 
     /// Limits the GeoJSON of a map to what shows at this zoom level. The default is the highest level.
     #[must_use]
     pub fn zoom(self, zoom: u8) -> Self {
-        DumpOptions { zoom: Some(zoom), ..self }
+        DumpOptions {
+            zoom: Some(zoom),
+            ..self
+        }
     }
 
     pub(crate) fn is_filtered(&self) -> bool {

@@ -24,18 +24,34 @@ impl<'a> DumpReader<'a> {
     pub fn open(input: &'a mut dyn BufRead, name: &'a Path) -> Result<(Format, Self)> {
         let head = input.fill_buf().map_err(Error::io("read", name))?;
         if head.starts_with(b"\xff\xfe") || head.starts_with(b"\xfe\xff") {
-            return Err(Error::invalid(name, Place::Line(1), "the dump is UTF-16", "Save it as UTF-8"));
+            return Err(Error::invalid(
+                name,
+                Place::Line(1),
+                "the dump is UTF-16",
+                "Save it as UTF-8",
+            ));
         }
-        let mut reader = DumpReader { input, name, line: 0, buffer: Vec::new() };
+        let mut reader = DumpReader {
+            input,
+            name,
+            line: 0,
+            buffer: Vec::new(),
+        };
         let preamble = match reader.line::<Preamble>() {
             Ok(Some(preamble)) => preamble,
             Err(error @ Error::Io { .. }) => return Err(error),
             _ => {
-                return Err(reader.error("this is not a lossless dump", "Make one with `mapwright dump --format json`"));
+                return Err(reader.error(
+                    "this is not a lossless dump",
+                    "Make one with `mapwright dump --format json`",
+                ));
             }
         };
         if preamble.mapwright_dump != DUMP_VERSION {
-            let cause = format!("the dump has version {}, and only {DUMP_VERSION} is known", preamble.mapwright_dump);
+            let cause = format!(
+                "the dump has version {}, and only {DUMP_VERSION} is known",
+                preamble.mapwright_dump
+            );
             return Err(reader.error(cause, "Upgrade mapwright"));
         }
         Ok((preamble.format, reader))
@@ -43,13 +59,20 @@ impl<'a> DumpReader<'a> {
 
     /// The next record. The caller stops at the one for `"end"`, and then calls [`finish`](Self::finish).
     pub fn record<T: DeserializeOwned>(&mut self) -> Result<T> {
-        self.line()?
-            .ok_or_else(|| self.error("the dump is cut short: its last line is not \"end\"", "Make the dump again"))
+        self.line()?.ok_or_else(|| {
+            self.error(
+                "the dump is cut short: its last line is not \"end\"",
+                "Make the dump again",
+            )
+        })
     }
 
     pub fn finish(&mut self) -> Result<()> {
         match self.line::<serde::de::IgnoredAny>()? {
-            Some(_) => Err(self.error("a record follows the \"end\" line", "Move it above that line")),
+            Some(_) => Err(self.error(
+                "a record follows the \"end\" line",
+                "Move it above that line",
+            )),
             None => Ok(()),
         }
     }
@@ -59,7 +82,11 @@ impl<'a> DumpReader<'a> {
         loop {
             self.buffer.clear();
             let mut limited = self.input.take(DUMP_LINE_BYTES);
-            if limited.read_until(b'\n', &mut self.buffer).map_err(Error::io("read", self.name))? == 0 {
+            if limited
+                .read_until(b'\n', &mut self.buffer)
+                .map_err(Error::io("read", self.name))?
+                == 0
+            {
                 return Ok(None);
             }
             self.line += 1;
@@ -67,16 +94,24 @@ impl<'a> DumpReader<'a> {
                 let cause = format!("the line is longer than {}", byte_size(DUMP_LINE_BYTES));
                 return Err(self.error(cause, "Keep one record on each line"));
             }
-            let text = self.buffer.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&self.buffer);
+            let text = self
+                .buffer
+                .strip_prefix(b"\xef\xbb\xbf")
+                .unwrap_or(&self.buffer);
             if text.trim_ascii().is_empty() {
                 continue;
             }
-            let text =
-                str::from_utf8(text).map_err(|_| self.error("the line is not UTF-8", "Save the dump as UTF-8"))?;
+            let text = str::from_utf8(text)
+                .map_err(|_| self.error("the line is not UTF-8", "Save the dump as UTF-8"))?;
             return serde_json::from_str(text).map(Some).map_err(|error| {
                 let message = error.to_string();
-                let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-                self.error(cause, "Correct the line; schemas/ describes each kind of record")
+                let cause = message
+                    .rsplit_once(" at line ")
+                    .map_or(message.as_str(), |(cause, _)| cause);
+                self.error(
+                    cause,
+                    "Correct the line; schemas/ describes each kind of record",
+                )
             });
         }
     }
@@ -94,7 +129,10 @@ impl<'a> DumpReader<'a> {
     /// Refuses the dump if the file packed from it has an error among its `findings`.
     pub fn require_valid(&self, findings: &Findings) -> Result<()> {
         findings.first_error().map_or(Ok(()), |finding| {
-            Err(self.fault(format!("the packed file would be invalid: {finding}"), "Correct the dump"))
+            Err(self.fault(
+                format!("the packed file would be invalid: {finding}"),
+                "Correct the dump",
+            ))
         })
     }
 }

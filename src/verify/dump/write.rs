@@ -18,12 +18,19 @@ pub(in crate::verify) struct DumpWriter<'a> {
 
 impl<'a> DumpWriter<'a> {
     pub fn new(out: &'a mut dyn Write, name: &'a Path) -> Self {
-        DumpWriter { out: BufWriter::with_capacity(1 << 16, out), name, features: 0 }
+        DumpWriter {
+            out: BufWriter::with_capacity(1 << 16, out),
+            name,
+            features: 0,
+        }
     }
 
     /// Starts a lossless dump.
     pub fn preamble(&mut self, format: Format) -> Result<()> {
-        self.line(&Preamble { mapwright_dump: DUMP_VERSION, format })
+        self.line(&Preamble {
+            mapwright_dump: DUMP_VERSION,
+            format,
+        })
     }
 
     pub fn line(&mut self, value: &impl Serialize) -> Result<()> {
@@ -33,7 +40,8 @@ impl<'a> DumpWriter<'a> {
 
     /// Writes one indented JSON document.
     pub fn document(&mut self, value: &impl Serialize) -> Result<()> {
-        let text = serde_json::to_string_pretty(value).map_err(|error| Error::io("write", self.name)(error.into()))?;
+        let text = serde_json::to_string_pretty(value)
+            .map_err(|error| Error::io("write", self.name)(error.into()))?;
         self.text(&printable_json(&text))?;
         self.text("\n")
     }
@@ -45,7 +53,11 @@ impl<'a> DumpWriter<'a> {
         self.text("\n]}\n")
     }
 
-    pub fn feature(&mut self, geometry: &impl Serialize, properties: &impl Serialize) -> Result<()> {
+    pub fn feature(
+        &mut self,
+        geometry: &impl Serialize,
+        properties: &impl Serialize,
+    ) -> Result<()> {
         #[derive(Serialize)]
         #[serde(tag = "type")]
         struct Feature<G, P> {
@@ -54,16 +66,23 @@ impl<'a> DumpWriter<'a> {
         }
         self.text(if self.features == 0 { "\n" } else { ",\n" })?;
         self.features += 1;
-        self.compact(&Feature { geometry, properties })
+        self.compact(&Feature {
+            geometry,
+            properties,
+        })
     }
 
     fn compact(&mut self, value: &impl Serialize) -> Result<()> {
         let mut serializer = serde_json::Serializer::with_formatter(&mut self.out, Escaping);
-        value.serialize(&mut serializer).map_err(|error| Error::io("write", self.name)(error.into()))
+        value
+            .serialize(&mut serializer)
+            .map_err(|error| Error::io("write", self.name)(error.into()))
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        self.out.write_all(text.as_bytes()).map_err(Error::io("write", self.name))
+        self.out
+            .write_all(text.as_bytes())
+            .map_err(Error::io("write", self.name))
     }
 
     pub fn finish(mut self) -> Result<()> {
@@ -75,7 +94,11 @@ impl<'a> DumpWriter<'a> {
 struct Escaping;
 
 impl serde_json::ser::Formatter for Escaping {
-    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        fragment: &str,
+    ) -> io::Result<()> {
         out.write_all(printable_json(fragment).as_bytes())
     }
 }
@@ -84,8 +107,15 @@ impl serde_json::ser::Formatter for Escaping {
 fn controls_are_escaped_and_read_back() {
     let (text, mut bytes) = ("é\u{1b}\u{9b}2J\u{202e}x\u{2066}", Vec::new());
     let mut writer = DumpWriter::new(&mut bytes, Path::new(""));
-    writer.line(&text).and_then(|()| writer.document(&text)).and_then(|()| writer.finish()).unwrap();
+    writer
+        .line(&text)
+        .and_then(|()| writer.document(&text))
+        .and_then(|()| writer.finish())
+        .unwrap();
     let escaped = r#""é\u001b\u009b2J\u202ex\u2066""#;
-    assert_eq!(String::from_utf8(bytes).unwrap(), format!("{escaped}\n{escaped}\n"));
+    assert_eq!(
+        String::from_utf8(bytes).unwrap(),
+        format!("{escaped}\n{escaped}\n")
+    );
     assert_eq!(serde_json::from_str::<String>(escaped).unwrap(), text);
 }

@@ -34,8 +34,15 @@ pub(super) fn write(timetable: &Timetable, out: &mut DumpWriter<'_>) -> Result<(
 
 /// Stations at 0,0 have no known position. A leg with fewer than two others has no geometry.
 fn geometry(leg: &Leg) -> Option<serde_json::Value> {
-    let stations = [&leg.from].into_iter().chain(leg.stops.iter().map(|stop| &stop.station)).chain([&leg.to]);
-    let known = stations.map(|station| station.position).filter(|&point| point != Point::default());
-    let coordinates: Vec<_> = known.map(|point| [point.lon_degrees(), point.lat_degrees()]).collect();
+    let stations = [&leg.from]
+        .into_iter()
+        .chain(leg.stops.iter().map(|stop| &stop.station))
+        .chain([&leg.to]);
+    let known = stations
+        .map(|station| station.position)
+        .filter(|&point| point != Point::default());
+    let coordinates: Vec<_> = known
+        .map(|point| [point.lon_degrees(), point.lat_degrees()])
+        .collect();
     (coordinates.len() >= 2).then(|| json!({"type": "LineString", "coordinates": coordinates}))
 }

@@ -4,7 +4,9 @@ use jiff::civil::Date;
 use serde_json::json;
 
 use crate::format::hafas::check::Inspected;
-use crate::format::hafas::{Disruption, Event, Fare, Journey, Leg, LegKind, LocalTime, Location, Station};
+use crate::format::hafas::{
+    Disruption, Event, Fare, Journey, Leg, LegKind, LocalTime, Location, Station,
+};
 use crate::text::grouped;
 use crate::verify::{Format, Info};
 
@@ -25,18 +27,28 @@ pub(super) fn describe(reply: &Inspected<'_>) -> Info {
     });
 
     let mut title = vec![format!("HAFAS reply, version {}", timetable.version)];
-    title.push(format!("{} bytes{}", grouped(reply.payload.len() as u64), if gzip { " inside gzip" } else { "" }));
+    title.push(format!(
+        "{} bytes{}",
+        grouped(reply.payload.len() as u64),
+        if gzip { " inside gzip" } else { "" }
+    ));
     title.extend(timetable.encoding.clone());
     title.extend(timetable.created_date.map(|date| format!("made on {date}")));
     let mut lines = vec![title.join(", ")];
     if let (Some(origin), Some(destination)) = (&timetable.origin, &timetable.destination) {
         let name = |location: &Location| tidy(location.name.as_deref().unwrap_or("?"));
         let journeys = counted(timetable.journeys.len(), "journey");
-        lines.push(format!("From {} to {}: {journeys}", name(origin), name(destination)));
+        lines.push(format!(
+            "From {} to {}: {journeys}",
+            name(origin),
+            name(destination)
+        ));
     }
     match timetable.error {
         Some(error) => lines.push(format!("The server reports {error}")),
-        None if timetable.journeys.is_empty() => lines.push("The server sent no journeys and no error".into()),
+        None if timetable.journeys.is_empty() => {
+            lines.push("The server sent no journeys and no error".into())
+        }
         None => {}
     }
     for (number, journey) in (1..).zip(&timetable.journeys) {
@@ -68,20 +80,32 @@ fn is_cancelled(journey: &Journey) -> bool {
 /// The day on which the journey departs, which can be later than its service day.
 fn departure_day(journey: &Journey) -> Option<Date> {
     let departure = journey.legs.first().and_then(|leg| leg.departure.planned);
-    departure.and_then(LocalTime::date).or(journey.service_dates.first().copied())
+    departure
+        .and_then(LocalTime::date)
+        .or(journey.service_dates.first().copied())
 }
 
 fn headline(number: usize, journey: &Journey) -> String {
-    let mut facts = vec![departure_day(journey).map_or("no date".into(), |day| day.strftime("%a %F").to_string())];
+    let mut facts = vec![
+        departure_day(journey).map_or("no date".into(), |day| day.strftime("%a %F").to_string()),
+    ];
     if journey.service_dates.len() > 1 {
-        facts[0] += &format!(" and {}", counted(journey.service_dates.len() - 1, "later day"));
+        facts[0] += &format!(
+            " and {}",
+            counted(journey.service_dates.len() - 1, "later day")
+        );
     }
     facts.extend(journey.duration_minutes.map(|minutes| match minutes {
         ..60 => format!("{minutes} min"),
         _ => format!("{} h {:02} min", minutes / 60, minutes % 60),
     }));
     facts.push(counted(journey.changes.into(), "change"));
-    facts.extend(journey.delay_minutes.filter(|&delay| delay > 0).map(|delay| format!("{delay} min late")));
+    facts.extend(
+        journey
+            .delay_minutes
+            .filter(|&delay| delay > 0)
+            .map(|delay| format!("{delay} min late")),
+    );
     facts.extend(is_cancelled(journey).then(|| "has a CANCELLED leg".into()));
     format!("Journey {number}: {}", facts.join(", "))
 }
@@ -94,24 +118,42 @@ fn journey_lines(journey: &Journey, lines: &mut Vec<String>) {
         lines.push(event_line(&leg.arrival, &leg.to, day));
     }
     lines.extend(journey.disruptions.iter().map(disruption_line));
-    let fares: Vec<_> = journey.fare_groups.iter().flat_map(|group| &group.sets).flat_map(|set| &set.fares).collect();
+    let fares: Vec<_> = journey
+        .fare_groups
+        .iter()
+        .flat_map(|group| &group.sets)
+        .flat_map(|set| &set.fares)
+        .collect();
     lines.extend(fares.first().map(|first| fare_line(first, fares.len() - 1)));
-    lines.extend(journey.service_days_text.as_deref().map(|text| format!("  Runs: {}", tidy(text))));
+    lines.extend(
+        journey
+            .service_days_text
+            .as_deref()
+            .map(|text| format!("  Runs: {}", tidy(text))),
+    );
 }
 
 fn event_line(event: &Event, station: &Station, day: Option<Date>) -> String {
     let clock = |time: LocalTime| time.time().strftime("%H:%M").to_string();
     let mut when = event.planned.map_or("--:--".into(), clock);
-    if let Some(days) = event.planned.and_then(|time| time.minutes_into(day)).map(|minutes| minutes.div_euclid(24 * 60))
+    if let Some(days) = event
+        .planned
+        .and_then(|time| time.minutes_into(day))
+        .map(|minutes| minutes.div_euclid(24 * 60))
         && days != 0
     {
         when += &format!(" ({days:+}d)");
     }
-    let mut line = format!("  {when:14} {}", tidy(station.name.as_deref().unwrap_or("?")));
+    let mut line = format!(
+        "  {when:14} {}",
+        tidy(station.name.as_deref().unwrap_or("?"))
+    );
     let [planned, predicted] =
         [&event.planned_platform, &event.predicted_platform].map(|name| name.as_deref().map(tidy));
     match (planned, predicted) {
-        (Some(planned), Some(predicted)) if planned != predicted => line += &format!(" [{predicted}, not {planned}]"),
+        (Some(planned), Some(predicted)) if planned != predicted => {
+            line += &format!(" [{predicted}, not {planned}]")
+        }
         (Some(platform), _) | (_, Some(platform)) => line += &format!(" [{platform}]"),
         (None, None) => {}
     }
@@ -140,7 +182,12 @@ fn leg_summary(leg: &Leg) -> String {
     if !leg.stops.is_empty() {
         summary += &format!(", {} on the way", counted(leg.stops.len(), "stop"));
     }
-    match leg.stops.iter().filter(|stop| stop.arrival.cancelled || stop.departure.cancelled).count() {
+    match leg
+        .stops
+        .iter()
+        .filter(|stop| stop.arrival.cancelled || stop.departure.cancelled)
+        .count()
+    {
         0 => summary,
         cancelled => format!("{summary} ({cancelled} cancelled)"),
     }
@@ -152,15 +199,30 @@ fn line_name(leg: &Leg) -> String {
 }
 
 fn disruption_line(disruption: &Disruption) -> String {
-    let leg = disruption.leg.map_or(String::new(), |index| format!(" on leg {}", u32::from(index) + 1));
-    let texts: Vec<_> = [&disruption.title, &disruption.text].into_iter().flatten().map(|text| tidy(text)).collect();
+    let leg = disruption.leg.map_or(String::new(), |index| {
+        format!(" on leg {}", u32::from(index) + 1)
+    });
+    let texts: Vec<_> = [&disruption.title, &disruption.text]
+        .into_iter()
+        .flatten()
+        .map(|text| tidy(text))
+        .collect();
     format!("  Disruption{leg}: {}", texts.join(" - "))
 }
 
 fn fare_line(fare: &Fare, others: usize) -> String {
-    let [name, currency] = [&fare.name, &fare.currency].map(|text| text.as_deref().unwrap_or_default());
-    let price = tidy(&format!("{name} {}.{:02} {currency}", fare.price_minor / 100, fare.price_minor % 100));
-    if others == 0 { format!("  Fare: {price}") } else { format!("  Fare: {price}, and {}", counted(others, "other")) }
+    let [name, currency] =
+        [&fare.name, &fare.currency].map(|text| text.as_deref().unwrap_or_default());
+    let price = tidy(&format!(
+        "{name} {}.{:02} {currency}",
+        fare.price_minor / 100,
+        fare.price_minor % 100
+    ));
+    if others == 0 {
+        format!("  Fare: {price}")
+    } else {
+        format!("  Fare: {price}, and {}", counted(others, "other"))
+    }
 }
 
 /// Servers pad their text for fixed-width columns.

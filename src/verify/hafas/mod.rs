@@ -13,7 +13,9 @@ use std::borrow::Cow;
 #[cfg(feature = "pack")]
 pub(super) use self::pack::pack;
 use super::handler::Handler;
-use super::{DumpFormat, DumpOptions, DumpWriter, Format, Info, Input, Mismatch, RoundTrip, unknown};
+use super::{
+    DumpFormat, DumpOptions, DumpWriter, Format, Info, Input, Mismatch, RoundTrip, unknown,
+};
 use crate::error::Result;
 use crate::finding::{Finding, Findings};
 use crate::format::hafas::check::{self, Inspected};
@@ -33,7 +35,9 @@ impl Handler for Hafas {
 
     fn validate(&self, input: &Input<'_>, findings: &mut Findings) -> Result<()> {
         let file = gzip::file_bytes(input.source()?)?;
-        if let Some(fault) = gzipped_web_page(&file).or_else(|| check::inspect(&file, findings).err()) {
+        if let Some(fault) =
+            gzipped_web_page(&file).or_else(|| check::inspect(&file, findings).err())
+        {
             findings.push(fault);
         }
         Ok(())
@@ -43,7 +47,12 @@ impl Handler for Hafas {
         Ok(info::describe(&valid(input, &read(input)?)?))
     }
 
-    fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()> {
+    fn dump(
+        &self,
+        input: &Input<'_>,
+        options: &DumpOptions,
+        out: &mut DumpWriter<'_>,
+    ) -> Result<()> {
         if options.is_filtered() {
             return Err(Format::Hafas.lacks("filtering by box or zoom level"));
         }
@@ -58,10 +67,18 @@ impl Handler for Hafas {
     fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip> {
         let file = read(input)?;
         let reply = sound(input, &file)?;
-        let mismatch = |(offset, section)| Mismatch { offset: offset as u64, field: format!("{section}") };
+        let mismatch = |(offset, section)| Mismatch {
+            offset: offset as u64,
+            field: format!("{section}"),
+        };
         Ok(RoundTrip {
             format: Format::Hafas,
-            compared: if reply.stored.header.gzip { "the inflated payload" } else { "the whole file" }.into(),
+            compared: if reply.stored.header.gzip {
+                "the inflated payload"
+            } else {
+                "the whole file"
+            }
+            .into(),
             bytes: reply.payload.len() as u64,
             mismatch: reply.difference.map(mismatch),
         })
@@ -76,7 +93,9 @@ fn starts_like_a_reply(payload: &[u8]) -> bool {
 /// Servers compress their error pages as they do their replies.
 fn gzipped_web_page(file: &[u8]) -> Option<Finding> {
     let start = gzip::is_gzip(file).then(|| gzip::peek(file))?;
-    unknown::finding(&Input::from_bytes(&start)).ok().filter(|finding| finding.code == unknown::WEB_PAGE.code)
+    unknown::finding(&Input::from_bytes(&start))
+        .ok()
+        .filter(|finding| finding.code == unknown::WEB_PAGE.code)
 }
 
 fn read<'a>(input: &Input<'a>) -> Result<Cow<'a, [u8]>> {

@@ -14,7 +14,11 @@ use crate::text::quoted;
 use crate::verify::DumpReader;
 
 /// The file must be valid, and hold all that the dump says.
-pub(in crate::verify) fn pack(dump: &mut DumpReader<'_>, output: &Path, findings: &mut Findings) -> Result<()> {
+pub(in crate::verify) fn pack(
+    dump: &mut DumpReader<'_>,
+    output: &Path,
+    findings: &mut Findings,
+) -> Result<()> {
     let stored = read(dump)?;
     let file = write::file(&stored).map_err(|cause| dump.fault(cause.0, "Correct the dump"))?;
     let packed = check::inspect(&file, findings).map_err(|fault| findings.push(fault));
@@ -24,7 +28,10 @@ pub(in crate::verify) fn pack(dump: &mut DumpReader<'_>, output: &Path, findings
         if let Some(lost) = records(&stored).find(|record| kept.next().as_ref() != Some(record)) {
             let start = quoted(&serde_json::to_string(&lost).unwrap_or_default());
             let cause = format!("the file has no place for some value of the record {start}");
-            return Err(dump.fault(cause, "Make it agree with the versions and the layout in the header"));
+            return Err(dump.fault(
+                cause,
+                "Make it agree with the versions and the layout in the header",
+            ));
         }
     }
     write_file(output, &file)
@@ -34,10 +41,19 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Stored> {
     let header = match dump.record()? {
         Record::Header(header) => header,
         Record::Inexact => {
-            let cause = "the dumped reply was laid out irregularly, so packing would give it other bytes";
-            return Err(dump.error(cause, "Delete this line to pack the same content in the usual layout"));
+            let cause =
+                "the dumped reply was laid out irregularly, so packing would give it other bytes";
+            return Err(dump.error(
+                cause,
+                "Delete this line to pack the same content in the usual layout",
+            ));
         }
-        _ => return Err(dump.error("the header record is missing", "Put it after the first line")),
+        _ => {
+            return Err(dump.error(
+                "the header record is missing",
+                "Put it after the first line",
+            ));
+        }
     };
     let mut stored = Stored::new(header);
     let mut texts = Vec::new();
@@ -54,10 +70,14 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Stored> {
                 return Err(dump.error("a second reply starts here", "Keep one reply in each dump"));
             }
             Record::String { index, value } => append(dump, &mut texts, index, value)?,
-            Record::ServiceDays { index, value } => append(dump, &mut stored.service_days, index, value)?,
+            Record::ServiceDays { index, value } => {
+                append(dump, &mut stored.service_days, index, value)?
+            }
             Record::Station { index, value } => append(dump, &mut stored.stations, index, value)?,
             Record::Comments { index, value } => append(dump, &mut stored.comments, index, value)?,
-            Record::Attributes { index, value } => append(dump, &mut stored.attributes, index, value)?,
+            Record::Attributes { index, value } => {
+                append(dump, &mut stored.attributes, index, value)?
+            }
             Record::Journey(journey) => stored.journeys.push(journey),
             Record::End => break,
         }
@@ -73,9 +93,17 @@ fn encode_strings(dump: &DumpReader<'_>, texts: &[Text], stored: &mut Stored) ->
     let charset = Charset::of(stored);
     for (index, (text, bytes)) in texts.iter().zip(&mut stored.strings).enumerate() {
         if let Text::Declared(text) = text {
-            let cause = || format!("the reply's encoding cannot hold string {index}, {}", quoted(text));
+            let cause = || {
+                format!(
+                    "the reply's encoding cannot hold string {index}, {}",
+                    quoted(text)
+                )
+            };
             let remedy = "Change the string that names the encoding to utf-8";
-            *bytes = charset.encode(text).ok_or_else(|| dump.fault(cause(), remedy))?.into_owned();
+            *bytes = charset
+                .encode(text)
+                .ok_or_else(|| dump.fault(cause(), remedy))?
+                .into_owned();
         }
     }
     Ok(())
@@ -83,8 +111,14 @@ fn encode_strings(dump: &DumpReader<'_>, texts: &[Text], stored: &mut Stored) ->
 
 fn append<T>(dump: &DumpReader<'_>, table: &mut Vec<T>, index: usize, value: T) -> Result<()> {
     if index != table.len() || index > usize::from(u16::MAX) {
-        let cause = format!("the record has index {index}, but {} of its kind come before it", table.len());
-        return Err(dump.error(cause, "Number the records of each kind from 0 to at most 65535, without gaps"));
+        let cause = format!(
+            "the record has index {index}, but {} of its kind come before it",
+            table.len()
+        );
+        return Err(dump.error(
+            cause,
+            "Number the records of each kind from 0 to at most 65535, without gaps",
+        ));
     }
     table.push(value);
     Ok(())
@@ -102,9 +136,14 @@ impl Record {
             Record::Comments { value, .. } => 2 + 2 * value.len(),
             Record::Attributes { value, .. } => size::ATTRIBUTE * (1 + value.len()),
             Record::Journey(journey) => {
-                let stops: usize = journey.parts.iter().map(|part| part.stops.records().len()).sum();
+                let stops: usize = journey
+                    .parts
+                    .iter()
+                    .map(|part| part.stops.records().len())
+                    .sum();
                 let sets = journey.fare_groups.iter().flat_map(|group| &group.sets);
-                let fare_records = journey.fare_groups.len() + sets.map(|set| 1 + set.fares.len()).sum::<usize>();
+                let fare_records =
+                    journey.fare_groups.len() + sets.map(|set| 1 + set.fares.len()).sum::<usize>();
                 size::JOURNEY
                     + size::PART * journey.parts.len()
                     + size::STOP * stops

@@ -57,7 +57,9 @@ pub(super) enum Text {
 impl Text {
     fn new(bytes: &[u8], charset: Charset) -> Self {
         match charset.decode(bytes) {
-            Decoded::Declared(text) if charset.encode(&text).as_deref() == Some(bytes) => Text::Declared(text.into()),
+            Decoded::Declared(text) if charset.encode(&text).as_deref() == Some(bytes) => {
+                Text::Declared(text.into())
+            }
             Decoded::StrayUtf8(text) => Text::Utf8(text.into()),
             _ => Text::Bytes(bytes.into()),
         }
@@ -73,19 +75,38 @@ impl Text {
 }
 
 pub(super) fn records(stored: &Stored) -> impl Iterator<Item = Record> {
-    fn indexed<T: Clone>(table: &[T], record: impl Fn(usize, T) -> Record) -> impl Iterator<Item = Record> {
-        table.iter().cloned().enumerate().map(move |(index, value)| record(index, value))
+    fn indexed<T: Clone>(
+        table: &[T],
+        record: impl Fn(usize, T) -> Record,
+    ) -> impl Iterator<Item = Record> {
+        table
+            .iter()
+            .cloned()
+            .enumerate()
+            .map(move |(index, value)| record(index, value))
     }
     let charset = Charset::of(stored);
     std::iter::once(Record::Header(stored.header.clone()))
-        .chain(indexed(&stored.strings, move |index, bytes| Record::String {
-            index,
-            value: Text::new(&bytes, charset),
+        .chain(indexed(&stored.strings, move |index, bytes| {
+            Record::String {
+                index,
+                value: Text::new(&bytes, charset),
+            }
         }))
-        .chain(indexed(&stored.service_days, |index, value| Record::ServiceDays { index, value }))
-        .chain(indexed(&stored.stations, |index, value| Record::Station { index, value }))
-        .chain(indexed(&stored.comments, |index, value| Record::Comments { index, value }))
-        .chain(indexed(&stored.attributes, |index, value| Record::Attributes { index, value }))
+        .chain(indexed(&stored.service_days, |index, value| {
+            Record::ServiceDays { index, value }
+        }))
+        .chain(indexed(&stored.stations, |index, value| Record::Station {
+            index,
+            value,
+        }))
+        .chain(indexed(&stored.comments, |index, value| Record::Comments {
+            index,
+            value,
+        }))
+        .chain(indexed(&stored.attributes, |index, value| {
+            Record::Attributes { index, value }
+        }))
         .chain(stored.journeys.iter().cloned().map(Record::Journey))
         .chain([Record::End])
 }

@@ -32,7 +32,11 @@ pub(super) fn fold<T: Default + Send>(
     mut merge: impl FnMut(T),
 ) -> Result<()> {
     let work = |batch: &Batch| {
-        let (bytes, mut state) = (map.source.read(index.sub_file.start + batch.start, batch.len())?, T::default());
+        let (bytes, mut state) = (
+            map.source
+                .read(index.sub_file.start + batch.start, batch.len())?,
+            T::default(),
+        );
         for slot in &batch.slots {
             let own = &bytes[(slot.start - batch.start) as usize..][..slot.len() as usize];
             add(&mut state, &map.tile(index, slot, Cow::Borrowed(own)))?;
@@ -46,7 +50,9 @@ pub(super) fn fold<T: Default + Send>(
             _ => round.par_iter().with_max_len(1).map(work).collect(),
         };
         round.clear();
-        states.into_iter().try_for_each(|state| state.map(&mut merge))
+        states
+            .into_iter()
+            .try_for_each(|state| state.map(&mut merge))
     };
     let mut round = Vec::<Batch>::new();
     index.walk(0..index.grid.len(), |slot| {
@@ -58,10 +64,15 @@ pub(super) fn fold<T: Default + Send>(
             batch.slots.push(slot);
             return Ok(());
         }
-        if round.len() == ROUND_BATCHES || round.iter().map(Batch::len).sum::<u64>() >= ROUND_BYTES {
+        if round.len() == ROUND_BATCHES || round.iter().map(Batch::len).sum::<u64>() >= ROUND_BYTES
+        {
             run(&mut round)?;
         }
-        round.push(Batch { start: slot.start, end: slot.end, slots: vec![slot] });
+        round.push(Batch {
+            start: slot.start,
+            end: slot.end,
+            slots: vec![slot],
+        });
         Ok(())
     })?;
     run(&mut round)

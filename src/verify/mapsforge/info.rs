@@ -86,11 +86,14 @@ struct Census {
 
 impl Census {
     fn add_tile(&mut self, data: &TileData<'_>) -> Result<()> {
-        let Some(sections) = data.sections()? else { return Ok(()) };
+        let Some(sections) = data.sections()? else {
+            return Ok(());
+        };
         self.tiles += 1;
         self.rank([(Reverse(data.size() as u64), data.id())]);
         for poi in sections.pois(&data.context) {
-            let (record, poi) = poi.map_err(|failure| data.refuse(failure, rules::FIRST_WAY_OFFSET))?;
+            let (record, poi) =
+                poi.map_err(|failure| data.refuse(failure, rules::FIRST_WAY_OFFSET))?;
             self.add_object(Table::Pois, &poi.tags, record);
         }
         let mut path = Vec::new();
@@ -106,7 +109,16 @@ impl Census {
 
     fn add_object(&mut self, table: Table, tags: &[Tag<'_>], record: &[u8]) {
         self.objects[table as usize] += 1;
-        tags.iter().for_each(|tag| self.weigh(table, tag.id.into(), Weight { objects: 1, bytes: record.len() as u64 }));
+        tags.iter().for_each(|tag| {
+            self.weigh(
+                table,
+                tag.id.into(),
+                Weight {
+                    objects: 1,
+                    bytes: record.len() as u64,
+                },
+            )
+        });
     }
 
     fn weigh(&mut self, table: Table, id: usize, more: Weight) {
@@ -128,14 +140,26 @@ impl Census {
         self.rank(other.largest);
         for (table, weights) in Table::BOTH.into_iter().zip(other.tags) {
             self.objects[table as usize] += other.objects[table as usize];
-            weights.into_iter().enumerate().for_each(|(id, weight)| self.weigh(table, id, weight));
+            weights
+                .into_iter()
+                .enumerate()
+                .for_each(|(id, weight)| self.weigh(table, id, weight));
         }
     }
 
     fn heaviest_tags<'h>(&self, header: &'h Header) -> Vec<TagFacts<'h>> {
         let of_table = |table: Table| {
-            let used = table.of(header).iter().zip(&self.tags[table as usize]).filter(|(_, weight)| weight.objects > 0);
-            used.map(move |(tag, &Weight { objects, bytes })| TagFacts { kind: table.to_string(), tag, objects, bytes })
+            let used = table
+                .of(header)
+                .iter()
+                .zip(&self.tags[table as usize])
+                .filter(|(_, weight)| weight.objects > 0);
+            used.map(move |(tag, &Weight { objects, bytes })| TagFacts {
+                kind: table.to_string(),
+                tag,
+                objects,
+                bytes,
+            })
         };
         let mut tags: Vec<_> = Table::BOTH.into_iter().flat_map(of_table).collect();
         tags.sort_by_key(|tag| Reverse(tag.bytes));
@@ -146,11 +170,16 @@ impl Census {
 
 pub(super) fn describe(map: MapView<'_>) -> Result<Info> {
     let (header, mut whole) = (map.header(), Census::default());
-    let sub_files =
-        (0..header.sub_files.len()).map(|number| sub_file(map, number, &mut whole)).collect::<Result<_>>()?;
+    let sub_files = (0..header.sub_files.len())
+        .map(|number| sub_file(map, number, &mut whole))
+        .collect::<Result<_>>()?;
     let tile_facts = |&(Reverse(bytes), id): &(Reverse<u64>, TileId)| {
         let centre = id.bounds().centre();
-        TileFacts { tile: id.to_string(), centre: [centre.lat_degrees(), centre.lon_degrees()], bytes }
+        TileFacts {
+            tile: id.to_string(),
+            centre: [centre.lat_degrees(), centre.lon_degrees()],
+            bytes,
+        }
     };
     let (min, max) = (header.bounds.min, header.bounds.max);
     let facts = Facts {
@@ -159,8 +188,15 @@ pub(super) fn describe(map: MapView<'_>) -> Result<Info> {
         created: Timestamp::from_millisecond(header.created_millis).ok(),
         created_by: header.created_by.as_deref(),
         comment: header.comment.as_deref(),
-        bounds: [min.lat_degrees(), min.lon_degrees(), max.lat_degrees(), max.lon_degrees()],
-        start_position: header.start_position.map(|start| [start.lat_degrees(), start.lon_degrees()]),
+        bounds: [
+            min.lat_degrees(),
+            min.lon_degrees(),
+            max.lat_degrees(),
+            max.lon_degrees(),
+        ],
+        start_position: header
+            .start_position
+            .map(|start| [start.lat_degrees(), start.lon_degrees()]),
         start_zoom: header.start_zoom,
         languages: header.languages.as_deref(),
         tile_size: header.tile_size,
@@ -171,7 +207,11 @@ pub(super) fn describe(map: MapView<'_>) -> Result<Info> {
         largest_tiles: whole.largest.iter().map(tile_facts).collect(),
         heaviest_tags: whole.heaviest_tags(header),
     };
-    Ok(Info::new(Format::Mapsforge, &facts, [header_lines(header, &facts), content_lines(&facts)].concat()))
+    Ok(Info::new(
+        Format::Mapsforge,
+        &facts,
+        [header_lines(header, &facts), content_lines(&facts)].concat(),
+    ))
 }
 
 fn sub_file(map: MapView<'_>, number: usize, whole: &mut Census) -> Result<SubFileFacts> {
@@ -181,7 +221,9 @@ fn sub_file(map: MapView<'_>, number: usize, whole: &mut Census) -> Result<SubFi
         water_tiles += u64::from(slot.water);
         Ok(true)
     };
-    batches::fold((map, &index), admit, Census::add_tile, |part| census.absorb(part))?;
+    batches::fold((map, &index), admit, Census::add_tile, |part| {
+        census.absorb(part)
+    })?;
     let (interval, [pois, ways]) = (index.sub_file.interval, census.objects);
     let facts = SubFileFacts {
         base_zoom: interval.base,
@@ -201,45 +243,105 @@ fn sub_file(map: MapView<'_>, number: usize, whole: &mut Census) -> Result<SubFi
 }
 
 fn header_lines(header: &Header, facts: &Facts<'_>) -> Vec<String> {
-    let debug = if header.debug { ", with debug signatures" } else { "" };
+    let debug = if header.debug {
+        ", with debug signatures"
+    } else {
+        ""
+    };
     let fields = [
-        ("Format", Some(format!("Mapsforge map, version {}{debug}", header.version))),
+        (
+            "Format",
+            Some(format!("Mapsforge map, version {}{debug}", header.version)),
+        ),
         ("Size", Some(byte_size(facts.bytes))),
         ("Box", Some(header.bounds.to_string())),
-        ("Created", facts.created.map(|created| format!("{created:.0}"))),
+        (
+            "Created",
+            facts.created.map(|created| format!("{created:.0}")),
+        ),
         ("Created by", header.created_by.clone()),
         ("Comment", header.comment.clone()),
         ("Languages", header.languages.clone()),
-        ("Start", header.start_position.map(|start| start.to_string())),
+        (
+            "Start",
+            header.start_position.map(|start| start.to_string()),
+        ),
         ("Start zoom", header.start_zoom.map(|zoom| zoom.to_string())),
-        ("Tags", Some(format!("{} for POIs, {} for ways", facts.poi_tags, facts.way_tags))),
+        (
+            "Tags",
+            Some(format!(
+                "{} for POIs, {} for ways",
+                facts.poi_tags, facts.way_tags
+            )),
+        ),
     ];
-    fields.into_iter().filter_map(|(label, value)| Some(format!("{label:<12}{}", value?))).collect()
+    fields
+        .into_iter()
+        .filter_map(|(label, value)| Some(format!("{label:<12}{}", value?)))
+        .collect()
 }
 
 fn content_lines(facts: &Facts<'_>) -> Vec<String> {
-    let row =
-        |zooms: &str, cells: [String; 8]| format!("{zooms:<6}") + &cells.map(|cell| format!(" {cell:>11}")).concat();
-    let titles = ["Base", "Tiles", "Filled", "Water", "POIs", "Ways", "Points", "Size"];
+    let row = |zooms: &str, cells: [String; 8]| {
+        format!("{zooms:<6}") + &cells.map(|cell| format!(" {cell:>11}")).concat()
+    };
+    let titles = [
+        "Base", "Tiles", "Filled", "Water", "POIs", "Ways", "Points", "Size",
+    ];
     let mut lines = vec![String::new(), row("Zooms", titles.map(String::from))];
     for sub in &facts.sub_files {
-        let counts =
-            [sub.base_zoom.into(), sub.tiles, sub.filled_tiles, sub.water_tiles, sub.pois, sub.ways, sub.points];
-        let cells = std::array::from_fn(|column| counts.get(column).map_or(byte_size(sub.bytes), |&n| grouped(n)));
+        let counts = [
+            sub.base_zoom.into(),
+            sub.tiles,
+            sub.filled_tiles,
+            sub.water_tiles,
+            sub.pois,
+            sub.ways,
+            sub.points,
+        ];
+        let cells = std::array::from_fn(|column| {
+            counts
+                .get(column)
+                .map_or(byte_size(sub.bytes), |&n| grouped(n))
+        });
         lines.push(row(&format!("{}-{}", sub.min_zoom, sub.max_zoom), cells));
     }
     if !facts.largest_tiles.is_empty() {
         lines.extend([String::new(), "Largest tiles".into()]);
     }
-    for TileFacts { tile, centre: [lat, lon], bytes } in &facts.largest_tiles {
-        lines.push(format!("{:>10}  {tile} around {lat:.4},{lon:.4}", byte_size(*bytes)));
+    for TileFacts {
+        tile,
+        centre: [lat, lon],
+        bytes,
+    } in &facts.largest_tiles
+    {
+        lines.push(format!(
+            "{:>10}  {tile} around {lat:.4},{lon:.4}",
+            byte_size(*bytes)
+        ));
     }
     if !facts.heaviest_tags.is_empty() {
-        lines.extend([String::new(), "Bytes by tag (an object counts for each of its tags)".into()]);
+        lines.extend([
+            String::new(),
+            "Bytes by tag (an object counts for each of its tags)".into(),
+        ]);
     }
-    for TagFacts { kind, tag, objects, bytes } in &facts.heaviest_tags {
-        let (share, plural) = (100.0 * *bytes as f64 / facts.bytes as f64, if *objects == 1 { "" } else { "s" });
-        lines.push(format!("{:>10} {share:>5.1}%  {tag} on {} {kind}{plural}", byte_size(*bytes), grouped(*objects)));
+    for TagFacts {
+        kind,
+        tag,
+        objects,
+        bytes,
+    } in &facts.heaviest_tags
+    {
+        let (share, plural) = (
+            100.0 * *bytes as f64 / facts.bytes as f64,
+            if *objects == 1 { "" } else { "s" },
+        );
+        lines.push(format!(
+            "{:>10} {share:>5.1}%  {tag} on {} {kind}{plural}",
+            byte_size(*bytes),
+            grouped(*objects)
+        ));
     }
     lines
 }

@@ -24,7 +24,10 @@ pub(super) struct Mapsforge;
 impl Handler for Mapsforge {
     fn recognises(&self, input: &Input<'_>, head: &[u8]) -> bool {
         recognise::starts_like_a_map(head)
-            || input.source().and_then(recognise::aborted_run).is_ok_and(|finding| finding.is_some())
+            || input
+                .source()
+                .and_then(recognise::aborted_run)
+                .is_ok_and(|finding| finding.is_some())
     }
 
     fn validate(&self, input: &Input<'_>, findings: &mut Findings) -> Result<()> {
@@ -35,18 +38,33 @@ impl Handler for Mapsforge {
         with_map(input, info::describe)
     }
 
-    fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()> {
+    fn dump(
+        &self,
+        input: &Input<'_>,
+        options: &DumpOptions,
+        out: &mut DumpWriter<'_>,
+    ) -> Result<()> {
         match options.format {
             DumpFormat::Journeys => Err(Format::Mapsforge.lacks("a dump of journeys")),
-            DumpFormat::Json if options.is_filtered() => Err(Format::Mapsforge.lacks("filtering a lossless dump")),
+            DumpFormat::Json if options.is_filtered() => {
+                Err(Format::Mapsforge.lacks("filtering a lossless dump"))
+            }
             DumpFormat::Json => with_map(input, |map| dump::write(map, out)),
             DumpFormat::GeoJson => with_map(input, |map| geojson::write(map, options, out)),
         }
     }
 
     fn round_trip(&self, input: &Input<'_>) -> Result<RoundTrip> {
-        let (mismatch, bytes) = (with_map(input, round_trip::first_mismatch)?, input.source()?.len());
-        Ok(RoundTrip { format: Format::Mapsforge, compared: "the whole file".into(), bytes, mismatch })
+        let (mismatch, bytes) = (
+            with_map(input, round_trip::first_mismatch)?,
+            input.source()?.len(),
+        );
+        Ok(RoundTrip {
+            format: Format::Mapsforge,
+            compared: "the whole file".into(),
+            bytes,
+            mismatch,
+        })
     }
 }
 
@@ -55,5 +73,8 @@ fn with_map<T>(input: &Input<'_>, task: impl FnOnce(MapView<'_>) -> Result<T>) -
     if let Some(finding) = recognise::aborted_run(source)? {
         return Err(refusal(source.path(), finding, "Build the map again"));
     }
-    task(MapView { source, head: &Head::require(source)? })
+    task(MapView {
+        source,
+        head: &Head::require(source)?,
+    })
 }

@@ -10,23 +10,33 @@ use crate::store::source::Source;
 const PROJECTION_OFFSET: usize = 62;
 
 pub(super) fn starts_like_a_map(head: &[u8]) -> bool {
-    let matching = head.iter().zip(MAGIC).filter(|(found, wanted)| found == wanted).count();
+    let matching = head
+        .iter()
+        .zip(MAGIC)
+        .filter(|(found, wanted)| found == wanted)
+        .count();
     let is_cut_magic = matching == head.len() && matching >= 4;
-    let has_projection = head.get(PROJECTION_OFFSET..).is_some_and(|rest| rest.starts_with(b"\x08Mercator"));
+    let has_projection = head
+        .get(PROJECTION_OFFSET..)
+        .is_some_and(|rest| rest.starts_with(b"\x08Mercator"));
     matching >= MAGIC.len() * 3 / 4 || is_cut_magic || has_projection
 }
 
 /// The official writer writes the header last. If it stops early, the first index follows a run of zeros.
 pub(super) fn aborted_run(source: &Source<'_>) -> Result<Option<Finding>> {
-    let [shortest, longest] = [HEADER_BYTES.start(), HEADER_BYTES.end()].map(|&size| PRELUDE_BYTES + u64::from(size));
+    let [shortest, longest] =
+        [HEADER_BYTES.start(), HEADER_BYTES.end()].map(|&size| PRELUDE_BYTES + u64::from(size));
     if source.read(0, shortest)?.iter().any(|&byte| byte != 0) {
         return Ok(None);
     }
     let bytes = source.read(0, longest + 4096)?;
-    let Some(zeros) = bytes.iter().position(|&byte| byte != 0) else { return Ok(None) };
+    let Some(zeros) = bytes.iter().position(|&byte| byte != 0) else {
+        return Ok(None);
+    };
     // The first entry may itself start with up to four zeros.
     let has_index = bytes[zeros..].starts_with(INDEX_SIGNATURE)
-        || (zeros - 4..=zeros).any(|start| starts_like_an_index(&bytes[start..], source.len() - start as u64));
+        || (zeros - 4..=zeros)
+            .any(|start| starts_like_an_index(&bytes[start..], source.len() - start as u64));
     let message = "zeros stand where the header belongs, and tiles follow. The official writer leaves this when it \
                    aborts; a known cause is an object that matches more than 15 tags of the mapping";
     Ok(has_index.then(|| Finding::new(rules::WRITER_ABORTED, 0, message)))
@@ -34,9 +44,15 @@ pub(super) fn aborted_run(source: &Source<'_>) -> Result<Option<Finding>> {
 
 /// The first offset is the index's own length, and the offsets rise within the `available` bytes.
 fn starts_like_an_index(bytes: &[u8], available: u64) -> bool {
-    let offsets = bytes.as_chunks().0.iter().map(|&entry| index_entry(entry).offset);
+    let offsets = bytes
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&entry| index_entry(entry).offset);
     offsets.clone().next().is_some_and(|first| {
         let entries = offsets.take((first / IndexEntry::BYTES) as usize);
-        first > 0 && first.is_multiple_of(IndexEntry::BYTES) && entries.chain([available]).is_sorted()
+        first > 0
+            && first.is_multiple_of(IndexEntry::BYTES)
+            && entries.chain([available]).is_sorted()
     })
 }

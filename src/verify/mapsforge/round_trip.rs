@@ -14,15 +14,25 @@ use crate::verify::Mismatch;
 /// A field that changes length also changes sizes and offsets before it. Those come last, as they explain nothing.
 pub(super) fn first_mismatch(map: MapView<'_>) -> Result<Option<Mismatch>> {
     let (header, failed) = (map.header(), Error::io("read", map.source.path()));
-    let indexes = (0..header.sub_files.len()).map(|number| map.sound_index(number)).collect::<Result<Vec<_>>>()?;
-    let stored = map.source.read(PRELUDE_BYTES, map.head.slack.end - PRELUDE_BYTES)?;
+    let indexes = (0..header.sub_files.len())
+        .map(|number| map.sound_index(number))
+        .collect::<Result<Vec<_>>>()?;
+    let stored = map
+        .source
+        .read(PRELUDE_BYTES, map.head.slack.end - PRELUDE_BYTES)?;
     if let Some(at) = first_difference(&stored, &write::header(header)[PRELUDE_BYTES as usize..]) {
         let offset = PRELUDE_BYTES + at as u64;
-        let field =
-            HeaderField::at(header, offset).map_or("bytes after the header's last field".into(), |f| f.to_string());
+        let field = HeaderField::at(header, offset)
+            .map_or("bytes after the header's last field".into(), |f| {
+                f.to_string()
+            });
         return Ok(Some(Mismatch { offset, field }));
     }
-    let mut comparer = Comparer { source: map.source, position: 0, difference: None };
+    let mut comparer = Comparer {
+        source: map.source,
+        position: 0,
+        difference: None,
+    };
     let mut out = StreamWriter::new(&mut comparer, header.clone()).map_err(&failed)?;
     let (mut mismatch, mut bytes) = (None, Vec::new());
     for (number, index) in indexes.iter().enumerate() {
@@ -30,7 +40,8 @@ pub(super) fn first_mismatch(map: MapView<'_>) -> Result<Option<Mismatch>> {
         index.walk(0..index.grid.len(), |slot| {
             if mismatch.is_none() {
                 mismatch = encode_tile(&map.read_tile(index, &slot)?, &mut writer, &mut bytes)?;
-                out.tile(number, slot.position, slot.water, &bytes).map_err(&failed)?;
+                out.tile(number, slot.position, slot.water, &bytes)
+                    .map_err(&failed)?;
             }
             Ok(())
         })?;
@@ -39,9 +50,13 @@ pub(super) fn first_mismatch(map: MapView<'_>) -> Result<Option<Mismatch>> {
         }
     }
     let len = out.finish().map_err(&failed)?.file_size;
-    let offset = comparer.difference.or((len != map.source.len()).then_some(len.min(map.source.len())));
+    let offset = comparer
+        .difference
+        .or((len != map.source.len()).then_some(len.min(map.source.len())));
     Ok(offset.map(|offset| {
-        let index = indexes.iter().position(|index| (index.sub_file.start..index.sub_file.end()).contains(&offset));
+        let index = indexes
+            .iter()
+            .position(|index| (index.sub_file.start..index.sub_file.end()).contains(&offset));
         let field = match (HeaderField::at(header, offset), index) {
             (Some(field), _) => field.to_string(),
             (None, Some(number)) => format!("the index of sub-file {number}"),
@@ -52,8 +67,13 @@ pub(super) fn first_mismatch(map: MapView<'_>) -> Result<Option<Mismatch>> {
 }
 
 /// Replaces `out` with the tile, and returns the first difference in an object, or else in the tile's head.
-fn encode_tile(data: &TileData<'_>, writer: &mut TileWriter, out: &mut Vec<u8>) -> Result<Option<Mismatch>> {
-    let (region, origin, mut counts, mut mismatch) = (data.region(), data.context.origin, [0; 2], None);
+fn encode_tile(
+    data: &TileData<'_>,
+    writer: &mut TileWriter,
+    out: &mut Vec<u8>,
+) -> Result<Option<Mismatch>> {
+    let (region, origin, mut counts, mut mismatch) =
+        (data.region(), data.context.origin, [0; 2], None);
     data.visit(|stored, object| {
         let (table, records) = match &object {
             Object::Poi(poi) => (Table::Pois, writer.next_poi(poi.zoom)),
@@ -66,8 +86,15 @@ fn encode_tile(data: &TileData<'_>, writer: &mut TileWriter, out: &mut Vec<u8>) 
         }
         if mismatch.is_none() && *stored != records[start..] {
             let (at, field) = locate(data, &object, stored, &records[start..]);
-            let field = format!("the {field} of {table} {} of tile {}", counts[table as usize], data.id());
-            mismatch = Some(Mismatch { offset: region.offset_of(stored) + at as u64, field });
+            let field = format!(
+                "the {field} of {table} {} of tile {}",
+                counts[table as usize],
+                data.id()
+            );
+            mismatch = Some(Mismatch {
+                offset: region.offset_of(stored) + at as u64,
+                field,
+            });
         }
         counts[table as usize] += 1;
         Ok(())
@@ -78,24 +105,38 @@ fn encode_tile(data: &TileData<'_>, writer: &mut TileWriter, out: &mut Vec<u8>) 
     }
     Ok(mismatch.or_else(|| {
         let at = first_difference(region.bytes, out)?;
-        let part =
-            if data.context.debug && at < SIGNATURE_BYTES { "signature" } else { "zoom table or first-way offset" };
-        Some(Mismatch { offset: region.offset + at as u64, field: format!("the {part} of tile {}", data.id()) })
+        let part = if data.context.debug && at < SIGNATURE_BYTES {
+            "signature"
+        } else {
+            "zoom table or first-way offset"
+        };
+        Some(Mismatch {
+            offset: region.offset + at as u64,
+            field: format!("the {part} of tile {}", data.id()),
+        })
     }))
 }
 
 /// The position in `stored` and the name of the field in which two records of one object differ.
-fn locate(data: &TileData<'_>, object: &Object<'_>, stored: &[u8], encoded: &[u8]) -> (usize, &'static str) {
+fn locate(
+    data: &TileData<'_>,
+    object: &Object<'_>,
+    stored: &[u8],
+    encoded: &[u8],
+) -> (usize, &'static str) {
     let (origin, debug) = (data.context.origin, data.context.debug);
     let at = first_difference(stored, encoded).unwrap_or(0);
     let signature = if debug { SIGNATURE_BYTES } else { 0 };
     if at < signature || matches!(object, Object::Poi(_)) {
         return (at, object_field(object, origin, debug, at as u64));
     }
-    let [body, encoded_body] =
-        [stored, encoded].map(|record| vbe::unsigned(&record[signature..]).map_or(record, |(body, _)| body));
+    let [body, encoded_body] = [stored, encoded]
+        .map(|record| vbe::unsigned(&record[signature..]).map_or(record, |(body, _)| body));
     match first_difference(body, encoded_body) {
-        Some(at) => (stored.len() - body.len() + at, object_field(object, origin, debug, (signature + at) as u64)),
+        Some(at) => (
+            stored.len() - body.len() + at,
+            object_field(object, origin, debug, (signature + at) as u64),
+        ),
         None => (at, "size"),
     }
 }
@@ -109,7 +150,10 @@ struct Comparer<'s> {
 
 impl Write for Comparer<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let stored = self.source.read(self.position, bytes.len() as u64).map_err(io::Error::other)?;
+        let stored = self
+            .source
+            .read(self.position, bytes.len() as u64)
+            .map_err(io::Error::other)?;
         let found = first_difference(&stored, bytes).map(|at| self.position + at as u64);
         self.difference = self.difference.into_iter().chain(found).min();
         self.position += bytes.len() as u64;
@@ -123,7 +167,9 @@ impl Write for Comparer<'_> {
 
 impl Seek for Comparer<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let SeekFrom::Start(position) = to else { return Err(io::ErrorKind::Unsupported.into()) };
+        let SeekFrom::Start(position) = to else {
+            return Err(io::ErrorKind::Unsupported.into());
+        };
         self.position = position;
         Ok(position)
     }

@@ -10,10 +10,26 @@ use crate::text::{byte_size, grouped};
 use crate::verify::{Format, Info};
 
 pub(super) fn describe(bytes: u64, header: &FileHeader, contents: &Contents) -> Info {
-    let (objects, extent) = (contents.objects, Some(contents.extent).filter(|extent| !extent.is_empty()));
-    let timestamp = header.timestamp.and_then(|seconds| Timestamp::from_second(seconds).ok());
-    let compressions: Vec<_> = contents.compressions.iter().map(|&compression| name(compression)).collect();
-    let edges = |BoundingBox { min, max }| [min.lat_degrees(), min.lon_degrees(), max.lat_degrees(), max.lon_degrees()];
+    let (objects, extent) = (
+        contents.objects,
+        Some(contents.extent).filter(|extent| !extent.is_empty()),
+    );
+    let timestamp = header
+        .timestamp
+        .and_then(|seconds| Timestamp::from_second(seconds).ok());
+    let compressions: Vec<_> = contents
+        .compressions
+        .iter()
+        .map(|&compression| name(compression))
+        .collect();
+    let edges = |BoundingBox { min, max }| {
+        [
+            min.lat_degrees(),
+            min.lon_degrees(),
+            max.lat_degrees(),
+            max.lon_degrees(),
+        ]
+    };
     let facts = json!({
         "bytes": bytes,
         "bounds": header.bounds.map(edges),
@@ -31,7 +47,17 @@ pub(super) fn describe(bytes: u64, header: &FileHeader, contents: &Contents) -> 
     });
     let list = |text: String| Some(text).filter(|text| !text.is_empty());
     let fields = [
-        ("Format", Some(if header.is_history() { "OSM PBF, with history" } else { "OSM PBF" }.into())),
+        (
+            "Format",
+            Some(
+                if header.is_history() {
+                    "OSM PBF, with history"
+                } else {
+                    "OSM PBF"
+                }
+                .into(),
+            ),
+        ),
         ("Size", Some(byte_size(bytes))),
         ("Box", header.bounds.map(|bounds| bounds.to_string())),
         ("Nodes span", extent.map(|extent| extent.to_string())),
@@ -45,7 +71,9 @@ pub(super) fn describe(bytes: u64, header: &FileHeader, contents: &Contents) -> 
         ("Relations", Some(grouped(objects.relations))),
         ("Tags", Some(grouped(objects.tags))),
     ];
-    let lines = fields.into_iter().filter_map(|(label, value)| Some(format!("{label:<13}{}", value?)));
+    let lines = fields
+        .into_iter()
+        .filter_map(|(label, value)| Some(format!("{label:<13}{}", value?)));
     Info::new(Format::OsmPbf, &facts, lines.collect())
 }
 

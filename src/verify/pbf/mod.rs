@@ -27,7 +27,11 @@ impl Handler for OsmPbf {
         let (source, mut findings) = (input.source()?, Findings::default());
         let (header, contents) = scan::file(source, &mut findings)?;
         match findings.first_error() {
-            Some(error) => Err(refusal(source.path(), error.clone(), "Download or export the file again")),
+            Some(error) => Err(refusal(
+                source.path(),
+                error.clone(),
+                "Download or export the file again",
+            )),
             None => Ok(info::describe(source.len(), &header, &contents)),
         }
     }

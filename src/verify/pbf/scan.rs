@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::finding::{Finding, Findings};
-use crate::format::pbf::{self, BlockFacts, Compression, FileHeader, Frame, FrameKind, Stop, rules};
+use crate::format::pbf::{
+    self, BlockFacts, Compression, FileHeader, Frame, FrameKind, Stop, rules,
+};
 use crate::geometry::BoundingBox;
 use crate::store::source::Source;
 
@@ -25,7 +27,13 @@ pub(super) struct Contents {
 impl Contents {
     const NONE: Self = Contents {
         blocks: 0,
-        objects: BlockFacts { nodes: 0, ways: 0, relations: 0, tags: 0, node_references: 0 },
+        objects: BlockFacts {
+            nodes: 0,
+            ways: 0,
+            relations: 0,
+            tags: 0,
+            node_references: 0,
+        },
         compressions: BTreeSet::new(),
         extent: BoundingBox::EMPTY,
     };
@@ -49,8 +57,12 @@ struct Buffers {
 
 pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<(FileHeader, Contents)> {
     let (mut frames, mut contents) = (pbf::frames(source), Contents::NONE);
-    let first = frames.next().map(|frame| header(source, &frame?, &mut Vec::new()));
-    let header = noted(first.transpose(), findings)?.flatten().unwrap_or_default();
+    let first = frames
+        .next()
+        .map(|frame| header(source, &frame?, &mut Vec::new()));
+    let header = noted(first.transpose(), findings)?
+        .flatten()
+        .unwrap_or_default();
     loop {
         let round: Vec<_> = frames.by_ref().take(ROUND_BLOBS).collect();
         if round.is_empty() {
@@ -58,9 +70,16 @@ pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<(File
         }
         let check = |buffers: &mut Buffers, frame: Result<Frame, Stop>| {
             let mut warnings = Findings::default();
-            (frame.and_then(|frame| blob(source, &frame, &header, buffers, &mut warnings)), warnings)
+            (
+                frame.and_then(|frame| blob(source, &frame, &header, buffers, &mut warnings)),
+                warnings,
+            )
         };
-        for (outcome, warnings) in round.into_par_iter().map_init(Buffers::default, check).collect::<Vec<_>>() {
+        for (outcome, warnings) in round
+            .into_par_iter()
+            .map_init(Buffers::default, check)
+            .collect::<Vec<_>>()
+        {
             findings.append(warnings);
             contents.absorb(noted(outcome, findings)?.unwrap_or(Contents::NONE));
         }
@@ -94,15 +113,25 @@ fn blob(
             let compressions = [pbf::inflate(source, frame, inflated)?].into();
             let objects = pbf::screen(inflated, frame, screened)?;
             let extent = pbf::survey(inflated, frame, file_header.is_history(), warnings);
-            return Ok(Contents { blocks: 1, objects, compressions, extent });
+            return Ok(Contents {
+                blocks: 1,
+                objects,
+                compressions,
+                extent,
+            });
         }
         FrameKind::Header => {
-            let message = "a second file header starts here; join files with `osmium merge`, not with `cat`";
+            let message =
+                "a second file header starts here; join files with `osmium merge`, not with `cat`";
             warnings.push(Finding::new(rules::SECOND_HEADER, frame.offset, message));
             header(source, frame, inflated)?;
         }
         FrameKind::Foreign => {
-            warnings.push(Finding::new(rules::FOREIGN_BLOB, frame.offset, "a blob is neither OSMHeader nor OSMData"));
+            warnings.push(Finding::new(
+                rules::FOREIGN_BLOB,
+                frame.offset,
+                "a blob is neither OSMHeader nor OSMData",
+            ));
         }
     }
     Ok(Contents::NONE)

@@ -52,14 +52,25 @@ pub(super) struct Timetable {
 pub(super) fn root_of<'a>(input: &'a Input<'_>) -> Option<&'a Path> {
     input.folder().or_else(|| {
         let head = input.head().ok()?;
-        let is_metadata = [MANIFEST, CATALOGUE].iter().any(|name| input.path().ends_with(name));
-        let parent = input.path().parent().filter(|_| is_metadata && !read::has_magic(&head))?;
-        Some(if parent.as_os_str().is_empty() { Path::new(".") } else { parent })
+        let is_metadata = [MANIFEST, CATALOGUE]
+            .iter()
+            .any(|name| input.path().ends_with(name));
+        let parent = input
+            .path()
+            .parent()
+            .filter(|_| is_metadata && !read::has_magic(&head))?;
+        Some(if parent.as_os_str().is_empty() {
+            Path::new(".")
+        } else {
+            parent
+        })
     })
 }
 
 pub(super) fn is_in(root: &Path) -> bool {
-    Dataset::in_folder(root).map_or(true, |found| !found.binaries.is_empty() || found.made.tool_version.is_some())
+    Dataset::in_folder(root).map_or(true, |found| {
+        !found.binaries.is_empty() || found.made.tool_version.is_some()
+    })
 }
 
 impl<'a> Dataset<'a> {
@@ -67,12 +78,24 @@ impl<'a> Dataset<'a> {
         if let Some(root) = root_of(input) {
             return Self::in_folder(root);
         }
-        Ok(Dataset { binaries: [(String::new(), None)].into(), ..Self::empty(Home::File(input.source()?)) })
+        Ok(Dataset {
+            binaries: [(String::new(), None)].into(),
+            ..Self::empty(Home::File(input.source()?))
+        })
     }
 
     fn empty(home: Home<'a>) -> Self {
         let (binaries, documents, timetables, claims, made, validity, faults) = Default::default();
-        Dataset { home, binaries, documents, timetables, claims, made, validity, faults }
+        Dataset {
+            home,
+            binaries,
+            documents,
+            timetables,
+            claims,
+            made,
+            validity,
+            faults,
+        }
     }
 
     fn in_folder(root: &'a Path) -> Result<Self> {
@@ -80,23 +103,43 @@ impl<'a> Dataset<'a> {
         let paths = paths_with_a_role(root)?;
         let mut groups: BTreeMap<(&str, &str), BTreeMap<Kind, String>> = BTreeMap::new();
         for path in &paths {
-            let Some(Role::Binary { kind, suffix }) = names::role(path) else { continue };
+            let Some(Role::Binary { kind, suffix }) = names::role(path) else {
+                continue;
+            };
             dataset.binaries.insert(path.clone(), Some(kind));
             if kind != Kind::Lines {
-                groups.entry((names::split(path).0, suffix)).or_default().insert(kind, path.clone());
+                groups
+                    .entry((names::split(path).0, suffix))
+                    .or_default()
+                    .insert(kind, path.clone());
             }
         }
         for ((folder, suffix), files) in groups {
-            let name = suffix.strip_prefix('_').or(folder.strip_suffix('/')).unwrap_or("all").to_owned();
-            dataset.add_timetable(Timetable { name, files, stats: Vec::new() })?;
+            let name = suffix
+                .strip_prefix('_')
+                .or(folder.strip_suffix('/'))
+                .unwrap_or("all")
+                .to_owned();
+            dataset.add_timetable(Timetable {
+                name,
+                files,
+                stats: Vec::new(),
+            })?;
         }
         if paths.contains(CATALOGUE) {
             dataset.add_catalogue()?;
         }
-        for path in paths.iter().filter(|path| names::role(path) == Some(Role::Manifest)) {
+        for path in paths
+            .iter()
+            .filter(|path| names::role(path) == Some(Role::Manifest))
+        {
             // One in a subfolder that has no file of the dataset is somebody else's.
             let folder = names::split(path).0;
-            if dataset.binaries.keys().chain(&dataset.documents).any(|file| file.starts_with(folder))
+            if dataset
+                .binaries
+                .keys()
+                .chain(&dataset.documents)
+                .any(|file| file.starts_with(folder))
                 || folder.is_empty()
             {
                 dataset.add_manifest(path)?;
@@ -108,8 +151,11 @@ impl<'a> Dataset<'a> {
 
     /// Merges it into the timetable that has its files, if there is one.
     fn add_timetable(&mut self, new: Timetable) -> Result<()> {
-        let has_files =
-            |known: &&mut Timetable| new.files.iter().all(|(kind, path)| known.files.get(kind) == Some(path));
+        let has_files = |known: &&mut Timetable| {
+            new.files
+                .iter()
+                .all(|(kind, path)| known.files.get(kind) == Some(path))
+        };
         if let Some(known) = self.timetables.iter_mut().find(has_files) {
             known.stats.extend(new.stats);
             if !new.name.is_empty() {
@@ -117,32 +163,54 @@ impl<'a> Dataset<'a> {
             }
         } else if self.timetables.len() == TIMETABLES {
             let cause = format!("the folder holds more than {TIMETABLES} timetables");
-            return Err(Error::invalid(&self.full_path(""), Place::Whole, cause, "Name the folder of one dataset"));
+            return Err(Error::invalid(
+                &self.full_path(""),
+                Place::Whole,
+                cause,
+                "Name the folder of one dataset",
+            ));
         } else {
             // A listed timetable takes the place of the parts of it that were found by name.
-            let is_part = |known: &Timetable| known.files.iter().all(|(kind, path)| new.files.get(kind) == Some(path));
-            self.timetables.retain(|known| !known.stats.is_empty() || !is_part(known));
+            let is_part = |known: &Timetable| {
+                known
+                    .files
+                    .iter()
+                    .all(|(kind, path)| new.files.get(kind) == Some(path))
+            };
+            self.timetables
+                .retain(|known| !known.stats.is_empty() || !is_part(known));
             self.timetables.push(new);
         }
         Ok(())
     }
 
     fn add_catalogue(&mut self) -> Result<()> {
-        let Some(catalogue) = self.metadata::<Catalogue>(CATALOGUE)? else { return Ok(()) };
+        let Some(catalogue) = self.metadata::<Catalogue>(CATALOGUE)? else {
+            return Ok(());
+        };
         self.check_schema(CATALOGUE, catalogue.schema_version);
         (self.made, self.validity) = (catalogue.origin, catalogue.validity);
-        if let Some(path) = catalogue.lines.and_then(|lines| self.locate(CATALOGUE, &lines.file)) {
+        if let Some(path) = catalogue
+            .lines
+            .and_then(|lines| self.locate(CATALOGUE, &lines.file))
+        {
             self.binaries.insert(path, Some(Kind::Lines));
         }
         // Apps ship the binary files without it, so it may be missing.
-        if let Some(listed) = catalogue.gtfs_ids.filter(|listed| listed == names::GTFS_IDS) {
-            self.documents.extend(self.full_path(&listed).is_file().then_some(listed));
+        if let Some(listed) = catalogue
+            .gtfs_ids
+            .filter(|listed| listed == names::GTFS_IDS)
+        {
+            self.documents
+                .extend(self.full_path(&listed).is_file().then_some(listed));
         }
         for period in catalogue.periods {
             let mut files = BTreeMap::new();
             for kind in [Kind::Routes, Kind::Stops, Kind::Index] {
                 let listed = period.files.get(kind.stem()).and_then(Option::as_deref);
-                let Some(path) = listed.and_then(|listed| self.locate(CATALOGUE, listed)) else { continue };
+                let Some(path) = listed.and_then(|listed| self.locate(CATALOGUE, listed)) else {
+                    continue;
+                };
                 if !path.ends_with(".json") {
                     self.binaries.insert(path.clone(), Some(kind));
                     files.insert(kind, path);
@@ -150,26 +218,42 @@ impl<'a> Dataset<'a> {
             }
             self.add_claims(CATALOGUE, period.checksums);
             if !files.is_empty() {
-                let stats = period.stats.map(|stats| (CATALOGUE.to_owned(), stats)).into_iter().collect();
-                self.add_timetable(Timetable { name: period.name, files, stats })?;
+                let stats = period
+                    .stats
+                    .map(|stats| (CATALOGUE.to_owned(), stats))
+                    .into_iter()
+                    .collect();
+                self.add_timetable(Timetable {
+                    name: period.name,
+                    files,
+                    stats,
+                })?;
             }
         }
         Ok(())
     }
 
     fn add_manifest(&mut self, path: &str) -> Result<()> {
-        let Some(manifest) = self.metadata::<Manifest>(path)? else { return Ok(()) };
+        let Some(manifest) = self.metadata::<Manifest>(path)? else {
+            return Ok(());
+        };
         self.check_schema(path, manifest.schema_version);
         if self.made.tool_version.is_none() {
             self.made = manifest.origin;
         }
         let listed = self.add_claims(path, manifest.outputs);
-        let kind_of = |path: &String| (*self.binaries.get(path)?).filter(|&kind| kind != Kind::Lines);
-        let files: BTreeMap<_, _> = listed.into_iter().filter_map(|path| Some((kind_of(&path)?, path))).collect();
+        let kind_of =
+            |path: &String| (*self.binaries.get(path)?).filter(|&kind| kind != Kind::Lines);
+        let files: BTreeMap<_, _> = listed
+            .into_iter()
+            .filter_map(|path| Some((kind_of(&path)?, path)))
+            .collect();
         match manifest.stats {
-            Some(stats) if !files.is_empty() => {
-                self.add_timetable(Timetable { name: String::new(), files, stats: vec![(path.to_owned(), stats)] })
-            }
+            Some(stats) if !files.is_empty() => self.add_timetable(Timetable {
+                name: String::new(),
+                files,
+                stats: vec![(path.to_owned(), stats)],
+            }),
             _ => Ok(()),
         }
     }
@@ -178,11 +262,16 @@ impl<'a> Dataset<'a> {
     fn add_claims(&mut self, lister: &str, outputs: BTreeMap<String, Output>) -> Vec<String> {
         let mut found = Vec::new();
         for (listed, output) in outputs {
-            let Some(path) = self.locate(lister, &listed) else { continue };
+            let Some(path) = self.locate(lister, &listed) else {
+                continue;
+            };
             if names::role(&path) == Some(Role::Extra) {
                 self.documents.insert(path.clone());
             }
-            self.claims.entry(path.clone()).or_default().push((lister.to_owned(), output));
+            self.claims
+                .entry(path.clone())
+                .or_default()
+                .push((lister.to_owned(), output));
             found.push(path);
         }
         found
@@ -192,16 +281,26 @@ impl<'a> Dataset<'a> {
         self.documents.insert(path.to_owned());
         let source = Source::open(&self.full_path(path))?;
         let parsed = if source.len() > METADATA_BYTES {
-            Err(Finding::new(METADATA, 0, format!("the file is larger than {}", byte_size(METADATA_BYTES))))
+            Err(Finding::new(
+                METADATA,
+                0,
+                format!("the file is larger than {}", byte_size(METADATA_BYTES)),
+            ))
         } else {
             metadata::parse(&source.read(0, METADATA_BYTES)?)
         };
-        Ok(parsed.map_err(|finding| self.faults.push(finding.in_file(path))).ok())
+        Ok(parsed
+            .map_err(|finding| self.faults.push(finding.in_file(path)))
+            .ok())
     }
 
     fn check_schema(&mut self, path: &str, version: u32) {
         if !(1..=metadata::SCHEMA_VERSION).contains(&version) {
-            self.fault(SCHEMA_VERSION, path, format!("schema version {version} is unknown"));
+            self.fault(
+                SCHEMA_VERSION,
+                path,
+                format!("schema version {version} is unknown"),
+            );
         }
     }
 
@@ -212,21 +311,30 @@ impl<'a> Dataset<'a> {
         let (rule, problem) = match names::confined(listed).map(|path| format!("{folder}{path}")) {
             None => (OUTSIDE_PATH, "is outside the folder"),
             Some(path) => match real(&path).zip(real(folder)) {
-                Some((file, folder)) if !file.starts_with(&folder) => (OUTSIDE_PATH, "is a link out of the folder"),
+                Some((file, folder)) if !file.starts_with(&folder) => {
+                    (OUTSIDE_PATH, "is a link out of the folder")
+                }
                 Some((file, _)) if file.is_file() => return Some(path),
                 _ => (MISSING_FILE, "is missing"),
             },
         };
-        self.fault(rule, lister, format!("the listed file {} {problem}", quoted(listed)));
+        self.fault(
+            rule,
+            lister,
+            format!("the listed file {} {problem}", quoted(listed)),
+        );
         None
     }
 
     fn require_pairs(&mut self) {
         for timetable in &self.timetables {
-            let missing = [Kind::Routes, Kind::Stops].into_iter().filter(|kind| !timetable.files.contains_key(kind));
+            let missing = [Kind::Routes, Kind::Stops]
+                .into_iter()
+                .filter(|kind| !timetable.files.contains_key(kind));
             for (kind, present) in missing.zip(timetable.files.values().cycle()) {
                 let message = format!("there is no {} file to go with it", kind.stem());
-                self.faults.push(Finding::new(MISSING_FILE, 0, message).in_file(present));
+                self.faults
+                    .push(Finding::new(MISSING_FILE, 0, message).in_file(present));
             }
         }
     }
@@ -234,15 +342,26 @@ impl<'a> Dataset<'a> {
     fn fault(&mut self, rule: &Rule, path: &str, message: String) {
         let finding = Finding::new(rule, 0, message).in_file(path);
         // A period names each file twice: for its role and for its checksum.
-        if !self.faults.iter().rev().take(Kind::ALL.len()).any(|earlier| *earlier == finding) {
+        if !self
+            .faults
+            .iter()
+            .rev()
+            .take(Kind::ALL.len())
+            .any(|earlier| *earlier == finding)
+        {
             self.faults.push(finding);
         }
     }
 
     /// Refuses a folder of which it is not clear which files it should hold.
     pub fn require_sound_layout(&self) -> Result<()> {
-        let first_error = self.faults.iter().find(|fault| fault.severity == Severity::Error);
-        first_error.map_or(Ok(()), |fault| Err(refusal(&self.full_path(""), fault.clone(), REMEDY)))
+        let first_error = self
+            .faults
+            .iter()
+            .find(|fault| fault.severity == Severity::Error);
+        first_error.map_or(Ok(()), |fault| {
+            Err(refusal(&self.full_path(""), fault.clone(), REMEDY))
+        })
     }
 
     pub fn root(&self) -> Option<&'a Path> {
@@ -267,8 +386,16 @@ impl<'a> Dataset<'a> {
     pub fn read(&self, path: &str) -> Result<Cow<'a, [u8]>> {
         let whole = |source: &Source<'a>| {
             if source.len() > FILE_BYTES {
-                let cause = format!("the file is larger than {}, which no router loads", byte_size(FILE_BYTES));
-                return Err(Error::invalid(source.path(), Place::Whole, cause, "Split the dataset by period"));
+                let cause = format!(
+                    "the file is larger than {}, which no router loads",
+                    byte_size(FILE_BYTES)
+                );
+                return Err(Error::invalid(
+                    source.path(),
+                    Place::Whole,
+                    cause,
+                    "Split the dataset by period",
+                ));
             }
             source.read(0, FILE_BYTES)
         };
@@ -282,15 +409,22 @@ impl<'a> Dataset<'a> {
     pub fn decode(&self, path: &str, bytes: &[u8]) -> Result<File, Finding> {
         let file = read::file(bytes)?;
         match self.binaries.get(path).copied().flatten() {
-            Some(kind) if kind != file.kind() => {
-                Err(Finding::new(MAGIC, 0, format!("it holds {} in place of {}", file.kind().stem(), kind.stem())))
-            }
+            Some(kind) if kind != file.kind() => Err(Finding::new(
+                MAGIC,
+                0,
+                format!(
+                    "it holds {} in place of {}",
+                    file.kind().stem(),
+                    kind.stem()
+                ),
+            )),
             _ => Ok(file),
         }
     }
 
     pub fn parse(&self, path: &str, bytes: &[u8]) -> Result<File> {
-        self.decode(path, bytes).map_err(|finding| refusal(&self.full_path(path), finding, REMEDY))
+        self.decode(path, bytes)
+            .map_err(|finding| refusal(&self.full_path(path), finding, REMEDY))
     }
 
     pub fn load(&self, path: &str) -> Result<File> {
@@ -301,12 +435,26 @@ impl<'a> Dataset<'a> {
 /// The files in `root` and one level below it whose paths a dataset can have.
 fn paths_with_a_role(root: &Path) -> Result<BTreeSet<String>> {
     let names_in = |folder: &Path| -> std::io::Result<Vec<String>> {
-        Ok(fs::read_dir(folder)?.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect())
+        Ok(fs::read_dir(folder)?
+            .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+            .collect())
     };
     let mut paths = names_in(root).map_err(Error::io("read", root))?;
-    for folder in paths.clone().iter().filter(|name| names::is_period_name(name)) {
+    for folder in paths
+        .clone()
+        .iter()
+        .filter(|name| names::is_period_name(name))
+    {
         // What is not a folder, or not ours to read, holds no part of the dataset.
-        paths.extend(names_in(&root.join(folder)).into_iter().flatten().map(|name| format!("{folder}/{name}")));
+        paths.extend(
+            names_in(&root.join(folder))
+                .into_iter()
+                .flatten()
+                .map(|name| format!("{folder}/{name}")),
+        );
     }
-    Ok(paths.into_iter().filter(|path| names::role(path).is_some() && root.join(path).is_file()).collect())
+    Ok(paths
+        .into_iter()
+        .filter(|path| names::role(path).is_some() && root.join(path).is_file())
+        .collect())
 }

@@ -50,7 +50,10 @@ pub(super) enum Record {
 pub(super) fn lossless(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Result<()> {
     dataset.require_sound_layout()?;
     // A corrupt file is found before anything is printed.
-    dataset.binaries.keys().try_for_each(|path| dataset.load(path).map(drop))?;
+    dataset
+        .binaries
+        .keys()
+        .try_for_each(|path| dataset.load(path).map(drop))?;
     out.preamble(Format::Raptor)?;
     for path in dataset.binaries.keys() {
         let bytes = dataset.read(path)?;
@@ -60,17 +63,41 @@ pub(super) fn lossless(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Resul
             out.line(&Record::Path(path.into()))?;
         }
         match file {
-            File::Routes(Routes { format, version, routes }) => {
-                out.line(&Record::Routes { magic: format, version })?;
-                routes.into_iter().try_for_each(|route| out.line(&Record::Route(route)))?;
+            File::Routes(Routes {
+                format,
+                version,
+                routes,
+            }) => {
+                out.line(&Record::Routes {
+                    magic: format,
+                    version,
+                })?;
+                routes
+                    .into_iter()
+                    .try_for_each(|route| out.line(&Record::Route(route)))?;
             }
-            File::Stops(Stops { format, version, stops }) => {
-                out.line(&Record::Stops { magic: format, version })?;
-                stops.into_iter().try_for_each(|stop| out.line(&Record::Stop(stop)))?;
+            File::Stops(Stops {
+                format,
+                version,
+                stops,
+            }) => {
+                out.line(&Record::Stops {
+                    magic: format,
+                    version,
+                })?;
+                stops
+                    .into_iter()
+                    .try_for_each(|stop| out.line(&Record::Stop(stop)))?;
             }
-            File::Lines(Lines { version, scale, lines }) => {
+            File::Lines(Lines {
+                version,
+                scale,
+                lines,
+            }) => {
                 out.line(&Record::Lines { version, scale })?;
-                lines.into_iter().try_for_each(|line| out.line(&Record::Line(line)))?;
+                lines
+                    .into_iter()
+                    .try_for_each(|line| out.line(&Record::Line(line)))?;
             }
             File::Index(index) => out.line(&Record::Index(index))?,
         }
@@ -81,7 +108,12 @@ pub(super) fn lossless(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Resul
     for path in &dataset.documents {
         let text = String::from_utf8(dataset.read(path)?.into_owned()).map_err(|error| {
             let place = Place::Byte(error.utf8_error().valid_up_to() as u64);
-            Error::invalid(&dataset.full_path(path), place, "the text is not UTF-8", REMEDY)
+            Error::invalid(
+                &dataset.full_path(path),
+                place,
+                "the text is not UTF-8",
+                REMEDY,
+            )
         })?;
         out.line(&Record::Path(path.clone()))?;
         out.line(&Record::Document(text))?;
@@ -95,19 +127,33 @@ pub(super) fn geojson(dataset: &Dataset<'_>, out: &mut DumpWriter<'_>) -> Result
         return match dataset.load("")? {
             File::Stops(stops) => out.feature_collection(|out| stop_features(&stops, None, out)),
             File::Lines(lines) => out.feature_collection(|out| line_features(&lines, out)),
-            _ => Err(Error::settings("this file has no positions. Name the dataset's folder, stops.bin or lines.bin")),
+            _ => Err(Error::settings(
+                "this file has no positions. Name the dataset's folder, stops.bin or lines.bin",
+            )),
         };
     }
     dataset.require_sound_layout()?;
     out.feature_collection(|out| {
         for timetable in &dataset.timetables {
-            let load = |kind| timetable.files.get(&kind).map(|path| dataset.load(path)).transpose();
-            if let (Some(File::Routes(routes)), Some(File::Stops(stops))) = (load(Kind::Routes)?, load(Kind::Stops)?) {
+            let load = |kind| {
+                timetable
+                    .files
+                    .get(&kind)
+                    .map(|path| dataset.load(path))
+                    .transpose()
+            };
+            if let (Some(File::Routes(routes)), Some(File::Stops(stops))) =
+                (load(Kind::Routes)?, load(Kind::Stops)?)
+            {
                 stop_features(&stops, Some(&timetable.name), out)?;
                 route_features(&routes, &stops, &timetable.name, out)?;
             }
         }
-        for (path, _) in dataset.binaries.iter().filter(|(_, kind)| **kind == Some(Kind::Lines)) {
+        for (path, _) in dataset
+            .binaries
+            .iter()
+            .filter(|(_, kind)| **kind == Some(Kind::Lines))
+        {
             if let File::Lines(lines) = dataset.load(path)? {
                 line_features(&lines, out)?;
             }
@@ -124,8 +170,17 @@ fn stop_features(file: &Stops, period: Option<&str>, out: &mut DumpWriter<'_>) -
     })
 }
 
-fn route_features(file: &Routes, stops: &Stops, period: &str, out: &mut DumpWriter<'_>) -> Result<()> {
-    let positions: HashMap<_, _> = stops.stops.iter().map(|stop| (stop.id, [stop.lon, stop.lat])).collect();
+fn route_features(
+    file: &Routes,
+    stops: &Stops,
+    period: &str,
+    out: &mut DumpWriter<'_>,
+) -> Result<()> {
+    let positions: HashMap<_, _> = stops
+        .stops
+        .iter()
+        .map(|stop| (stop.id, [stop.lon, stop.lat]))
+        .collect();
     file.routes.iter().try_for_each(|Route { id, name, stops, trips }| {
         let course = line_string(stops.iter().filter_map(|stop| positions.get(stop).copied()).collect());
         out.feature(&course, &json!({"kind": "route", "period": period, "id": id, "name": name, "trips": trips.len()}))
@@ -134,13 +189,24 @@ fn route_features(file: &Routes, stops: &Stops, period: &str, out: &mut DumpWrit
 
 fn line_features(file: &Lines, out: &mut DumpWriter<'_>) -> Result<()> {
     let degrees = |point: &[i32; 2]| point.map(|value| f64::from(value) / f64::from(file.scale));
-    for Line { route, name, color, route_type, traces, .. } in &file.lines {
+    for Line {
+        route,
+        name,
+        color,
+        route_type,
+        traces,
+        ..
+    } in &file.lines
+    {
         for trace in traces {
             let properties = json!({
                 "kind": "line", "route": route, "name": name, "color": color, "route_type": route_type,
                 "direction": trace.direction,
             });
-            out.feature(&line_string(trace.points.iter().map(degrees).collect()), &properties)?;
+            out.feature(
+                &line_string(trace.points.iter().map(degrees).collect()),
+                &properties,
+            )?;
         }
     }
     Ok(())

@@ -32,7 +32,12 @@ impl Handler for Raptor {
         info::describe(&Dataset::open(input)?)
     }
 
-    fn dump(&self, input: &Input<'_>, options: &DumpOptions, out: &mut DumpWriter<'_>) -> Result<()> {
+    fn dump(
+        &self,
+        input: &Input<'_>,
+        options: &DumpOptions,
+        out: &mut DumpWriter<'_>,
+    ) -> Result<()> {
         match options.format {
             _ if options.is_filtered() => Err(Format::Raptor.lacks("a dump by --bbox or --zoom")),
             DumpFormat::Json => dump::lossless(&Dataset::open(input)?, out),
@@ -48,15 +53,30 @@ impl Handler for Raptor {
             Some(_) => format!("{} binary files", dataset.binaries.len()),
             None => "the whole file".into(),
         };
-        let mut outcome = RoundTrip { format: Format::Raptor, compared, bytes: 0, mismatch: None };
+        let mut outcome = RoundTrip {
+            format: Format::Raptor,
+            compared,
+            bytes: 0,
+            mismatch: None,
+        };
         for path in dataset.binaries.keys() {
             let original = dataset.read(path)?;
             let encoded = dataset.parse(path, &original)?.to_bytes()?;
             outcome.bytes += original.len() as u64;
-            if let (None, Some(offset)) = (&outcome.mismatch, first_difference(&original, &encoded)) {
-                let part = if offset == encoded.len() { "the bytes after the last record" } else { "a record" };
-                let field = dataset.label(path).map_or(part.into(), |path| format!("{part} of {path}"));
-                outcome.mismatch = Some(Mismatch { offset: offset as u64, field });
+            if let (None, Some(offset)) = (&outcome.mismatch, first_difference(&original, &encoded))
+            {
+                let part = if offset == encoded.len() {
+                    "the bytes after the last record"
+                } else {
+                    "a record"
+                };
+                let field = dataset
+                    .label(path)
+                    .map_or(part.into(), |path| format!("{part} of {path}"));
+                outcome.mismatch = Some(Mismatch {
+                    offset: offset as u64,
+                    field,
+                });
             }
         }
         Ok(outcome)

@@ -29,7 +29,11 @@ enum Content {
 /// By path. A file that was dumped alone has the empty path.
 type Contents = BTreeMap<String, Content>;
 
-pub(in crate::verify) fn pack(dump: &mut DumpReader<'_>, output: &Path, findings: &mut Findings) -> Result<()> {
+pub(in crate::verify) fn pack(
+    dump: &mut DumpReader<'_>,
+    output: &Path,
+    findings: &mut Findings,
+) -> Result<()> {
     let mut contents = read(dump)?;
     if let Some(alone) = contents.get("") {
         let bytes = encode(alone, dump)?;
@@ -38,7 +42,8 @@ pub(in crate::verify) fn pack(dump: &mut DumpReader<'_>, output: &Path, findings
     }
     refresh_indexes(&mut contents);
     let mut staged = StagedDataset::create(output)?;
-    let is_metadata = |path: &str| matches!(names::role(path), Some(Role::Manifest | Role::Catalogue));
+    let is_metadata =
+        |path: &str| matches!(names::role(path), Some(Role::Manifest | Role::Catalogue));
     let mut written = BTreeMap::new();
     for (path, content) in contents.iter().filter(|(path, _)| !is_metadata(path)) {
         let bytes = encode(content, dump)?;
@@ -46,7 +51,11 @@ pub(in crate::verify) fn pack(dump: &mut DumpReader<'_>, output: &Path, findings
         written.insert(path.as_str(), (metadata::sha256(&bytes), bytes.len()));
     }
     for (path, content) in contents.iter().filter(|(path, _)| is_metadata(path)) {
-        let refresher = Refresher { folder: names::split(path).0, written: &written, contents: &contents };
+        let refresher = Refresher {
+            folder: names::split(path).0,
+            written: &written,
+            contents: &contents,
+        };
         staged.write(path, &refresher.refresh(encode(content, dump)?))?;
     }
     require_valid(&Input::open(staged.path())?, dump, findings)?;
@@ -74,7 +83,10 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Contents> {
     let mut contents = Contents::new();
     let mut path = String::new();
     loop {
-        let binary = |file| Content::Binary { file, trailing: Vec::new() };
+        let binary = |file| Content::Binary {
+            file,
+            trailing: Vec::new(),
+        };
         let opened = match dump.record()? {
             Record::End => break,
             Record::Path(next) if names::role(&next).is_none() => {
@@ -85,15 +97,28 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Contents> {
                 path = next;
                 continue;
             }
-            Record::Routes { magic, version } => {
-                binary(File::Routes(Routes { format: magic, version, routes: vec![] }))
-            }
-            Record::Stops { magic, version } => binary(File::Stops(Stops { format: magic, version, stops: vec![] })),
-            Record::Lines { version, scale } => binary(File::Lines(Lines { version, scale, lines: vec![] })),
+            Record::Routes { magic, version } => binary(File::Routes(Routes {
+                format: magic,
+                version,
+                routes: vec![],
+            })),
+            Record::Stops { magic, version } => binary(File::Stops(Stops {
+                format: magic,
+                version,
+                stops: vec![],
+            })),
+            Record::Lines { version, scale } => binary(File::Lines(Lines {
+                version,
+                scale,
+                lines: vec![],
+            })),
             Record::Index(index) => binary(File::Index(index)),
             Record::Document(text) => Content::Document(text),
             part => {
-                if !contents.get_mut(&path).is_some_and(|content| append(content, part)) {
+                if !contents
+                    .get_mut(&path)
+                    .is_some_and(|content| append(content, part))
+                {
                     return Err(dump.error("no file of this record's kind is open", REMEDY));
                 }
                 continue;
@@ -112,7 +137,9 @@ fn read(dump: &mut DumpReader<'_>) -> Result<Contents> {
 
 /// Whether the record belongs in this file.
 fn append(content: &mut Content, record: Record) -> bool {
-    let Content::Binary { file, trailing } = content else { return false };
+    let Content::Binary { file, trailing } = content else {
+        return false;
+    };
     match (file, record) {
         (File::Routes(file), Record::Route(route)) => file.routes.push(route),
         (File::Stops(file), Record::Stop(stop)) => file.stops.push(stop),
@@ -125,26 +152,56 @@ fn append(content: &mut Content, record: Record) -> bool {
 
 /// The routes and the stops that go with the binary file at `path`.
 fn timetable_of<'a>(contents: &'a Contents, path: &str) -> Option<(&'a Routes, &'a Stops)> {
-    let Role::Binary { suffix, .. } = names::role(path)? else { return None };
-    let sibling = |kind: Kind| contents.get(&format!("{}{}{suffix}.bin", names::split(path).0, kind.stem()));
+    let Role::Binary { suffix, .. } = names::role(path)? else {
+        return None;
+    };
+    let sibling = |kind: Kind| {
+        contents.get(&format!(
+            "{}{}{suffix}.bin",
+            names::split(path).0,
+            kind.stem()
+        ))
+    };
     match (sibling(Kind::Routes)?, sibling(Kind::Stops)?) {
-        (Content::Binary { file: File::Routes(routes), .. }, Content::Binary { file: File::Stops(stops), .. }) => {
-            Some((routes, stops))
-        }
+        (
+            Content::Binary {
+                file: File::Routes(routes),
+                ..
+            },
+            Content::Binary {
+                file: File::Stops(stops),
+                ..
+            },
+        ) => Some((routes, stops)),
         _ => None,
     }
 }
 
 fn refresh_indexes(contents: &mut Contents) {
     let refreshed = |(path, content): (&String, &Content)| {
-        let Content::Binary { file: File::Index(index), .. } = content else { return None };
+        let Content::Binary {
+            file: File::Index(index),
+            ..
+        } = content
+        else {
+            return None;
+        };
         let (routes, stops) = timetable_of(contents, path)?;
         let mut findings = Findings::default();
-        let mut out = Reporter { findings: &mut findings, file: None };
+        let mut out = Reporter {
+            findings: &mut findings,
+            file: None,
+        };
         links::of_route_index(index, routes, &mut out);
         links::of_stop_index(index, stops, &mut out);
         findings.first_error()?;
-        Some((path.clone(), Content::Binary { file: File::Index(Index::of(routes, stops)), trailing: Vec::new() }))
+        Some((
+            path.clone(),
+            Content::Binary {
+                file: File::Index(Index::of(routes, stops)),
+                trailing: Vec::new(),
+            },
+        ))
     };
     let stale: Vec<_> = contents.iter().filter_map(refreshed).collect();
     contents.extend(stale);
@@ -161,13 +218,24 @@ struct Refresher<'a> {
 impl Refresher<'_> {
     /// Text that is already true stays as it is, byte for byte. So does bad JSON, which validation then refuses.
     fn refresh(&self, text: Vec<u8>) -> Vec<u8> {
-        let Ok(original) = metadata::parse::<Value>(&text) else { return text };
+        let Ok(original) = metadata::parse::<Value>(&text) else {
+            return text;
+        };
         let mut document = original.clone();
         self.period(&mut document, "outputs");
-        for period in document.get_mut("periods").and_then(Value::as_array_mut).into_iter().flatten() {
+        for period in document
+            .get_mut("periods")
+            .and_then(Value::as_array_mut)
+            .into_iter()
+            .flatten()
+        {
             self.period(period, "checksums");
         }
-        if document == original { text } else { format!("{document:#}\n").into_bytes() }
+        if document == original {
+            text
+        } else {
+            format!("{document:#}\n").into_bytes()
+        }
     }
 
     fn period(&self, period: &mut Value, files_key: &str) {
@@ -177,9 +245,16 @@ impl Refresher<'_> {
             }
         }
         let mut timetable = None;
-        for (listed, output) in period.get_mut(files_key).and_then(Value::as_object_mut).into_iter().flatten() {
+        for (listed, output) in period
+            .get_mut(files_key)
+            .and_then(Value::as_object_mut)
+            .into_iter()
+            .flatten()
+        {
             let path = format!("{}{listed}", self.folder);
-            let Some((sha256, size)) = self.written.get(path.as_str()) else { continue };
+            let Some((sha256, size)) = self.written.get(path.as_str()) else {
+                continue;
+            };
             timetable = timetable.or(timetable_of(self.contents, &path));
             if output.is_string() {
                 *output = sha256.as_str().into();

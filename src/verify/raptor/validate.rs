@@ -11,9 +11,19 @@ use crate::format::raptor::{File, Kind, links, metadata};
 use crate::text::{grouped, quoted};
 
 pub(super) fn dataset(dataset: &Dataset<'_>, findings: &mut Findings) -> Result<()> {
-    dataset.faults.iter().for_each(|fault| findings.push(fault.clone()));
-    let mut validator = Validator { dataset, findings, checked: BTreeSet::new() };
-    dataset.timetables.iter().try_for_each(|timetable| validator.timetable(timetable))?;
+    dataset
+        .faults
+        .iter()
+        .for_each(|fault| findings.push(fault.clone()));
+    let mut validator = Validator {
+        dataset,
+        findings,
+        checked: BTreeSet::new(),
+    };
+    dataset
+        .timetables
+        .iter()
+        .try_for_each(|timetable| validator.timetable(timetable))?;
     for path in dataset.binaries.keys().chain(dataset.claims.keys()) {
         if !validator.checked.contains(path) {
             validator.file(path)?;
@@ -31,18 +41,27 @@ struct Validator<'a> {
 
 impl<'a> Validator<'a> {
     fn about<'s>(&'s mut self, path: &'s str) -> Reporter<'s> {
-        Reporter { findings: self.findings, file: self.dataset.label(path) }
+        Reporter {
+            findings: self.findings,
+            file: self.dataset.label(path),
+        }
     }
 
     /// Checks the file on its own, unless that has been done, and returns it if it can be parsed.
     fn file(&mut self, path: &'a String) -> Result<Option<File>> {
         let bytes = self.dataset.read(path)?;
-        let parsed = self.dataset.binaries.contains_key(path).then(|| self.dataset.decode(path, &bytes));
+        let parsed = self
+            .dataset
+            .binaries
+            .contains_key(path)
+            .then(|| self.dataset.decode(path, &bytes));
         if self.checked.insert(path) {
             self.claims(path, &bytes);
             match (&parsed, self.dataset.label(path)) {
                 (Some(Ok(file)), _) => check::file(file, bytes.len() as u64, &mut self.about(path)),
-                (Some(Err(finding)), Some(label)) => self.findings.push(finding.clone().in_file(label)),
+                (Some(Err(finding)), Some(label)) => {
+                    self.findings.push(finding.clone().in_file(label))
+                }
                 (Some(Err(finding)), None) => self.findings.push(finding.clone()),
                 (None, _) => {}
             }
@@ -51,19 +70,29 @@ impl<'a> Validator<'a> {
     }
 
     fn claims(&mut self, path: &str, bytes: &[u8]) {
-        let Some(claims) = self.dataset.claims.get(path) else { return };
+        let Some(claims) = self.dataset.claims.get(path) else {
+            return;
+        };
         let (sha256, size) = (metadata::sha256(bytes), bytes.len() as u64);
         let mut out = self.about(path);
         for (lister, output) in claims {
             if let Some(listed) = output.size().filter(|&listed| listed != size) {
                 out.report(SIZE, 0, || {
-                    format!("it has {} bytes, but {lister} lists {}", grouped(size), grouped(listed))
+                    format!(
+                        "it has {} bytes, but {lister} lists {}",
+                        grouped(size),
+                        grouped(listed)
+                    )
                 });
             }
             if !output.sha256().eq_ignore_ascii_case(&sha256) {
                 let start = |digest: &str| digest.chars().take(16).collect::<String>();
                 out.report(CHECKSUM, 0, || {
-                    format!("its SHA-256 starts {}, but {lister} lists {}", start(&sha256), start(output.sha256()))
+                    format!(
+                        "its SHA-256 starts {}, but {lister} lists {}",
+                        start(&sha256),
+                        start(output.sha256())
+                    )
                 });
             }
         }
@@ -89,13 +118,20 @@ impl<'a> Validator<'a> {
         if let (Some((path, index)), Some((_, stops))) = (&index, &stops) {
             links::of_stop_index(index, stops, &mut self.about(path));
         }
-        let actual = metadata::stats(routes.as_ref().map(|(_, file)| file), stops.as_ref().map(|(_, file)| file));
+        let actual = metadata::stats(
+            routes.as_ref().map(|(_, file)| file),
+            stops.as_ref().map(|(_, file)| file),
+        );
         for (lister, listed) in &timetable.stats {
             for (name, &count) in &actual {
                 if let Some(&listed) = listed.get(name).filter(|&&listed| listed != count) {
                     self.about(lister).report(STATISTICS, 0, || {
                         let period = quoted(&timetable.name);
-                        format!("period {period} has {} {name}, but {} are listed", grouped(count), grouped(listed))
+                        format!(
+                            "period {period} has {} {name}, but {} are listed",
+                            grouped(count),
+                            grouped(listed)
+                        )
                     });
                 }
             }

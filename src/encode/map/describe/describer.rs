@@ -97,38 +97,62 @@ impl Describer {
         tally: &mut Tally,
         out: &mut Description<'b>,
     ) -> Result<Traits> {
-        let vocabulary = if subject == Subject::Poi { &self.pois } else { &self.ways };
+        let vocabulary = if subject == Subject::Poi {
+            &self.pois
+        } else {
+            &self.ways
+        };
         let mut matched = std::mem::take(&mut out.tags);
         matched.clear();
-        *out = Description { tags: matched, ..Description::default() };
-        tags.iter().for_each(|&[key, _]| self.learn(key, block, cache));
+        *out = Description {
+            tags: matched,
+            ..Description::default()
+        };
+        tags.iter()
+            .for_each(|&[key, _]| self.learn(key, block, cache));
 
         let (mut traits, mut area_verdict) = (Traits::default(), None);
-        let (mut name, mut piste_name, mut translations, mut natural) = (None, None, Vec::new(), "");
+        let (mut name, mut piste_name, mut translations, mut natural) =
+            (None, None, Vec::new(), "");
         for &[key_id, value] in tags {
             let key = &cache.keys[cache.slots[key_id.0 as usize] as usize - 1];
             let mut value = block.strings.get(value);
             if value.len() > TEXT_BYTES {
-                value = &value[..(0..=TEXT_BYTES).rfind(|&end| value.is_char_boundary(end)).unwrap_or(0)];
+                value = &value[..(0..=TEXT_BYTES)
+                    .rfind(|&end| value.is_char_boundary(end))
+                    .unwrap_or(0)];
                 tally.note(Incident::LongText, origin);
             }
             if let Some(rules) = key.rules[subject as usize] {
-                out.tags.extend(vocabulary.tag(rules, block.strings.get(key_id), value)?);
+                out.tags
+                    .extend(vocabulary.tag(rules, block.strings.get(key_id), value)?);
             }
             let text = Some(value).filter(|text| !text.is_empty());
             let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(value));
             match &key.role {
                 Role::Name => name = text,
-                Role::Translation(language) => translations.extend(text.map(|text| (language.as_str(), text))),
+                Role::Translation(language) => {
+                    translations.extend(text.map(|text| (language.as_str(), text)))
+                }
                 Role::PisteName => piste_name = text,
                 Role::HouseNumber => out.house_number = text.map(Cow::Borrowed),
-                Role::Reference if subject == Subject::Way => out.reference = text.map(Cow::Borrowed),
-                Role::Elevation if subject == Subject::Poi => out.elevation = values::elevation(value),
+                Role::Reference if subject == Subject::Way => {
+                    out.reference = text.map(Cow::Borrowed)
+                }
+                Role::Elevation if subject == Subject::Poi => {
+                    out.elevation = values::elevation(value)
+                }
                 Role::Layer => out.layer = Layer::clamped(value.trim().parse().unwrap_or(0)),
                 // The first tag that settles whether a closed way is an area has the last word.
-                Role::Area if is(&["yes", "y", "true"]) => area_verdict = area_verdict.or(Some(true)),
-                Role::Area if is(&["no", "n", "false"]) => area_verdict = area_verdict.or(Some(false)),
-                Role::AreaKey | Role::Building | Role::Natural => area_verdict = area_verdict.or(Some(true)),
+                Role::Area if is(&["yes", "y", "true"]) => {
+                    area_verdict = area_verdict.or(Some(true))
+                }
+                Role::Area if is(&["no", "n", "false"]) => {
+                    area_verdict = area_verdict.or(Some(false))
+                }
+                Role::AreaKey | Role::Building | Role::Natural => {
+                    area_verdict = area_verdict.or(Some(true))
+                }
                 Role::Highway | Role::Barrier => traits.is_line = true,
                 Role::Railway => traits.is_line |= is(&RAILS),
                 _ => {}
@@ -137,18 +161,23 @@ impl Describer {
                 Role::Natural => natural = value,
                 Role::HouseNumber | Role::Building => traits.is_on_land = true,
                 Role::Highway => {
-                    traits.is_on_land |= matches!(value, "residential" | "unclassified" | "tertiary" | "track")
+                    traits.is_on_land |=
+                        matches!(value, "residential" | "unclassified" | "tertiary" | "track")
                 }
                 Role::Place => traits.is_settlement = matches!(value, "city" | "town" | "village"),
                 _ => {}
             }
             use Role::{Area, Layer as LayerKey, Name, Reference, Remark, Translation};
-            traits.has_identity |= !matches!(key.role, Name | Translation(_) | Reference | LayerKey | Area | Remark);
+            traits.has_identity |= !matches!(
+                key.role,
+                Name | Translation(_) | Reference | LayerKey | Area | Remark
+            );
         }
         traits.is_line = area_verdict.map_or(traits.is_line, |is_area| !is_area);
         traits.is_on_land |= natural == "peak";
         traits.is_coastline = natural == "coastline";
-        traits.is_sea_layer = matches!(natural, "nosea" | "issea") || (natural == "sea" && out.layer.get() < 0);
+        traits.is_sea_layer =
+            matches!(natural, "nosea" | "issea") || (natural == "sea" && out.layer.get() < 0);
 
         if out.settle(vocabulary) {
             tally.note(Incident::TooManyTags, origin);
@@ -161,7 +190,10 @@ impl Describer {
     }
 
     /// Describes tags that a relation passes to its members, under the keys that they get.
-    pub fn describe_passed<'b>(&self, tags: impl Iterator<Item = (&'b str, &'b str)>) -> Result<Description<'b>> {
+    pub fn describe_passed<'b>(
+        &self,
+        tags: impl Iterator<Item = (&'b str, &'b str)>,
+    ) -> Result<Description<'b>> {
         let mut description = Description::default();
         for (key, value) in tags.filter(|(_, value)| (1..=TEXT_BYTES).contains(&value.len())) {
             match (key, self.ways.rules(key)) {
@@ -179,7 +211,10 @@ impl Describer {
     fn learn<'v>(&'v self, id: StringId, block: &Block, cache: &mut KeyCache<'v>) {
         if cache.slots[id.0 as usize] == 0 {
             let key = block.strings.get(id);
-            cache.keys.push(Key { role: self.role(key), rules: [self.pois.rules(key), self.ways.rules(key)] });
+            cache.keys.push(Key {
+                role: self.role(key),
+                rules: [self.pois.rules(key), self.ways.rules(key)],
+            });
             cache.slots[id.0 as usize] = cache.keys.len() as u32;
         }
     }
@@ -206,10 +241,13 @@ impl Describer {
             "railway" => Role::Railway,
             "place" => Role::Place,
             key => match key.split(':').next() {
-                Some("name") => names::language(key, &self.languages).map_or(Role::Remark, Role::Translation),
-                Some("type" | "source" | "note" | "fixme" | "comment" | "created_by" | "wikidata" | "wikipedia") => {
-                    Role::Remark
+                Some("name") => {
+                    names::language(key, &self.languages).map_or(Role::Remark, Role::Translation)
                 }
+                Some(
+                    "type" | "source" | "note" | "fixme" | "comment" | "created_by" | "wikidata"
+                    | "wikipedia",
+                ) => Role::Remark,
                 _ => Role::Other,
             },
         }
@@ -217,5 +255,13 @@ impl Describer {
 }
 
 /// The values of `railway` that make a closed way a line.
-const RAILS: [&str; 8] =
-    ["rail", "tram", "subway", "monorail", "narrow_gauge", "preserved", "light_rail", "construction"];
+const RAILS: [&str; 8] = [
+    "rail",
+    "tram",
+    "subway",
+    "monorail",
+    "narrow_gauge",
+    "preserved",
+    "light_rail",
+    "construction",
+];

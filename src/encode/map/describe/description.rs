@@ -38,13 +38,24 @@ impl Style {
     /// Reads the start of what [`Description::write`] wrote.
     #[inline]
     pub fn read(record: &[u8]) -> Self {
-        let [outline, label, building, building_part] = [1, 2, 4, 8].map(|bit| record[1] & bit != 0);
-        Style { zoom: Some(record[0]).filter(|&zoom| zoom != Self::NO_ZOOM), outline, label, building, building_part }
+        let [outline, label, building, building_part] =
+            [1, 2, 4, 8].map(|bit| record[1] & bit != 0);
+        Style {
+            zoom: Some(record[0]).filter(|&zoom| zoom != Self::NO_ZOOM),
+            outline,
+            label,
+            building,
+            building_part,
+        }
     }
 
     fn bytes(self) -> [u8; 2] {
         let bits = [self.building_part, self.building, self.label, self.outline];
-        [self.zoom.unwrap_or(Self::NO_ZOOM), bits.into_iter().fold(0, |all, bit| all << 1 | u8::from(bit))]
+        [
+            self.zoom.unwrap_or(Self::NO_ZOOM),
+            bits.into_iter()
+                .fold(0, |all, bit| all << 1 | u8::from(bit)),
+        ]
     }
 }
 
@@ -55,14 +66,16 @@ impl<'t> Description<'t> {
         self.tags.dedup();
         let too_many = self.tags.len() > TAGS_PER_OBJECT;
         if too_many {
-            self.tags.sort_by_key(|tag| !vocabulary.meaning(tag.id).entry.renderable);
+            self.tags
+                .sort_by_key(|tag| !vocabulary.meaning(tag.id).entry.renderable);
             self.tags.truncate(TAGS_PER_OBJECT);
             self.tags.sort_by_key(|tag| vocabulary.rank(tag.id));
         }
         let mut style = Style::default();
         for tag in &self.tags {
             let (entry, rank) = (&vocabulary.meaning(tag.id).entry, vocabulary.rank(tag.id));
-            let overrides_it = |other: &Tag<'_>| vocabulary.meaning(other.id).overridden.contains(&rank);
+            let overrides_it =
+                |other: &Tag<'_>| vocabulary.meaning(other.id).overridden.contains(&rank);
             if entry.renderable && !self.tags.iter().any(overrides_it) {
                 style.zoom = Some(style.zoom.map_or(entry.zoom, |zoom| zoom.min(entry.zoom)));
             }
@@ -80,7 +93,11 @@ impl<'t> Description<'t> {
     pub fn absorb(&mut self, other: &Description<'t>) {
         self.tags.extend(other.tags.iter().cloned());
         let texts = [&mut self.name, &mut self.house_number, &mut self.reference];
-        for (own, other) in texts.into_iter().zip([&other.name, &other.house_number, &other.reference]) {
+        for (own, other) in
+            texts
+                .into_iter()
+                .zip([&other.name, &other.house_number, &other.reference])
+        {
             *own = own.take().or_else(|| other.clone());
         }
         if self.layer == Layer::default() {
@@ -92,7 +109,10 @@ impl<'t> Description<'t> {
         out.extend(self.style.bytes());
         out.extend([self.layer.nibble(), self.tags.len() as u8]);
         for tag in &self.tags {
-            let kind = tag.value.as_ref().map_or(0, |value| value.value_type() as u64 + 1);
+            let kind = tag
+                .value
+                .as_ref()
+                .map_or(0, |value| value.value_type() as u64 + 1);
             put_unsigned(out, u64::from(tag.id) << 3 | kind);
             match &tag.value {
                 None => {}
@@ -122,12 +142,27 @@ impl<'t> Description<'t> {
                 4 => Some(TagValue::Float(f32::from_bits(fields.unsigned() as u32))),
                 _ => Some(TagValue::Text(fields.string().into())),
             };
-            Tag { id: (head >> 3) as u16, value }
+            Tag {
+                id: (head >> 3) as u16,
+                value,
+            }
         };
         let tags = (0..fields.byte()).map(|_| tag(fields)).collect();
-        let mut text = || Some(fields.string()).filter(|text| !text.is_empty()).map(Cow::Borrowed);
+        let mut text = || {
+            Some(fields.string())
+                .filter(|text| !text.is_empty())
+                .map(Cow::Borrowed)
+        };
         let (name, house_number, reference) = (text(), text(), text());
         let elevation = Some(fields.signed() as i32).filter(|&metres| metres != 0);
-        Description { style, layer, tags, name, house_number, reference, elevation }
+        Description {
+            style,
+            layer,
+            tags,
+            name,
+            house_number,
+            reference,
+            elevation,
+        }
     }
 }

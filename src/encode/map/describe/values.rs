@@ -9,10 +9,18 @@ fn number(text: &str) -> Option<f64> {
     if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == 'm') {
         return None;
     }
-    let text =
-        if text.contains(['m', ',']) { Cow::Owned(text.replace('m', "").replace(',', ".")) } else { text.into() };
-    let all_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let is_number = text.strip_prefix('-').unwrap_or(&text).splitn(2, '.').all(all_digits);
+    let text = if text.contains(['m', ',']) {
+        Cow::Owned(text.replace('m', "").replace(',', "."))
+    } else {
+        text.into()
+    };
+    let all_digits =
+        |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number = text
+        .strip_prefix('-')
+        .unwrap_or(&text)
+        .splitn(2, '.')
+        .all(all_digits);
     is_number.then(|| text.parse().ok())?
 }
 
@@ -29,7 +37,11 @@ pub(in crate::encode::map) fn number_value(number: f64) -> TagValue<'static> {
 
 /// The value for a `%f` entry, if the text is a number, or a colour under a key that speaks of one.
 pub(super) fn numeric(key: &str, text: &str) -> Option<TagValue<'static>> {
-    number(text).map(number_value).or_else(|| key.contains("colour").then(|| colour(text))?.map(TagValue::Int))
+    number(text).map(number_value).or_else(|| {
+        key.contains("colour")
+            .then(|| colour(text))?
+            .map(TagValue::Int)
+    })
 }
 
 /// As `0xAARRGGBB`.
@@ -39,7 +51,9 @@ fn colour(text: &str) -> Option<i32> {
             let [_, rgb @ ..] = u32::from_str_radix(hex, 16).ok()?.to_be_bytes();
             rgb
         }
-        None if text.bytes().all(|byte| byte.is_ascii_lowercase()) => *csscolorparser::NAMED_COLORS.get(text.into())?,
+        None if text.bytes().all(|byte| byte.is_ascii_lowercase()) => {
+            *csscolorparser::NAMED_COLORS.get(text.into())?
+        }
         _ => return None,
     };
     Some(i32::from_be_bytes([0xff, red, green, blue]))
@@ -55,10 +69,13 @@ pub(super) fn elevation(text: &str) -> Option<i32> {
     let text = text.trim_end();
     let metres = match text.split_once(',') {
         // Nobody gives a height of a few metres to the millimetre: this comma sets off the thousands.
-        Some((thousands, rest)) if thousands.len() == 1 && rest.len() == 3 => number(&text.replace(',', ""))?,
+        Some((thousands, rest)) if thousands.len() == 1 && rest.len() == 3 => {
+            number(&text.replace(',', ""))?
+        }
         _ => number(text)?,
     };
-    Some((metres * scale) as i32).filter(|&metres| metres != 0 && (-12_000..9_000).contains(&metres))
+    Some((metres * scale) as i32)
+        .filter(|&metres| metres != 0 && (-12_000..9_000).contains(&metres))
 }
 
 #[cfg(test)]
@@ -68,9 +85,19 @@ mod tests {
     #[test]
     fn numbers_take_the_smallest_type() {
         use TagValue::{Byte, Float, Int, Short};
-        let values =
-            ["12m", "3.0", "-129", "40000", "99999999999", "1,25"].map(|text| numeric("height", text).unwrap());
-        assert_eq!(values, [Byte(12), Byte(3), Short(-129), Int(40_000), Int(i32::MAX), Float(1.25)]);
+        let values = ["12m", "3.0", "-129", "40000", "99999999999", "1,25"]
+            .map(|text| numeric("height", text).unwrap());
+        assert_eq!(
+            values,
+            [
+                Byte(12),
+                Byte(3),
+                Short(-129),
+                Int(40_000),
+                Int(i32::MAX),
+                Float(1.25)
+            ]
+        );
         for text in ["10 m", "+5", ".5", "5.", "1e3", "1.2.3", "-", "m", "red"] {
             assert_eq!(numeric("height", text), None, "{text}");
         }
@@ -78,14 +105,39 @@ mod tests {
 
     #[test]
     fn colours_are_six_digits_or_a_lower_case_name() {
-        assert_eq!(numeric("roof:colour", "red"), Some(TagValue::Int(0xffff_0000_u32 as i32)));
-        assert_eq!(numeric("colour", "#0000Ff"), Some(TagValue::Int(0xff00_00ff_u32 as i32)));
-        assert_eq!(["Red", "#f00", "#+0000f"].map(|text| numeric("colour", text)), [None, None, None]);
+        assert_eq!(
+            numeric("roof:colour", "red"),
+            Some(TagValue::Int(0xffff_0000_u32 as i32))
+        );
+        assert_eq!(
+            numeric("colour", "#0000Ff"),
+            Some(TagValue::Int(0xff00_00ff_u32 as i32))
+        );
+        assert_eq!(
+            ["Red", "#f00", "#+0000f"].map(|text| numeric("colour", text)),
+            [None, None, None]
+        );
     }
 
     #[test]
     fn elevations_are_read_as_mappers_write_them() {
-        let read = ["100 m", "100m", "-3.7", "1,200", "1234,5", "1000 ft", "0", "9000", "high"].map(elevation);
-        assert_eq!(read, [Some(100), Some(100), Some(-3), Some(1200), Some(1234), Some(304), None, None, None]);
+        let read = [
+            "100 m", "100m", "-3.7", "1,200", "1234,5", "1000 ft", "0", "9000", "high",
+        ]
+        .map(elevation);
+        assert_eq!(
+            read,
+            [
+                Some(100),
+                Some(100),
+                Some(-3),
+                Some(1200),
+                Some(1234),
+                Some(304),
+                None,
+                None,
+                None
+            ]
+        );
     }
 }

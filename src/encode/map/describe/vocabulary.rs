@@ -57,18 +57,34 @@ pub(in crate::encode::map) struct Vocabulary {
 impl Vocabulary {
     pub fn new(entries: Vec<Entry>, tag_values: bool) -> Result<Self> {
         let entry_of = (0..TAG_TABLE_ENTRIES).map(|_| AtomicU16::new(0)).collect();
-        let mut vocabulary =
-            Vocabulary { meanings: Vec::new(), keys: HashMap::default(), ids: RwLock::default(), entry_of };
+        let mut vocabulary = Vocabulary {
+            meanings: Vec::new(),
+            keys: HashMap::default(),
+            ids: RwLock::default(),
+            entry_of,
+        };
         let mut keys = HashMap::<String, KeyRules>::default();
         // A table entry splits at its first `=`, so such a key cannot be stored.
         for entry in entries.into_iter().filter(|entry| !entry.key.contains('=')) {
-            if vocabulary.add(keys.entry(entry.key.clone()).or_default(), &entry, tag_values)? {
-                vocabulary.meanings.push(Meaning { entry, overridden: Vec::new() });
+            if vocabulary.add(
+                keys.entry(entry.key.clone()).or_default(),
+                &entry,
+                tag_values,
+            )? {
+                vocabulary.meanings.push(Meaning {
+                    entry,
+                    overridden: Vec::new(),
+                });
             }
         }
         for index in 0..vocabulary.meanings.len() {
-            let target = |(key, value): &(String, String)| keys.get(key)?.exact.get(value).copied()?;
-            let targets = vocabulary.meanings[index].entry.overrides.iter().filter_map(target);
+            let target =
+                |(key, value): &(String, String)| keys.get(key)?.exact.get(value).copied()?;
+            let targets = vocabulary.meanings[index]
+                .entry
+                .overrides
+                .iter()
+                .filter_map(target);
             vocabulary.meanings[index].overridden = targets.map(|id| vocabulary.rank(id)).collect();
         }
         Ok(Vocabulary { keys, ..vocabulary })
@@ -77,7 +93,9 @@ impl Vocabulary {
     /// Returns whether the entry is the first for its tag, and can match anything.
     fn add(&self, rules: &mut KeyRules, entry: &Entry, tag_values: bool) -> Result<bool> {
         if self.meanings.len() >= TAG_TABLE_ENTRIES {
-            return Err(Error::settings("the profile has more than 32,767 tags for POIs or for ways. Remove some"));
+            return Err(Error::settings(
+                "the profile has more than 32,767 tags for POIs or for ways. Remove some",
+            ));
         }
         let index = self.meanings.len() as u16;
         let id = |value: &str| self.id(&entry.key, value, index);
@@ -86,8 +104,13 @@ impl Vocabulary {
             Value::Text(value) if value == "%f" && tag_values && rules.number.is_none() => {
                 rules.number = Some([id("%b")?, id("%h")?, id("%i")?, id("%f")?]);
             }
-            Value::Text(value) if value == "%s" && tag_values && rules.text.is_none() => rules.text = Some(id("%s")?),
-            Value::Text(value) if !looks_like_wildcard(value) && rules.exact.get(value).is_none_or(Option::is_none) => {
+            Value::Text(value) if value == "%s" && tag_values && rules.text.is_none() => {
+                rules.text = Some(id("%s")?)
+            }
+            Value::Text(value)
+                if !looks_like_wildcard(value)
+                    && rules.exact.get(value).is_none_or(Option::is_none) =>
+            {
                 let id = id(value)?;
                 rules.exact.insert(value.clone(), Some(id));
                 for alias in &entry.aliases {
@@ -130,20 +153,38 @@ impl Vocabulary {
     }
 
     /// An exact entry comes first. Then a number or colour looks for `%f` and anything else for `%s`; then `*`.
-    pub(super) fn tag<'t>(&self, rules: &KeyRules, key: &str, value: &'t str) -> Result<Option<Tag<'t>>> {
+    pub(super) fn tag<'t>(
+        &self,
+        rules: &KeyRules,
+        key: &str,
+        value: &'t str,
+    ) -> Result<Option<Tag<'t>>> {
         if let Some(id) = rules.exact.get(value) {
             return Ok(id.map(|id| Tag { id, value: None }));
         }
         if value.is_empty() {
             return Ok(None);
         }
-        let number = (rules.number.is_some() || rules.text.is_some()).then(|| numeric(key, value)).flatten();
+        let number = (rules.number.is_some() || rules.text.is_some())
+            .then(|| numeric(key, value))
+            .flatten();
         Ok(match (number, rules.number, rules.text, rules.other) {
-            (Some(number), Some(ids), ..) => Some(Tag { id: ids[number.value_type() as usize], value: Some(number) }),
-            (None, _, Some(id), _) => Some(Tag { id, value: Some(TagValue::Text(Cow::Borrowed(value))) }),
+            (Some(number), Some(ids), ..) => Some(Tag {
+                id: ids[number.value_type() as usize],
+                value: Some(number),
+            }),
+            (None, _, Some(id), _) => Some(Tag {
+                id,
+                value: Some(TagValue::Text(Cow::Borrowed(value))),
+            }),
             (.., Some(Other::StoredAs(id))) => Some(Tag { id, value: None }),
-            (.., Some(Other::Kept { entry })) if !looks_like_wildcard(value) && value.len() <= ANY_VALUE_BYTES => {
-                Some(Tag { id: self.id(key, value, entry)?, value: None })
+            (.., Some(Other::Kept { entry }))
+                if !looks_like_wildcard(value) && value.len() <= ANY_VALUE_BYTES =>
+            {
+                Some(Tag {
+                    id: self.id(key, value, entry)?,
+                    value: None,
+                })
             }
             _ => None,
         })
@@ -151,13 +192,19 @@ impl Vocabulary {
 
     /// The tag that stands for this key and value, if any.
     pub fn exact(&self, key: &str, value: &str) -> Option<Tag<'static>> {
-        Some(Tag { id: (*self.rules(key)?.exact.get(value)?)?, value: None })
+        Some(Tag {
+            id: (*self.rules(key)?.exact.get(value)?)?,
+            value: None,
+        })
     }
 
     /// The tag for a number under a key that has a `%f` entry.
     pub fn number(&self, key: &str, number: TagValue<'static>) -> Option<Tag<'static>> {
         let id = *self.rules(key)?.number?.get(number.value_type() as usize)?;
-        Some(Tag { id, value: Some(number) })
+        Some(Tag {
+            id,
+            value: Some(number),
+        })
     }
 
     /// The place in the profile of a tag's entry.
@@ -175,11 +222,25 @@ impl Vocabulary {
     /// The most used tags come first, because an id below 128 takes one byte.
     pub fn table(&self, uses: &[u64]) -> (Vec<String>, Vec<u16>) {
         let ids = self.ids.read().unwrap();
-        let mut used: Vec<_> = ids.iter().filter(|&(_, &id)| uses[usize::from(id)] > 0).collect();
-        used.sort_unstable_by_key(|&(text, &id)| (std::cmp::Reverse(uses[usize::from(id)]), self.rank(id), text));
+        let mut used: Vec<_> = ids
+            .iter()
+            .filter(|&(_, &id)| uses[usize::from(id)] > 0)
+            .collect();
+        used.sort_unstable_by_key(|&(text, &id)| {
+            (
+                std::cmp::Reverse(uses[usize::from(id)]),
+                self.rank(id),
+                text,
+            )
+        });
         let mut new_ids = vec![0; ids.len()];
-        used.iter().zip(0..).for_each(|(&(_, &id), new_id)| new_ids[usize::from(id)] = new_id);
-        (used.into_iter().map(|(text, _)| text.clone()).collect(), new_ids)
+        used.iter()
+            .zip(0..)
+            .for_each(|(&(_, &id), new_id)| new_ids[usize::from(id)] = new_id);
+        (
+            used.into_iter().map(|(text, _)| text.clone()).collect(),
+            new_ids,
+        )
     }
 }
 

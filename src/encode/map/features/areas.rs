@@ -57,7 +57,8 @@ impl<'a> Assembly<'a> {
             return Err(Unusable::Excluded);
         }
         let mut is_incomplete = found.len() < members.len();
-        let (mut rings, mut open, mut line) = (Shape::default(), Shape::default(), Shape::default());
+        let (mut rings, mut open, mut line) =
+            (Shape::default(), Shape::default(), Shape::default());
         // For each ring and each open line, whether its member has the role `inner`.
         let (mut inner_rings, mut inner_lines) = (Vec::new(), Vec::new());
         let mut closed_ways = HashMap::default();
@@ -79,31 +80,49 @@ impl<'a> Assembly<'a> {
         }
         let joined = join::rings(&open);
         is_incomplete |= joined.loose > 0;
-        joined.shape.paths().for_each(|ring| rings.push_polygon([ring]));
+        joined
+            .shape
+            .paths()
+            .for_each(|ring| rings.push_polygon([ring]));
         inner_rings.extend(joined.sources.iter().map(|&line| inner_lines[line]));
         if is_incomplete {
             rings = without_orphans(&rings, &inner_rings);
         }
         let outcome = polygonise(&mut rings);
         let first_member = found.first().map_or(WayId(0), |(member, _)| member.way);
-        Ok(Assembly { shape: rings, outcome, is_incomplete, first_member, closed_ways })
+        Ok(Assembly {
+            shape: rings,
+            outcome,
+            is_incomplete,
+            first_member,
+            closed_ways,
+        })
     }
 
     /// The way that is this ring, if one way is.
     pub fn way_of(&self, ring: &[Point]) -> Option<(WayId, WayRecord<'a>)> {
-        (!self.closed_ways.is_empty()).then(|| self.closed_ways.get(&Fingerprint::of(ring)).copied())?
+        (!self.closed_ways.is_empty())
+            .then(|| self.closed_ways.get(&Fingerprint::of(ring)).copied())?
     }
 }
 
 /// Drops the inner rings whose outer ring is lost. They would turn a clearing into a forest.
 fn without_orphans(rings: &Shape, is_inner: &[bool]) -> Shape {
     let (mut kept, with_roles) = (Shape::default(), || rings.paths().zip(is_inner));
-    with_roles().filter(|(_, is_inner)| !**is_inner).for_each(|(ring, _)| kept.push_polygon([ring]));
+    with_roles()
+        .filter(|(_, is_inner)| !**is_inner)
+        .for_each(|(ring, _)| kept.push_polygon([ring]));
     let outers = kept.clone();
     let index = crate::geometry::index::ShapeIndex::new(&outers);
     for (ring, _) in with_roles().filter(|(_, is_inner)| **is_inner) {
         // An inner ring may touch the outer one, so two of three points decide.
-        if ring.iter().take(3).filter(|&&point| index.fills(point)).count() >= 2 {
+        if ring
+            .iter()
+            .take(3)
+            .filter(|&&point| index.fills(point))
+            .count()
+            >= 2
+        {
             kept.push_polygon([ring]);
         }
     }

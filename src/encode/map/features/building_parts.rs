@@ -45,33 +45,56 @@ pub(super) struct BuildingParts {
 impl BuildingParts {
     pub fn find<'a>(context: &'a Context<'a>) -> Self {
         let (sources, data) = (context.sources, context.sources.data);
-        let anchors_of = |area: &Shape| separate(area).map(|polygon| anchor(&polygon)).collect::<Vec<_>>();
-        let of_ways = data.ways.batches(BATCH).into_par_iter().flat_map_iter(|batch| {
-            let mut resolver = Resolver::new(sources);
-            let parts = batch.map(|(_, record)| WayRecord::read(record)).filter(|way| way.style().building_part);
-            parts.flat_map(move |way| {
-                let mut ring = Shape::default();
-                resolver.lines(&way, &mut ring);
-                if ring.paths().len() != 1 || !is_closed(ring.points()) {
-                    return Vec::new();
-                }
-                polygonise(&mut ring);
-                anchors_of(&ring)
-            })
-        });
-        let of_relations = data.relations.batches(RELATION_BATCH).into_par_iter().flat_map_iter(|batch| {
-            let mut resolver = Resolver::new(sources);
-            let relations = batch.map(|(id, record)| (RelationId(id), RelationRecord::read(record)));
-            let parts =
-                relations.filter(|(_, relation)| relation.area.as_ref().is_some_and(|area| area.style.building_part));
-            parts
-                .filter_map(move |(id, part)| Assembly::of(id, &part, sources, &mut resolver).ok())
-                .flat_map(|area| anchors_of(&area.shape))
-        });
+        let anchors_of = |area: &Shape| {
+            separate(area)
+                .map(|polygon| anchor(&polygon))
+                .collect::<Vec<_>>()
+        };
+        let of_ways = data
+            .ways
+            .batches(BATCH)
+            .into_par_iter()
+            .flat_map_iter(|batch| {
+                let mut resolver = Resolver::new(sources);
+                let parts = batch
+                    .map(|(_, record)| WayRecord::read(record))
+                    .filter(|way| way.style().building_part);
+                parts.flat_map(move |way| {
+                    let mut ring = Shape::default();
+                    resolver.lines(&way, &mut ring);
+                    if ring.paths().len() != 1 || !is_closed(ring.points()) {
+                        return Vec::new();
+                    }
+                    polygonise(&mut ring);
+                    anchors_of(&ring)
+                })
+            });
+        let of_relations = data
+            .relations
+            .batches(RELATION_BATCH)
+            .into_par_iter()
+            .flat_map_iter(|batch| {
+                let mut resolver = Resolver::new(sources);
+                let relations =
+                    batch.map(|(id, record)| (RelationId(id), RelationRecord::read(record)));
+                let parts = relations.filter(|(_, relation)| {
+                    relation
+                        .area
+                        .as_ref()
+                        .is_some_and(|area| area.style.building_part)
+                });
+                parts
+                    .filter_map(move |(id, part)| {
+                        Assembly::of(id, &part, sources, &mut resolver).ok()
+                    })
+                    .flat_map(|area| anchors_of(&area.shape))
+            });
         let mut anchors: Vec<_> = of_ways.chain(of_relations).collect();
         anchors.sort_unstable();
         anchors.dedup();
-        let entry = |(index, [at, _]): (usize, &Anchor)| GeomWithData::new([at.lon.into(), at.lat.into()], index);
+        let entry = |(index, [at, _]): (usize, &Anchor)| {
+            GeomWithData::new([at.lon.into(), at.lat.into()], index)
+        };
         BuildingParts {
             links: anchors.iter().map(|_| AtomicU32::new(UNLINKED)).collect(),
             tree: RTree::bulk_load(anchors.iter().enumerate().map(entry).collect()),
@@ -104,7 +127,12 @@ impl BuildingParts {
             return worker.feature(origin, description, Figure::Area, polygon);
         }
         let mut description = description.clone();
-        description.tags.extend(worker.context.vocabulary.number("id", number_value(number.into())));
+        description.tags.extend(
+            worker
+                .context
+                .vocabulary
+                .number("id", number_value(number.into())),
+        );
         worker.settle(&mut description, origin);
         worker.feature(origin, &description, Figure::Area, polygon)
     }
@@ -112,9 +140,13 @@ impl BuildingParts {
     /// Returns whether the outline has any.
     fn claim_parts(&self, outline: &Shape, number: u32) -> bool {
         let bounds: BoundingBox = outline.bounds();
-        let near = self.tree.locate_in_envelope(envelope(bounds)).map(|entry| entry.data);
-        let inside = near
-            .filter(|&part| bounds.contains(self.anchors[part][1]) && fills(outline.paths(), self.anchors[part][0]));
+        let near = self
+            .tree
+            .locate_in_envelope(envelope(bounds))
+            .map(|entry| entry.data);
+        let inside = near.filter(|&part| {
+            bounds.contains(self.anchors[part][1]) && fills(outline.paths(), self.anchors[part][0])
+        });
         let mut has_parts = false;
         for part in inside {
             self.links[part].fetch_min(number, Ordering::Relaxed);
@@ -129,7 +161,10 @@ impl BuildingParts {
         let origin = Origin::from_rank_and_id(fields.byte(), id);
         let mut description = Description::read(&mut fields);
         fields.shape(&mut polygon);
-        let link = self.anchors.binary_search(&anchor(&polygon)).map(|part| self.links[part].load(Ordering::Relaxed));
+        let link = self
+            .anchors
+            .binary_search(&anchor(&polygon))
+            .map(|part| self.links[part].load(Ordering::Relaxed));
         if let Some(number) = link.ok().filter(|&number| number != UNLINKED) {
             description.reference = Some(number.to_string().into());
         }

@@ -67,11 +67,16 @@ impl Deferred {
 
     fn push(&mut self, spool: &Spool, id: i64, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
         self.writer.push(id, write);
-        if self.writer.bytes() >= Self::CHUNK_BYTES { self.flush(spool) } else { Ok(()) }
+        if self.writer.bytes() >= Self::CHUNK_BYTES {
+            self.flush(spool)
+        } else {
+            Ok(())
+        }
     }
 
     fn flush(&mut self, spool: &Spool) -> Result<()> {
-        self.chunks.extend(self.writer.finish(self.sequence, spool)?);
+        self.chunks
+            .extend(self.writer.finish(self.sequence, spool)?);
         self.sequence += 1;
         Ok(())
     }
@@ -86,20 +91,42 @@ impl<'a> Context<'a> {
     /// Relations go first, because they decide what becomes of their member ways.
     pub fn draw(&'a self) -> Result<Vec<Output>> {
         let (workers, data) = (Pool::default(), self.sources.data);
-        let parts = if self.links_building_parts { BuildingParts::find(self) } else { BuildingParts::default() };
+        let parts = if self.links_building_parts {
+            BuildingParts::find(self)
+        } else {
+            BuildingParts::default()
+        };
         let deferred = |pick: for<'w> fn(&'w mut Worker<'a>) -> &'w mut Deferred| {
             let mut all = workers.take_all();
-            let chunks = all.iter_mut().flat_map(|worker| std::mem::take(&mut pick(worker).chunks)).collect();
+            let chunks = all
+                .iter_mut()
+                .flat_map(|worker| std::mem::take(&mut pick(worker).chunks))
+                .collect();
             all.into_iter().for_each(|worker| workers.put(worker));
             Table::new(chunks, self.spool, |_, _| {})
         };
-        self.each(&workers, &data.relations, RELATION_BATCH, |worker, id, record| worker.relation(id, record, &parts))?;
+        self.each(
+            &workers,
+            &data.relations,
+            RELATION_BATCH,
+            |worker, id, record| worker.relation(id, record, &parts),
+        )?;
         let notes = deferred(|worker| &mut worker.notes)?;
-        self.each(&workers, &data.ways, BATCH, |worker, id, record| worker.way(id, record, &notes, &parts))?;
-        self.each(&workers, &data.pois, BATCH, |worker, id, record| worker.poi(NodeId(id), record))?;
+        self.each(&workers, &data.ways, BATCH, |worker, id, record| {
+            worker.way(id, record, &notes, &parts)
+        })?;
+        self.each(&workers, &data.pois, BATCH, |worker, id, record| {
+            worker.poi(NodeId(id), record)
+        })?;
         let held_back = deferred(|worker| &mut worker.parts)?;
-        self.each(&workers, &held_back, BATCH, |worker, id, record| parts.release(worker, id, record))?;
-        workers.take_all().into_par_iter().map(|worker| worker.emitter.finish()).collect()
+        self.each(&workers, &held_back, BATCH, |worker, id, record| {
+            parts.release(worker, id, record)
+        })?;
+        workers
+            .take_all()
+            .into_par_iter()
+            .map(|worker| worker.emitter.finish())
+            .collect()
     }
 
     fn each<'t>(
@@ -117,15 +144,20 @@ impl<'a> Context<'a> {
             notes: Deferred::default(),
             parts: Deferred::default(),
         };
-        table.batches(batch_size).into_par_iter().enumerate().with_max_len(1).try_for_each(|(number, mut batch)| {
-            self.progress.advance(batch.len() as u64);
-            workers.with(new_worker, |worker| {
-                [worker.notes.sequence, worker.parts.sequence] = [(number as u64) << 32; 2];
-                batch.try_for_each(|(id, record)| visit(worker, id, record))?;
-                worker.notes.flush(self.spool)?;
-                worker.parts.flush(self.spool)
+        table
+            .batches(batch_size)
+            .into_par_iter()
+            .enumerate()
+            .with_max_len(1)
+            .try_for_each(|(number, mut batch)| {
+                self.progress.advance(batch.len() as u64);
+                workers.with(new_worker, |worker| {
+                    [worker.notes.sequence, worker.parts.sequence] = [(number as u64) << 32; 2];
+                    batch.try_for_each(|(id, record)| visit(worker, id, record))?;
+                    worker.notes.flush(self.spool)?;
+                    worker.parts.flush(self.spool)
+                })
             })
-        })
     }
 }
 
@@ -143,34 +175,69 @@ impl Worker<'_> {
     fn poi(&mut self, id: NodeId, record: &[u8]) -> Result<()> {
         let poi = PoiRecord::read(record);
         if !self.resolver.is_kept(poi.input, poi.position)
-            || self.context.clip.is_some_and(|clip| !clip.holds(poi.position))
+            || self
+                .context
+                .clip
+                .is_some_and(|clip| !clip.holds(poi.position))
         {
             self.note(Incident::Outside, Origin::Node(id));
             return Ok(());
         }
-        self.emitter.poi(Origin::Node(id), poi.position, poi.description())
+        self.emitter
+            .poi(Origin::Node(id), poi.position, poi.description())
     }
 
     /// Draws lines, or one valid polygon.
-    fn feature(&mut self, origin: Origin, description: &Description<'_>, figure: Figure, shape: &Shape) -> Result<()> {
+    fn feature(
+        &mut self,
+        origin: Origin,
+        description: &Description<'_>,
+        figure: Figure,
+        shape: &Shape,
+    ) -> Result<()> {
         let settings = self.context.tiler.settings;
-        let is_ring = figure == Figure::Area || (shape.paths().len() == 1 && is_closed(shape.points()));
-        let place_label = if settings.polylabel { label::pole_of_inaccessibility } else { label::interior_point };
+        let is_ring =
+            figure == Figure::Area || (shape.paths().len() == 1 && is_closed(shape.points()));
+        let place_label = if settings.polylabel {
+            label::pole_of_inaccessibility
+        } else {
+            label::interior_point
+        };
         let label_of = |shape: &Shape| {
-            (is_ring && (settings.label_position || description.style.label)).then(|| place_label(shape))
+            (is_ring && (settings.label_position || description.style.label))
+                .then(|| place_label(shape))
         };
         let rings = (figure == Figure::Area && description.style.outline).then(|| outlines(shape));
-        let (figure, drawn) = rings.as_ref().map_or((figure, shape), |rings| (Figure::Line, rings));
-        let feature = Feature { origin, description, figure, shape: drawn, label: None };
+        let (figure, drawn) = rings
+            .as_ref()
+            .map_or((figure, shape), |rings| (Figure::Line, rings));
+        let feature = Feature {
+            origin,
+            description,
+            figure,
+            shape: drawn,
+            label: None,
+        };
         match self.context.clip.and_then(|clip| clip.cut(drawn, figure)) {
-            None => self.emitter.way(Feature { label: label_of(shape), ..feature }),
+            None => self.emitter.way(Feature {
+                label: label_of(shape),
+                ..feature
+            }),
             Some(inside) if inside.is_empty() => {
                 self.note(Incident::Outside, origin);
                 Ok(())
             }
-            Some(inside) if figure == Figure::Line => self.emitter.way(Feature { shape: &inside, ..feature }),
-            Some(inside) => separate(&inside)
-                .try_for_each(|part| self.emitter.way(Feature { shape: &part, label: label_of(&part), ..feature })),
+            Some(inside) if figure == Figure::Line => self.emitter.way(Feature {
+                shape: &inside,
+                ..feature
+            }),
+            Some(inside) => separate(&inside).try_for_each(|part| {
+                self.emitter.way(Feature {
+                    shape: &part,
+                    label: label_of(&part),
+                    ..feature
+                })
+            }),
         }
     }
 }

@@ -17,7 +17,12 @@ impl<'r> Note<'r> {
         put_unsigned(out, input.0.into());
     }
 
-    pub fn write_passed(out: &mut Vec<u8>, input: InputId, rule: usize, description: &Description<'_>) {
+    pub fn write_passed(
+        out: &mut Vec<u8>,
+        input: InputId,
+        rule: usize,
+        description: &Description<'_>,
+    ) {
         put_unsigned(out, input.0.into());
         put_unsigned(out, rule as u64);
         description.write(out);

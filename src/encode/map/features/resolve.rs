@@ -20,7 +20,10 @@ impl<'a> Sources<'a> {
         };
         Sources {
             data,
-            excerpts: inputs.iter().map(|input| input.steps.iter().filter_map(excerpt).collect()).collect(),
+            excerpts: inputs
+                .iter()
+                .map(|input| input.steps.iter().filter_map(excerpt).collect())
+                .collect(),
         }
     }
 
@@ -29,8 +32,11 @@ impl<'a> Sources<'a> {
     pub fn member(&self, id: WayId, relation: RelationId, input: InputId) -> Option<WayRecord<'a>> {
         let data = self.data;
         let takes_any = relation.0 < 0 || !data.kinds[usize::from(input.0)].ways;
-        let candidates =
-            data.ways.get(id.0).map(WayRecord::read).filter(|way| takes_any || data.lends(way.input, input));
+        let candidates = data
+            .ways
+            .get(id.0)
+            .map(WayRecord::read)
+            .filter(|way| takes_any || data.lends(way.input, input));
         candidates.max_by_key(|way| (way.input == input, data.lends(way.input, input)))
     }
 }
@@ -52,7 +58,15 @@ pub(in crate::encode::map) struct Resolver<'a> {
 
 impl<'a> Resolver<'a> {
     pub fn new(sources: &'a Sources<'a>) -> Self {
-        Resolver { sources, cursors: sources.data.locations.iter().map(|locations| locations.cursor()).collect() }
+        Resolver {
+            sources,
+            cursors: sources
+                .data
+                .locations
+                .iter()
+                .map(|locations| locations.cursor())
+                .collect(),
+        }
     }
 
     /// Looks in the given input alone.
@@ -73,7 +87,9 @@ impl<'a> Resolver<'a> {
         for (point, node) in points.iter_mut().zip(way.nodes()) {
             let found_in = |input: usize| {
                 let is_trusted = data.lends(InputId(input as u16), way.input);
-                locations[input].get(node.0).filter(|&at| is_trusted || neighbour.is_none_or(|near| is_near(near, at)))
+                locations[input]
+                    .get(node.0)
+                    .filter(|&at| is_trusted || neighbour.is_none_or(|near| is_near(near, at)))
             };
             *point = point.or_else(|| (0..locations.len()).rev().find_map(found_in));
             neighbour = neighbour.and(point.or(neighbour));
@@ -83,7 +99,9 @@ impl<'a> Resolver<'a> {
 
     /// Whether the input's area filters keep a node.
     pub fn is_kept(&self, input: InputId, position: Point) -> bool {
-        self.sources.excerpts[usize::from(input.0)].iter().all(|(_, area)| area.fills(position))
+        self.sources.excerpts[usize::from(input.0)]
+            .iter()
+            .all(|(_, area)| area.fills(position))
     }
 
     /// Adds a line to `out` for each run of a way's nodes that are there.
@@ -92,15 +110,25 @@ impl<'a> Resolver<'a> {
     }
 
     /// As `lines`. `in_kept_relation` is set for a member of a relation that the area filters keep.
-    pub fn member_lines(&mut self, way: &WayRecord<'_>, in_kept_relation: bool, out: &mut Shape) -> Found {
+    pub fn member_lines(
+        &mut self,
+        way: &WayRecord<'_>,
+        in_kept_relation: bool,
+        out: &mut Shape,
+    ) -> Found {
         let excerpts = &self.sources.excerpts[usize::from(way.input.0)];
         if excerpts.is_empty() && self.cursors.len() == 1 {
             return trace(way.nodes().map(|node| self.node(way.input, node)), out);
         }
         let mut points = self.points(way);
-        for (excerpt, area) in excerpts.iter().filter(|(excerpt, _)| !(in_kept_relation && excerpt.complete_relations))
+        for (excerpt, area) in excerpts
+            .iter()
+            .filter(|(excerpt, _)| !(in_kept_relation && excerpt.complete_relations))
         {
-            let inside: Vec<_> = points.iter().map(|point| point.filter(|&point| area.fills(point))).collect();
+            let inside: Vec<_> = points
+                .iter()
+                .map(|point| point.filter(|&point| area.fills(point)))
+                .collect();
             if inside.iter().all(Option::is_none) {
                 return Found::Excluded;
             }

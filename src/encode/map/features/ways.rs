@@ -16,10 +16,19 @@ use crate::ingest::osm::WayId;
 use crate::store::table::Table;
 
 impl Worker<'_> {
-    pub(super) fn way(&mut self, id: i64, record: &[u8], notes: &Table, parts: &BuildingParts) -> Result<()> {
+    pub(super) fn way(
+        &mut self,
+        id: i64,
+        record: &[u8],
+        notes: &Table,
+        parts: &BuildingParts,
+    ) -> Result<()> {
         let (way, id) = (WayRecord::read(record), WayId(id));
         let (mut is_absorbed, mut passed) = (false, Vec::new());
-        for note in notes.get(id.0).filter_map(|note| Note::read(note, way.input)) {
+        for note in notes
+            .get(id.0)
+            .filter_map(|note| Note::read(note, way.input))
+        {
             match note {
                 Note::Absorbed => is_absorbed = true,
                 Note::Passed(rule, description) => passed.push((rule, description)),
@@ -28,7 +37,11 @@ impl Worker<'_> {
         if passed.is_empty() && (is_absorbed || way.style().zoom.is_none()) {
             return Ok(());
         }
-        let mut own = if is_absorbed { Description::default() } else { way.description() };
+        let mut own = if is_absorbed {
+            Description::default()
+        } else {
+            way.description()
+        };
         let borders = self.inherit(id, &mut own, passed);
 
         let mut shape = std::mem::take(&mut self.shape);
@@ -66,10 +79,18 @@ impl Worker<'_> {
             if rule.usage == Usage::Border {
                 // A border way often repeats its relations' tags, which would draw the border twice.
                 let is_passed = |key: &str| rule.passed.iter().any(|(_, passed)| passed == key);
-                let tags = own.tags.extract_if(.., |tag| is_passed(&vocabulary.meaning(tag.id).entry.key)).collect();
-                let mut repeated = Description { tags, ..Description::default() };
+                let tags = own
+                    .tags
+                    .extract_if(.., |tag| is_passed(&vocabulary.meaning(tag.id).entry.key))
+                    .collect();
+                let mut repeated = Description {
+                    tags,
+                    ..Description::default()
+                };
                 repeated.settle(vocabulary);
-                let best = std::cmp::min_by_key(description, repeated, |border| standing(border, vocabulary));
+                let best = std::cmp::min_by_key(description, repeated, |border| {
+                    standing(border, vocabulary)
+                });
                 borders.extend(best.style.zoom.is_some().then_some(best));
             } else {
                 own.absorb(&description);
@@ -79,7 +100,13 @@ impl Worker<'_> {
         borders
     }
 
-    fn line(&mut self, id: WayId, description: &Description<'_>, found: Found, lines: &Shape) -> Result<()> {
+    fn line(
+        &mut self,
+        id: WayId,
+        description: &Description<'_>,
+        found: Found,
+        lines: &Shape,
+    ) -> Result<()> {
         let incident = match (found, lines.is_empty()) {
             (Found::Excluded, _) => Some(Incident::Outside),
             (Found::All, true) => Some(Incident::NoExtent),
@@ -88,7 +115,11 @@ impl Worker<'_> {
             (Found::All, false) => None,
         };
         incident.inspect(|&incident| self.note(incident, Origin::Way(id)));
-        if lines.is_empty() { Ok(()) } else { self.feature(Origin::Way(id), description, Figure::Line, lines) }
+        if lines.is_empty() {
+            Ok(())
+        } else {
+            self.feature(Origin::Way(id), description, Figure::Line, lines)
+        }
     }
 
     fn area(
@@ -111,7 +142,9 @@ impl Worker<'_> {
             }
             Outcome::Redrawn => {
                 self.note(Incident::SelfCrossing, origin);
-                separate(ring).try_for_each(|polygon| parts.polygon(self, (origin, id), description, &polygon))?;
+                separate(ring).try_for_each(|polygon| {
+                    parts.polygon(self, (origin, id), description, &polygon)
+                })?;
             }
         }
         Ok(())
@@ -120,7 +153,13 @@ impl Worker<'_> {
 
 /// Lower is higher: what appears first, and then what has the earliest renderable tags in the profile.
 fn standing(description: &Description<'_>, vocabulary: &Vocabulary) -> (u8, Vec<u16>) {
-    let renderable = description.tags.iter().filter(|tag| vocabulary.meaning(tag.id).entry.renderable);
-    let ranks = renderable.map(|tag| vocabulary.rank(tag.id)).chain([u16::MAX]).collect();
+    let renderable = description
+        .tags
+        .iter()
+        .filter(|tag| vocabulary.meaning(tag.id).entry.renderable);
+    let ranks = renderable
+        .map(|tag| vocabulary.rank(tag.id))
+        .chain([u16::MAX])
+        .collect();
     (description.style.zoom.unwrap_or(u8::MAX), ranks)
 }

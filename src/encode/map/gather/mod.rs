@@ -68,7 +68,9 @@ impl Gathered {
 
     /// The box around all nodes.
     pub fn extent(&self) -> BoundingBox {
-        self.inputs.iter().fold(BoundingBox::EMPTY, |all, (_, extent)| all.union(*extent))
+        self.inputs
+            .iter()
+            .fold(BoundingBox::EMPTY, |all, (_, extent)| all.union(*extent))
     }
 }
 
@@ -93,23 +95,46 @@ pub(super) fn gather(
             sieves.with(new_sieve, |sieve| sieve.sift(block_number, block))
         };
         let file = osm::read(source, progress, &sift)?;
-        sieves.take_all().into_iter().for_each(|sieve| all.absorb(sieve.harvest));
+        sieves
+            .take_all()
+            .into_iter()
+            .for_each(|sieve| all.absorb(sieve.harvest));
         kinds.push(std::mem::take(&mut all.kinds));
-        all.tally.add(Incident::ForeignBlob, file.foreign_blobs, &[]);
+        all.tally
+            .add(Incident::ForeignBlob, file.foreign_blobs, &[]);
         facts.push((file, all.extent.take().unwrap_or(BoundingBox::EMPTY)));
         locations.push(Locations::new(std::mem::take(&mut all.locations), spool)?);
     }
-    let Harvest { pois, ways, relations, mut coastlines, witnesses, mut tally, .. } = all;
+    let Harvest {
+        pois,
+        ways,
+        relations,
+        mut coastlines,
+        witnesses,
+        mut tally,
+        ..
+    } = all;
     let mut kinship = Kinship::none(inputs.len());
-    let mut table = |chunks, origin: fn(i64) -> Origin, remove_doubles: &dyn Fn(&mut Copies<'_, '_>)| {
-        Table::new(chunks, spool, |id, records| {
-            remove_doubles(&mut Copies { origin: origin(id), records, tally: &mut tally, kinship: &mut kinship })
-        })
-    };
+    let mut table =
+        |chunks, origin: fn(i64) -> Origin, remove_doubles: &dyn Fn(&mut Copies<'_, '_>)| {
+            Table::new(chunks, spool, |id, records| {
+                remove_doubles(&mut Copies {
+                    origin: origin(id),
+                    records,
+                    tally: &mut tally,
+                    kinship: &mut kinship,
+                })
+            })
+        };
     let pois = table(pois, |id| Origin::Node(NodeId(id)), &doubles::of_pois)?;
-    let ways = table(ways, |id| Origin::Way(WayId(id)), &|copies| doubles::of_ways(copies, &locations))?;
-    let relations =
-        table(relations, |id| Origin::Relation(RelationId(id)), &|copies| doubles::of_relations(copies, &ways))?;
+    let ways = table(ways, |id| Origin::Way(WayId(id)), &|copies| {
+        doubles::of_ways(copies, &locations)
+    })?;
+    let relations = table(
+        relations,
+        |id| Origin::Relation(RelationId(id)),
+        &|copies| doubles::of_relations(copies, &ways),
+    )?;
     coastlines.sort_unstable();
     coastlines.dedup();
     Ok(Gathered {

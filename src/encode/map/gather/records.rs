@@ -23,7 +23,12 @@ pub(in crate::encode::map) struct PoiRecord<'r> {
 }
 
 impl<'r> PoiRecord<'r> {
-    pub(super) fn write(out: &mut Vec<u8>, input: InputId, position: Point, description: &Description<'_>) {
+    pub(super) fn write(
+        out: &mut Vec<u8>,
+        input: InputId,
+        position: Point,
+        description: &Description<'_>,
+    ) {
         put_unsigned(out, input.0.into());
         put_signed(out, position.lat.into());
         put_signed(out, position.lon.into());
@@ -33,7 +38,11 @@ impl<'r> PoiRecord<'r> {
     pub fn read(record: &'r [u8]) -> Self {
         let mut fields = Fields(record);
         let input = InputId(fields.unsigned() as u16);
-        PoiRecord { input, position: Point::new(fields.signed() as i32, fields.signed() as i32), description: fields }
+        PoiRecord {
+            input,
+            position: Point::new(fields.signed() as i32, fields.signed() as i32),
+            description: fields,
+        }
     }
 
     pub fn description(&self) -> Description<'r> {
@@ -62,7 +71,10 @@ impl<'r> WayRecord<'r> {
         description: Option<&Description<'_>>,
     ) {
         let is_closed = nodes.len() > 2 && nodes.first() == nodes.last();
-        put_unsigned(out, u64::from(input.0) << 2 | u64::from(is_closed) << 1 | u64::from(is_line));
+        put_unsigned(
+            out,
+            u64::from(input.0) << 2 | u64::from(is_closed) << 1 | u64::from(is_line),
+        );
         let start = out.len();
         out.extend([0; 4]);
         let mut previous = 0;
@@ -83,7 +95,13 @@ impl<'r> WayRecord<'r> {
         let len = u32::from_le_bytes([fields.byte(), fields.byte(), fields.byte(), fields.byte()]);
         let nodes = fields.take(len as usize);
         let (is_closed, is_line) = (head & 2 != 0, head & 1 != 0);
-        WayRecord { input: InputId((head >> 2) as u16), is_closed, is_line, nodes, description: fields.0 }
+        WayRecord {
+            input: InputId((head >> 2) as u16),
+            is_closed,
+            is_line,
+            nodes,
+            description: fields.0,
+        }
     }
 
     #[inline]
@@ -103,11 +121,19 @@ impl<'r> WayRecord<'r> {
 
     #[inline]
     pub fn style(&self) -> Style {
-        if self.has_tags() { Style::read(self.description) } else { Style::default() }
+        if self.has_tags() {
+            Style::read(self.description)
+        } else {
+            Style::default()
+        }
     }
 
     pub fn description(&self) -> Description<'r> {
-        if self.has_tags() { Description::read(&mut Fields(self.description)) } else { Description::default() }
+        if self.has_tags() {
+            Description::read(&mut Fields(self.description))
+        } else {
+            Description::default()
+        }
     }
 }
 
@@ -122,8 +148,13 @@ pub(in crate::encode::map) struct RelationRecord<'r> {
 
 impl<'r> RelationRecord<'r> {
     pub(super) fn write(&self, out: &mut Vec<u8>) {
-        put_unsigned(out, u64::from(self.input.0) << 1 | u64::from(self.area.is_some()));
-        self.area.iter().for_each(|description| description.write(out));
+        put_unsigned(
+            out,
+            u64::from(self.input.0) << 1 | u64::from(self.area.is_some()),
+        );
+        self.area
+            .iter()
+            .for_each(|description| description.write(out));
         put_unsigned(out, self.passed.len() as u64);
         for (rule, description) in &self.passed {
             put_unsigned(out, *rule as u64);
@@ -139,10 +170,15 @@ impl<'r> RelationRecord<'r> {
         let mut fields = Fields(record);
         let head = fields.unsigned();
         let area = (head & 1 == 1).then(|| Description::read(&mut fields));
-        let passed =
-            (0..fields.unsigned()).map(|_| (fields.unsigned() as usize, Description::read(&mut fields))).collect();
-        let member =
-            || (!fields.0.is_empty()).then(|| Member { way: WayId(fields.signed()), is_inner: fields.byte() == 1 });
+        let passed = (0..fields.unsigned())
+            .map(|_| (fields.unsigned() as usize, Description::read(&mut fields)))
+            .collect();
+        let member = || {
+            (!fields.0.is_empty()).then(|| Member {
+                way: WayId(fields.signed()),
+                is_inner: fields.byte() == 1,
+            })
+        };
         RelationRecord {
             input: InputId((head >> 1) as u16),
             area,

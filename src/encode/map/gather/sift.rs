@@ -34,7 +34,11 @@ impl Harvest {
         self.pois.extend(other.pois);
         self.ways.extend(other.ways);
         self.relations.extend(other.relations);
-        self.extent = self.extent.into_iter().chain(other.extent).reduce(BoundingBox::union);
+        self.extent = self
+            .extent
+            .into_iter()
+            .chain(other.extent)
+            .reduce(BoundingBox::union);
         self.coastlines.extend(other.coastlines);
         self.witnesses.absorb(other.witnesses);
         self.settlements.absorb(other.settlements);
@@ -58,28 +62,59 @@ pub(super) struct Sieve<'a> {
 }
 
 impl<'a> Sieve<'a> {
-    pub fn new(input: InputId, describer: &'a Describer, relation_rules: &'a [RelationRule], spool: &'a Spool) -> Self {
+    pub fn new(
+        input: InputId,
+        describer: &'a Describer,
+        relation_rules: &'a [RelationRule],
+        spool: &'a Spool,
+    ) -> Self {
         let (cache, writer, harvest) = Default::default();
-        Sieve { input, describer, relation_rules, spool, cache, writer, harvest }
+        Sieve {
+            input,
+            describer,
+            relation_rules,
+            spool,
+            cache,
+            writer,
+            harvest,
+        }
     }
 
     pub fn sift(&mut self, number: u32, block: &mut Block) -> Result<()> {
         let sequence = u64::from(self.input.0) << 32 | u64::from(number);
         let extent = self.harvest.extent.get_or_insert(BoundingBox::EMPTY);
-        *extent = block.locations.iter().fold(*extent, |all, &(_, at)| all.union(BoundingBox { min: at, max: at }));
-        self.harvest.locations.extend(locations::chunk(&mut block.locations, sequence, self.spool)?);
-        block.misplaced.iter().for_each(|&id| self.harvest.tally.note(Incident::OffGlobe, Origin::Node(id)));
-        self.harvest.tally.add(Incident::BadUtf8, block.mended_strings, &[]);
+        *extent = block.locations.iter().fold(*extent, |all, &(_, at)| {
+            all.union(BoundingBox { min: at, max: at })
+        });
+        self.harvest.locations.extend(locations::chunk(
+            &mut block.locations,
+            sequence,
+            self.spool,
+        )?);
+        block.misplaced.iter().for_each(|&id| {
+            self.harvest
+                .tally
+                .note(Incident::OffGlobe, Origin::Node(id))
+        });
+        self.harvest
+            .tally
+            .add(Incident::BadUtf8, block.mended_strings, &[]);
 
         self.harvest.kinds.ways |= !block.ways.is_empty();
         self.harvest.kinds.relations |= !block.relations.is_empty();
         self.cache.reset(block);
         self.pois(block)?;
-        self.harvest.pois.extend(self.writer.finish(sequence, self.spool)?);
+        self.harvest
+            .pois
+            .extend(self.writer.finish(sequence, self.spool)?);
         self.ways(block)?;
-        self.harvest.ways.extend(self.writer.finish(sequence, self.spool)?);
+        self.harvest
+            .ways
+            .extend(self.writer.finish(sequence, self.spool)?);
         self.relations(block)?;
-        self.harvest.relations.extend(self.writer.finish(sequence, self.spool)?);
+        self.harvest
+            .relations
+            .extend(self.writer.finish(sequence, self.spool)?);
         Ok(())
     }
 
@@ -90,9 +125,18 @@ impl<'a> Sieve<'a> {
         tags: Tags<'_>,
         out: &mut Description<'b>,
     ) -> Result<Traits> {
-        let subject = if matches!(origin, Origin::Node(_)) { Subject::Poi } else { Subject::Way };
-        let traits =
-            self.describer.describe((subject, origin), (block, tags), &mut self.cache, &mut self.harvest.tally, out)?;
+        let subject = if matches!(origin, Origin::Node(_)) {
+            Subject::Poi
+        } else {
+            Subject::Way
+        };
+        let traits = self.describer.describe(
+            (subject, origin),
+            (block, tags),
+            &mut self.cache,
+            &mut self.harvest.tally,
+            out,
+        )?;
         if subject == Subject::Way {
             self.harvest.has_own_sea |= traits.is_sea_layer;
             self.harvest.has_building_parts |= out.style.building_part;
@@ -103,15 +147,21 @@ impl<'a> Sieve<'a> {
     fn pois(&mut self, block: &Block) -> Result<()> {
         let mut description = Description::default();
         for node in &block.tagged_nodes {
-            let traits =
-                self.describe(Origin::Node(node.id), block, &block.tags[node.tags.clone()], &mut description)?;
+            let traits = self.describe(
+                Origin::Node(node.id),
+                block,
+                &block.tags[node.tags.clone()],
+                &mut description,
+            )?;
             if traits.is_settlement {
                 self.harvest.settlements.offer(self.input, node.id);
             } else if traits.is_on_land {
                 self.harvest.witnesses.offer(self.input, node.id);
             }
             if description.style.zoom.is_some() {
-                self.writer.push(node.id.0, |out| PoiRecord::write(out, self.input, node.position, &description));
+                self.writer.push(node.id.0, |out| {
+                    PoiRecord::write(out, self.input, node.position, &description)
+                });
             }
         }
         Ok(())
@@ -120,7 +170,10 @@ impl<'a> Sieve<'a> {
     fn ways(&mut self, block: &Block) -> Result<()> {
         let mut description = Description::default();
         for way in &block.ways {
-            let (tags, nodes) = (&block.tags[way.tags.clone()], &block.way_nodes[way.nodes.clone()]);
+            let (tags, nodes) = (
+                &block.tags[way.tags.clone()],
+                &block.way_nodes[way.nodes.clone()],
+            );
             let traits = self.describe(Origin::Way(way.id), block, tags, &mut description)?;
             if traits.is_coastline {
                 self.harvest.coastlines.push(way.id);
@@ -129,42 +182,68 @@ impl<'a> Sieve<'a> {
                 self.harvest.witnesses.offer(self.input, node);
             }
             let description = (!tags.is_empty()).then_some(&description);
-            self.writer.push(way.id.0, |out| WayRecord::write(out, self.input, traits.is_line, nodes, description));
+            self.writer.push(way.id.0, |out| {
+                WayRecord::write(out, self.input, traits.is_line, nodes, description)
+            });
         }
         Ok(())
     }
 
     fn relations(&mut self, block: &Block) -> Result<()> {
-        for relation in block.relations.iter().filter(|relation| !relation.members.is_empty()) {
+        for relation in block
+            .relations
+            .iter()
+            .filter(|relation| !relation.members.is_empty())
+        {
             let tags = &block.tags[relation.tags.clone()];
             let texts = || tags.iter().map(|tag| tag.map(|id| block.strings.get(id)));
             let value_of = |key: &str| texts().find(|tag| tag[0] == key).map(|tag| tag[1]);
             let meets = |(key, values): &(String, Vec<Value>)| {
-                let is = |found| values.iter().any(|value| !matches!(value, Value::Text(text) if text != found));
+                let is = |found| {
+                    values
+                        .iter()
+                        .any(|value| !matches!(value, Value::Text(text) if text != found))
+                };
                 value_of(key).is_some_and(is)
             };
-            let mut is_area = texts().any(|[key, value]| key.eq_ignore_ascii_case("type") && value == "multipolygon");
+            let mut is_area = texts()
+                .any(|[key, value]| key.eq_ignore_ascii_case("type") && value == "multipolygon");
             let (mut is_border, mut passed) = (false, Vec::new());
-            for (index, rule) in
-                self.relation_rules.iter().enumerate().filter(|(_, rule)| rule.conditions.iter().all(meets))
+            for (index, rule) in self
+                .relation_rules
+                .iter()
+                .enumerate()
+                .filter(|(_, rule)| rule.conditions.iter().all(meets))
             {
                 is_area |= rule.usage == Usage::Area;
                 is_border |= rule.usage == Usage::Border;
-                let tags = rule.passed.iter().filter_map(|(from, to)| Some((to.as_str(), value_of(from)?)));
+                let tags = rule
+                    .passed
+                    .iter()
+                    .filter_map(|(from, to)| Some((to.as_str(), value_of(from)?)));
                 let description = self.describer.describe_passed(tags)?;
-                passed.extend((description != Description::default()).then_some((index, description)));
+                passed.extend(
+                    (description != Description::default()).then_some((index, description)),
+                );
             }
             let mut area = None;
             if is_area {
                 let mut description = Description::default();
-                let traits = self.describe(Origin::Relation(relation.id), block, tags, &mut description)?;
+                let traits =
+                    self.describe(Origin::Relation(relation.id), block, tags, &mut description)?;
                 // Its outline is drawn through its members.
                 let is_drawn = is_border && description.style.outline;
-                area = Some(description).filter(|own| !is_drawn && (own.style.zoom.is_some() || !traits.has_identity));
+                area = Some(description)
+                    .filter(|own| !is_drawn && (own.style.zoom.is_some() || !traits.has_identity));
             }
             if area.is_some() || !passed.is_empty() {
                 let members = block.members[relation.members.clone()].to_vec();
-                let record = RelationRecord { input: self.input, members, area, passed };
+                let record = RelationRecord {
+                    input: self.input,
+                    members,
+                    area,
+                    passed,
+                };
                 self.writer.push(relation.id.0, |out| record.write(out));
             }
         }

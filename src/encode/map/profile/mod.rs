@@ -98,7 +98,10 @@ pub(super) enum Usage {
 impl Profile {
     /// Reads a file in either form. The name of a built-in profile stands for it, unless a file has that name.
     pub fn load(path: &Path) -> Result<Self> {
-        match BUILT_IN.iter().find(|(name, _)| path == Path::new(name) && !path.is_file()) {
+        match BUILT_IN
+            .iter()
+            .find(|(name, _)| path == Path::new(name) && !path.is_file())
+        {
             Some((name, _)) => Self::built_in(name),
             None => Self::parse(path, &read_capped(path, RULE_FILE_BYTES)?),
         }
@@ -115,7 +118,10 @@ impl Profile {
 
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let mark = marked_encoding(bytes).map_or(0, |(_, mark)| mark);
-        match bytes[mark..].iter().find(|byte| **byte != 0 && !byte.is_ascii_whitespace()) {
+        match bytes[mark..]
+            .iter()
+            .find(|byte| **byte != 0 && !byte.is_ascii_whitespace())
+        {
             Some(b'<') => xml::parse(path, bytes),
             _ => yaml::parse(path, bytes),
         }

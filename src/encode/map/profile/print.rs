@@ -8,27 +8,42 @@ impl Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "version: {}", yaml::VERSION)?;
         writeln!(f, "sea: {}", if self.sea { "coastline" } else { "none" })?;
-        writeln!(f, "generalise: {}\ntag-values: {}", self.generalise, self.tag_values)?;
+        writeln!(
+            f,
+            "generalise: {}\ntag-values: {}",
+            self.generalise, self.tag_values
+        )?;
         for (section, entries) in [("pois", &self.pois), ("ways", &self.ways)] {
             if !entries.is_empty() {
                 writeln!(f, "\n{section}:")?;
             }
-            let alike =
-                |a: &Entry, b: &Entry| a.aliases.is_empty() && *a == Entry { value: a.value.clone(), ..b.clone() };
-            entries.chunk_by(alike).try_for_each(|entries| rule(f, entries))?;
+            let alike = |a: &Entry, b: &Entry| {
+                a.aliases.is_empty()
+                    && *a
+                        == Entry {
+                            value: a.value.clone(),
+                            ..b.clone()
+                        }
+            };
+            entries
+                .chunk_by(alike)
+                .try_for_each(|entries| rule(f, entries))?;
         }
         if !self.relations.is_empty() {
             writeln!(f, "\nrelations:")?;
         }
         for rule in &self.relations {
-            let condition =
-                |(key, values): &(String, Vec<Value>)| format!("{}: [{}]", scalar(key), list(values, value));
+            let condition = |(key, values): &(String, Vec<Value>)| {
+                format!("{}: [{}]", scalar(key), list(values, value))
+            };
             let usage = match rule.usage {
                 Usage::Area => "area",
                 Usage::Border => "border",
                 Usage::Route => "route",
             };
-            let passed = list(&rule.passed, |(from, to)| format!("{}: {}", scalar(from), scalar(to)));
+            let passed = list(&rule.passed, |(from, to)| {
+                format!("{}: {}", scalar(from), scalar(to))
+            });
             writeln!(
                 f,
                 "  - {{ match: {{ {} }}, as: {usage}, pass: {{ {passed} }} }}",
@@ -45,13 +60,22 @@ fn rule(f: &mut fmt::Formatter<'_>, entries: &[Entry]) -> fmt::Result {
     write!(f, "  - {{ key: {}", scalar(&entry.key))?;
     match entries {
         [_] => write!(f, ", value: {}", value(&entry.value))?,
-        _ => write!(f, ", values: [{}]", list(entries, |entry| value(&entry.value)))?,
+        _ => write!(
+            f,
+            ", values: [{}]",
+            list(entries, |entry| value(&entry.value))
+        )?,
     }
     write!(f, ", zoom: {}", entry.zoom)?;
     let lists = [
         ("aliases", list(&entry.aliases, value)),
         ("except", list(&entry.except, |text| scalar(text))),
-        ("overrides", list(&entry.overrides, |(key, value)| scalar(&format!("{key}={value}")))),
+        (
+            "overrides",
+            list(&entry.overrides, |(key, value)| {
+                scalar(&format!("{key}={value}"))
+            }),
+        ),
     ];
     for (name, items) in lists.iter().filter(|(_, items)| !items.is_empty()) {
         write!(f, ", {name}: [{items}]")?;
@@ -61,7 +85,10 @@ fn rule(f: &mut fmt::Formatter<'_>, entries: &[Entry]) -> fmt::Result {
         (entry.outline, "force-polygon-line: true"),
         (entry.label, "label-position: true"),
     ];
-    switches.iter().filter(|(on, _)| *on).try_for_each(|(_, switch)| write!(f, ", {switch}"))?;
+    switches
+        .iter()
+        .filter(|(on, _)| *on)
+        .try_for_each(|(_, switch)| write!(f, ", {switch}"))?;
     writeln!(f, " }}")
 }
 
@@ -80,8 +107,11 @@ fn value(value: &Value) -> String {
 /// Plain if no YAML reader could take it for anything but this text, else in quotes.
 fn scalar(text: &str) -> String {
     let is_word = text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
-        && !["yes", "no", "y", "n", "on", "off", "true", "false", "null"].contains(&text.to_ascii_lowercase().as_str());
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
+        && !["yes", "no", "y", "n", "on", "off", "true", "false", "null"]
+            .contains(&text.to_ascii_lowercase().as_str());
     if is_word {
         return text.to_owned();
     }

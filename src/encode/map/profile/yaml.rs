@@ -97,32 +97,61 @@ struct Relations {
 
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Profile> {
     let document: Document = yaml::parse(path, bytes)?;
-    let invalid = |cause: String| Error::invalid(path, Place::Whole, cause, "Correct the profile there");
+    let invalid =
+        |cause: String| Error::invalid(path, Place::Whole, cause, "Correct the profile there");
     if document.version != VERSION {
-        let cause = format!("the profile has version {}, and only {VERSION} is known", document.version);
-        return Err(Error::invalid(path, Place::Whole, cause, "Upgrade mapwright, or correct the version"));
+        let cause = format!(
+            "the profile has version {}, and only {VERSION} is known",
+            document.version
+        );
+        return Err(Error::invalid(
+            path,
+            Place::Whole,
+            cause,
+            "Upgrade mapwright, or correct the version",
+        ));
     }
     let base = match &document.extends {
-        Some(name) => Profile::built_in(name).map_err(|error| invalid(format!("extends: {error}")))?,
-        None => Profile { generalise: true, ..Profile::default() },
+        Some(name) => {
+            Profile::built_in(name).map_err(|error| invalid(format!("extends: {error}")))?
+        }
+        None => Profile {
+            generalise: true,
+            ..Profile::default()
+        },
     };
     let mut room = EXPANDED_ITEMS;
     let mut entries = |section: &str, rules: &[Rule], inherited: Vec<Entry>| {
         let mut entries = Vec::new();
         for (number, rule) in (1..).zip(rules) {
-            rule.expand(document.default_zoom.unwrap_or(16), section == "ways", &mut room, &mut entries)
-                .map_err(|cause| invalid(format!("rule {number} of {section}, for {}: {cause}", quoted(&rule.key))))?;
+            rule.expand(
+                document.default_zoom.unwrap_or(16),
+                section == "ways",
+                &mut room,
+                &mut entries,
+            )
+            .map_err(|cause| {
+                invalid(format!(
+                    "rule {number} of {section}, for {}: {cause}",
+                    quoted(&rule.key)
+                ))
+            })?;
         }
         Ok::<_, Error>([entries, inherited].concat())
     };
-    let relations = (1..)
-        .zip(document.relations)
-        .map(|(number, rule)| rule.checked().map_err(|cause| invalid(format!("rule {number} of relations: {cause}"))));
+    let relations = (1..).zip(document.relations).map(|(number, rule)| {
+        rule.checked()
+            .map_err(|cause| invalid(format!("rule {number} of relations: {cause}")))
+    });
     let profile = Profile {
         pois: entries("pois", &document.pois, base.pois)?,
         ways: entries("ways", &document.ways, base.ways)?,
-        relations: relations.chain(base.relations.into_iter().map(Ok)).collect::<Result<_>>()?,
-        sea: document.sea.map_or(base.sea, |sea| sea == SeaSource::Coastline),
+        relations: relations
+            .chain(base.relations.into_iter().map(Ok))
+            .collect::<Result<_>>()?,
+        sea: document
+            .sea
+            .map_or(base.sea, |sea| sea == SeaSource::Coastline),
         generalise: document.generalise.unwrap_or(base.generalise),
         tag_values: document.tag_values.unwrap_or(base.tag_values),
     };
@@ -134,7 +163,11 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Profile> {
 
 /// `\*` is a plain asterisk.
 fn value(text: &str) -> Value {
-    if text == "*" { Value::Any } else { Value::Text(text.strip_prefix('\\').unwrap_or(text).to_owned()) }
+    if text == "*" {
+        Value::Any
+    } else {
+        Value::Text(text.strip_prefix('\\').unwrap_or(text).to_owned())
+    }
 }
 
 impl Rule {
@@ -145,16 +178,30 @@ impl Rule {
         room: &mut usize,
         out: &mut Vec<Entry>,
     ) -> Result<(), &'static str> {
-        let values: Vec<_> = self.value.iter().chain(&self.values).map(|text| value(text)).collect();
+        let values: Vec<_> = self
+            .value
+            .iter()
+            .chain(&self.values)
+            .map(|text| value(text))
+            .collect();
         let aliases: Vec<_> = self.aliases.iter().map(|text| value(text)).collect();
-        let overrides =
-            self.overrides.iter().map(|tag| tag.split_once('=').map(|(key, value)| (key.into(), value.into())));
-        let overrides: Vec<_> = overrides.collect::<Option<_>>().ok_or("each of overrides must be key=value")?;
+        let overrides = self.overrides.iter().map(|tag| {
+            tag.split_once('=')
+                .map(|(key, value)| (key.into(), value.into()))
+        });
+        let overrides: Vec<_> = overrides
+            .collect::<Option<_>>()
+            .ok_or("each of overrides must be key=value")?;
         let zoom = self.zoom.unwrap_or(default_zoom);
         let fault = match &values[..] {
             [] => "it needs value or values",
-            [_, _, ..] | [Value::Any] if !aliases.is_empty() => "aliases need exactly one value to be stored as",
-            _ if !self.except.is_empty() && !values.contains(&Value::Any) && !aliases.contains(&Value::Any) => {
+            [_, _, ..] | [Value::Any] if !aliases.is_empty() => {
+                "aliases need exactly one value to be stored as"
+            }
+            _ if !self.except.is_empty()
+                && !values.contains(&Value::Any)
+                && !aliases.contains(&Value::Any) =>
+            {
                 "except needs a \"*\" among the values or aliases"
             }
             _ if !is_way && (self.force_polygon_line || self.label_position) => {
@@ -166,9 +213,14 @@ impl Rule {
         if !fault.is_empty() {
             return Err(fault);
         }
-        let texts = [&self.key].into_iter().chain(&self.except).chain(&self.overrides);
+        let texts = [&self.key]
+            .into_iter()
+            .chain(&self.except)
+            .chain(&self.overrides);
         let weight = values.len() * texts.map(|text| 1 + text.len() / 32).sum::<usize>();
-        *room = room.checked_sub(weight).ok_or("the profile has more than a million entries")?;
+        *room = room
+            .checked_sub(weight)
+            .ok_or("the profile has more than a million entries")?;
         out.extend(values.into_iter().map(|value| Entry {
             key: self.key.clone(),
             value,
@@ -192,10 +244,15 @@ impl Relations {
         if self.pass.is_empty() != (self.r#as == Usage::Area) {
             return Err("a border or a route needs pass, and an area takes none");
         }
-        let condition =
-            |(key, values): (String, yaml::Values)| (key, values.0.iter().map(|text| value(text)).collect());
+        let condition = |(key, values): (String, yaml::Values)| {
+            (key, values.0.iter().map(|text| value(text)).collect())
+        };
         let conditions = self.r#match.into_iter().map(condition).collect();
-        Ok(RelationRule { conditions, usage: self.r#as, passed: self.pass.into_iter().collect() })
+        Ok(RelationRule {
+            conditions,
+            usage: self.r#as,
+            passed: self.pass.into_iter().collect(),
+        })
     }
 }
 

@@ -55,38 +55,72 @@ impl Shore<'_> {
         }
         let land = self.land(bounds, &mut warnings)?;
         if let Some(index) = land.as_ref().map(ShapeIndex::new) {
-            let drowned: Vec<_> =
-                self.places(&self.sources.data.settlements).into_iter().filter(|&at| !index.fills(at)).collect();
-            warnings
-                .extend(coast::note("a town or village has no coast around it, and lies in the water, at", &drowned));
+            let drowned: Vec<_> = self
+                .places(&self.sources.data.settlements)
+                .into_iter()
+                .filter(|&at| !index.fills(at))
+                .collect();
+            warnings.extend(coast::note(
+                "a town or village has no coast around it, and lies in the water, at",
+                &drowned,
+            ));
         }
         if !warnings.is_empty() && self.land_polygons.is_none() {
             warnings.push(REMEDY.into());
         }
-        let Some(mut land) = land else { return Ok(warnings) };
+        let Some(mut land) = land else {
+            return Ok(warnings);
+        };
         let mut backdrop = Shape::from_path(&rectangle(bounds));
         if let Some(clip) = self.clip {
-            (land, backdrop) = (overlay::intersection(&land, clip), overlay::intersection(&backdrop, clip));
+            (land, backdrop) = (
+                overlay::intersection(&land, clip),
+                overlay::intersection(&backdrop, clip),
+            );
         }
         let layer = |value| {
             let tags = vocabulary.exact("natural", value).into_iter().collect();
-            let mut description = Description { tags, layer: Layer::clamped(-5), ..Description::default() };
+            let mut description = Description {
+                tags,
+                layer: Layer::clamped(-5),
+                ..Description::default()
+            };
             description.settle(vocabulary);
             description
         };
         let (land, backdrop) = (ShapeIndex::new(&land), ShapeIndex::new(&backdrop));
-        let painter = Painter { land: (&land, layer("nosea")), sea: (&backdrop, layer("sea")), bounds };
-        let bands = tiler.lattices.iter().enumerate().flat_map(|(sub_file, lattice)| {
-            let TileGrid { first, last } = lattice.grid;
-            let band = move |y| TileGrid {
-                first: TileId { y, ..first },
-                last: TileId { y: last.y.min(y + BAND_ROWS - 1), ..last },
-            };
-            (first.y..=last.y).step_by(BAND_ROWS as usize).map(move |y| (sub_file, band(y)))
-        });
-        let paint =
-            |(sub_file, band)| emitters.with(|| Emitter::new(tiler), |emitter| painter.paint(emitter, sub_file, band));
-        bands.collect::<Vec<_>>().into_par_iter().try_for_each(paint)?;
+        let painter = Painter {
+            land: (&land, layer("nosea")),
+            sea: (&backdrop, layer("sea")),
+            bounds,
+        };
+        let bands = tiler
+            .lattices
+            .iter()
+            .enumerate()
+            .flat_map(|(sub_file, lattice)| {
+                let TileGrid { first, last } = lattice.grid;
+                let band = move |y| TileGrid {
+                    first: TileId { y, ..first },
+                    last: TileId {
+                        y: last.y.min(y + BAND_ROWS - 1),
+                        ..last
+                    },
+                };
+                (first.y..=last.y)
+                    .step_by(BAND_ROWS as usize)
+                    .map(move |y| (sub_file, band(y)))
+            });
+        let paint = |(sub_file, band)| {
+            emitters.with(
+                || Emitter::new(tiler),
+                |emitter| painter.paint(emitter, sub_file, band),
+            )
+        };
+        bands
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .try_for_each(paint)?;
         Ok(warnings)
     }
 
@@ -114,7 +148,9 @@ impl Shore<'_> {
             }
             let land = coast::land(&lines, bounds, &witnesses, warnings);
             if land.is_none() && lines.points().iter().any(|&at| bounds.contains(at)) {
-                warnings.push("sea: the coastline could not be closed safely, so the map has no sea".into());
+                warnings.push(
+                    "sea: the coastline could not be closed safely, so the map has no sea".into(),
+                );
             }
             return Ok(land);
         };
@@ -149,22 +185,42 @@ impl Painter<'_> {
         let lattice = &emitter.tiler.lattices[sub_file];
         let mut paint_tile = |tile, land: Option<&Shape>, shows_sea: bool| {
             let mut put = |origin, description, shape: &Shape, is_open_sea| {
-                let feature = Feature { origin, description, figure: Figure::Area, shape, label: None };
+                let feature = Feature {
+                    origin,
+                    description,
+                    figure: Figure::Area,
+                    shape,
+                    label: None,
+                };
                 emitter.backdrop(feature, (sub_file, tile), is_open_sea)
             };
             if shows_sea {
                 let frame = lattice.tile_frame(tile);
-                let is_open_sea = land.is_none() && self.bounds.covers(frame) && !self.sea.0.outline_meets(frame);
-                put(Origin::Sea, &self.sea.1, &clip::indexed_area_within(self.sea.0, frame), is_open_sea)?;
+                let is_open_sea =
+                    land.is_none() && self.bounds.covers(frame) && !self.sea.0.outline_meets(frame);
+                put(
+                    Origin::Sea,
+                    &self.sea.1,
+                    &clip::indexed_area_within(self.sea.0, frame),
+                    is_open_sea,
+                )?;
             }
             land.map_or(Ok(()), |land| put(Origin::Land, &self.land.1, land, false))
         };
-        Partitioner::default().partition((self.land.0, Figure::Area), (lattice, band), |cover| match cover {
-            Cover::Outside(tiles) => tiles.tiles().try_for_each(|tile| paint_tile(tile, None, true)),
-            Cover::Inside(tiles) => tiles.tiles().try_for_each(|tile| {
-                paint_tile(tile, Some(&Shape::from_path(&rectangle(lattice.tile_frame(tile)))), false)
-            }),
-            Cover::Pieces(tile, land) => paint_tile(tile, Some(land), true),
+        Partitioner::default().partition((self.land.0, Figure::Area), (lattice, band), |cover| {
+            match cover {
+                Cover::Outside(tiles) => tiles
+                    .tiles()
+                    .try_for_each(|tile| paint_tile(tile, None, true)),
+                Cover::Inside(tiles) => tiles.tiles().try_for_each(|tile| {
+                    paint_tile(
+                        tile,
+                        Some(&Shape::from_path(&rectangle(lattice.tile_frame(tile)))),
+                        false,
+                    )
+                }),
+                Cover::Pieces(tile, land) => paint_tile(tile, Some(land), true),
+            }
         })
     }
 }

@@ -27,7 +27,9 @@ pub(in crate::encode::map) struct Tiler<'a> {
 
 impl Tiler<'_> {
     pub(super) fn is_generalised(&self, lattice: &Lattice) -> bool {
-        self.generalise && lattice.interval.base <= self.settings.simplification_max_zoom && lattice.interval.max < 14
+        self.generalise
+            && lattice.interval.base <= self.settings.simplification_max_zoom
+            && lattice.interval.max < 14
     }
 }
 
@@ -54,7 +56,13 @@ pub(in crate::encode::map) struct Output {
 impl Default for Output {
     fn default() -> Self {
         let uses = || vec![0; TAG_TABLE_ENTRIES];
-        Output { pois: 0, ways: 0, poi_tag_uses: uses(), way_tag_uses: uses(), tally: Tally::default() }
+        Output {
+            pois: 0,
+            ways: 0,
+            poi_tag_uses: uses(),
+            way_tag_uses: uses(),
+            tally: Tally::default(),
+        }
     }
 }
 
@@ -62,8 +70,14 @@ impl Output {
     pub fn absorb(&mut self, other: Output) {
         self.pois += other.pois;
         self.ways += other.ways;
-        self.poi_tag_uses.iter_mut().zip(other.poi_tag_uses).for_each(|(own, other)| *own += other);
-        self.way_tag_uses.iter_mut().zip(other.way_tag_uses).for_each(|(own, other)| *own += other);
+        self.poi_tag_uses
+            .iter_mut()
+            .zip(other.poi_tag_uses)
+            .for_each(|(own, other)| *own += other);
+        self.way_tag_uses
+            .iter_mut()
+            .zip(other.way_tag_uses)
+            .for_each(|(own, other)| *own += other);
         self.tally.absorb(other.tally);
     }
 }
@@ -82,7 +96,15 @@ pub(in crate::encode::map) struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     pub fn new(tiler: &'a Tiler<'a>) -> Self {
         let (output, records, loose_lines, partitioner, simplifier, piece) = Default::default();
-        Emitter { tiler, output, records, loose_lines, partitioner, simplifier, piece }
+        Emitter {
+            tiler,
+            output,
+            records,
+            loose_lines,
+            partitioner,
+            simplifier,
+            piece,
+        }
     }
 
     /// Hands over what is buffered.
@@ -93,7 +115,10 @@ impl<'a> Emitter<'a> {
     }
 
     /// The sub-files that show an object, each with its number.
-    fn sub_files(&self, description: &Description<'_>) -> impl Iterator<Item = (usize, &'a Lattice)> + use<'a> {
+    fn sub_files(
+        &self,
+        description: &Description<'_>,
+    ) -> impl Iterator<Item = (usize, &'a Lattice)> + use<'a> {
         let zoom = description.style.zoom;
         self.tiler
             .lattices
@@ -104,12 +129,28 @@ impl<'a> Emitter<'a> {
 
     fn debug_id(&self, origin: Origin) -> Option<i64> {
         // A signature has room for 18 characters of an id.
-        self.tiler.settings.debug_file.then(|| origin.rank_and_id().1 % 100_000_000_000_000_000)
+        self.tiler
+            .settings
+            .debug_file
+            .then(|| origin.rank_and_id().1 % 100_000_000_000_000_000)
     }
 
-    pub fn poi(&mut self, origin: Origin, position: Point, description: Description<'_>) -> Result<()> {
+    pub fn poi(
+        &mut self,
+        origin: Origin,
+        position: Point,
+        description: Description<'_>,
+    ) -> Result<()> {
         let sub_files = self.sub_files(&description);
-        let Description { style, layer, tags, name, house_number, elevation, .. } = description;
+        let Description {
+            style,
+            layer,
+            tags,
+            name,
+            house_number,
+            elevation,
+            ..
+        } = description;
         let poi = Poi {
             debug_id: self.debug_id(origin),
             position,
@@ -127,11 +168,20 @@ impl<'a> Emitter<'a> {
             *is_placed.get_or_insert(false) |= position.is_some();
             let Some(position) = position else { continue };
             let zoom = style.zoom.unwrap_or(0).max(lattice.interval.min);
-            let key = RecordKey { slot: Slot { sub_file, position }, zoom, origin, is_open_sea: false };
+            let key = RecordKey {
+                slot: Slot { sub_file, position },
+                zoom,
+                origin,
+                is_open_sea: false,
+            };
             self.tiler
                 .records
-                .push(&mut self.records, key.pack(), |out| write::poi(out, &poi, lattice.origin(tile)))?;
-            poi.tags.iter().for_each(|tag| self.output.poi_tag_uses[usize::from(tag.id)] += 1);
+                .push(&mut self.records, key.pack(), |out| {
+                    write::poi(out, &poi, lattice.origin(tile))
+                })?;
+            poi.tags
+                .iter()
+                .for_each(|tag| self.output.poi_tag_uses[usize::from(tag.id)] += 1);
         }
         self.output.pois += u64::from(is_placed == Some(true));
         if is_placed == Some(false) {
@@ -148,7 +198,9 @@ impl<'a> Emitter<'a> {
             let is_placed = is_placed.get_or_insert(false);
             match tiles {
                 None => {}
-                Some(TileGrid { first, last }) if first == last && lattice.tile_frame(first).covers(bounds) => {
+                Some(TileGrid { first, last })
+                    if first == last && lattice.tile_frame(first).covers(bounds) =>
+                {
                     *is_placed = true;
                     self.piece(&feature, &mut record, (sub_file, first), feature.shape)?;
                 }
@@ -174,30 +226,62 @@ impl<'a> Emitter<'a> {
         (sub_file, tiles): (usize, TileGrid),
     ) -> Result<bool> {
         let (lattice, settings) = (&self.tiler.lattices[sub_file], self.tiler.settings);
-        let is_clipped = if feature.figure == Figure::Area { settings.polygon_clipping } else { settings.way_clipping };
+        let is_clipped = if feature.figure == Figure::Area {
+            settings.polygon_clipping
+        } else {
+            settings.way_clipping
+        };
         let (mut partitioner, mut is_placed) = (std::mem::take(&mut self.partitioner), false);
         let mut put = |tile, pieces: &Shape| {
             is_placed = true;
-            self.piece(feature, record, (sub_file, tile), if is_clipped { pieces } else { feature.shape })
+            self.piece(
+                feature,
+                record,
+                (sub_file, tile),
+                if is_clipped { pieces } else { feature.shape },
+            )
         };
-        partitioner.partition((index, feature.figure), (lattice, tiles), |cover| match cover {
-            Cover::Outside(_) => Ok(()),
-            Cover::Inside(tiles) => {
-                tiles.tiles().try_for_each(|tile| put(tile, &Shape::from_path(&rectangle(lattice.tile_frame(tile)))))
-            }
-            Cover::Pieces(tile, pieces) => put(tile, pieces),
-        })?;
+        partitioner.partition(
+            (index, feature.figure),
+            (lattice, tiles),
+            |cover| match cover {
+                Cover::Outside(_) => Ok(()),
+                Cover::Inside(tiles) => tiles.tiles().try_for_each(|tile| {
+                    put(
+                        tile,
+                        &Shape::from_path(&rectangle(lattice.tile_frame(tile))),
+                    )
+                }),
+                Cover::Pieces(tile, pieces) => put(tile, pieces),
+            },
+        )?;
         self.partitioner = partitioner;
         Ok(is_placed)
     }
 
     /// The parts of a feature's records that are the same in every tile.
     pub fn record<'f>(&self, feature: &Feature<'f>) -> Way<'f> {
-        let Description { layer, tags, name, house_number, reference, .. } = feature.description;
+        let Description {
+            layer,
+            tags,
+            name,
+            house_number,
+            reference,
+            ..
+        } = feature.description;
         let [name, house_number, reference] =
             [name, house_number, reference].map(|text| text.as_deref().map(Into::into));
         let (debug_id, label) = (self.debug_id(feature.origin), feature.label);
-        Way { debug_id, layer: *layer, tags: tags.clone(), name, house_number, reference, label, ..Way::default() }
+        Way {
+            debug_id,
+            layer: *layer,
+            tags: tags.clone(),
+            name,
+            house_number,
+            reference,
+            label,
+            ..Way::default()
+        }
     }
 
     fn piece(
@@ -208,7 +292,9 @@ impl<'a> Emitter<'a> {
         pieces: &Shape,
     ) -> Result<()> {
         let key = self.key(feature, place);
-        let joins = feature.figure == Figure::Line && feature.label.is_none() && !pieces.paths().any(is_closed);
+        let joins = feature.figure == Figure::Line
+            && feature.label.is_none()
+            && !pieces.paths().any(is_closed);
         if joins && self.tiler.is_generalised(&self.tiler.lattices[place.0]) {
             return generalise::hold_back(self, key, feature.description, pieces);
         }
@@ -216,19 +302,40 @@ impl<'a> Emitter<'a> {
     }
 
     /// Writes the part of the sea or the land that lies in one tile.
-    pub fn backdrop(&mut self, feature: Feature<'_>, place: (usize, TileId), is_open_sea: bool) -> Result<()> {
+    pub fn backdrop(
+        &mut self,
+        feature: Feature<'_>,
+        place: (usize, TileId),
+        is_open_sea: bool,
+    ) -> Result<()> {
         if feature.shape.is_empty() {
             return Ok(());
         }
-        let key = RecordKey { is_open_sea, ..self.key(&feature, place) };
+        let key = RecordKey {
+            is_open_sea,
+            ..self.key(&feature, place)
+        };
         self.encode(key, Figure::Area, &mut self.record(&feature), feature.shape)
     }
 
     fn key(&self, feature: &Feature<'_>, (sub_file, tile): (usize, TileId)) -> RecordKey {
         let lattice = &self.tiler.lattices[sub_file];
-        let position = lattice.grid.position(tile).expect("the tile comes from this lattice");
-        let zoom = feature.description.style.zoom.unwrap_or(0).clamp(lattice.interval.min, lattice.interval.max);
-        RecordKey { slot: Slot { sub_file, position }, zoom, origin: feature.origin, is_open_sea: false }
+        let position = lattice
+            .grid
+            .position(tile)
+            .expect("the tile comes from this lattice");
+        let zoom = feature
+            .description
+            .style
+            .zoom
+            .unwrap_or(0)
+            .clamp(lattice.interval.min, lattice.interval.max);
+        RecordKey {
+            slot: Slot { sub_file, position },
+            zoom,
+            origin: feature.origin,
+            is_open_sea: false,
+        }
     }
 
     /// Simplifies the pieces that lie in one tile, and writes their records.
@@ -244,12 +351,19 @@ impl<'a> Emitter<'a> {
         let mut shape = std::mem::take(&mut self.piece);
         if lattice.interval.base <= settings.simplification_max_zoom {
             let (pixel, frame) = (lattice.pixel(pieces.bounds()), lattice.tile_frame(tile));
-            let drops_specks = figure == Figure::Area && record.label.is_none() && self.tiler.is_generalised(lattice);
-            let visible = drops_specks.then(|| generalise::without_specks(pieces, pixel, frame)).flatten();
+            let drops_specks = figure == Figure::Area
+                && record.label.is_none()
+                && self.tiler.is_generalised(lattice);
+            let visible = drops_specks
+                .then(|| generalise::without_specks(pieces, pixel, frame))
+                .flatten();
             let pieces = visible.as_ref().unwrap_or(pieces);
             match settings.simplification_factor {
                 0.0 => shape.copy_from(pieces),
-                factor => self.simplifier.simplify(pieces, figure, factor * pixel, frame, &mut shape),
+                factor => {
+                    self.simplifier
+                        .simplify(pieces, figure, factor * pixel, frame, &mut shape)
+                }
             }
         } else {
             shape.copy_from(pieces);
@@ -276,7 +390,13 @@ impl<'a> Emitter<'a> {
         Ok(())
     }
 
-    fn write(&mut self, key: RecordKey, tile: TileId, figure: Figure, record: &mut Way<'_>) -> Result<()> {
+    fn write(
+        &mut self,
+        key: RecordKey,
+        tile: TileId,
+        figure: Figure,
+        record: &mut Way<'_>,
+    ) -> Result<()> {
         let lattice = &self.tiler.lattices[key.slot.sub_file];
         record.sub_tiles = lattice.sub_tiles(tile, &record.shape, record.shape.bounds(), figure);
         // An unclipped shape can leave the tile when it is simplified.
@@ -288,7 +408,14 @@ impl<'a> Emitter<'a> {
             DeltaEncoding::Single => Encoding::SingleDelta,
             DeltaEncoding::Double => Encoding::DoubleDelta,
         };
-        record.tags.iter().for_each(|tag| self.output.way_tag_uses[usize::from(tag.id)] += 1);
-        self.tiler.records.push(&mut self.records, key.pack(), |out| write::way(out, record, lattice.origin(tile)))
+        record
+            .tags
+            .iter()
+            .for_each(|tag| self.output.way_tag_uses[usize::from(tag.id)] += 1);
+        self.tiler
+            .records
+            .push(&mut self.records, key.pack(), |out| {
+                write::way(out, record, lattice.origin(tile))
+            })
     }
 }

@@ -21,12 +21,17 @@ pub(super) fn without_specks(area: &Shape, pixel: f64, frame: BoundingBox) -> Op
     let pixel_area = pixel * pixel / area.points()[0].lat_degrees().to_radians().cos();
     // A sliver on the frame is the edge of something larger.
     let is_cut = |ring: &[Point]| !frame.grown(-1, -1).covers(BoundingBox::around(ring));
-    let is_visible = |ring: &&[Point]| twice_area(ring).unsigned_abs() as f64 >= 2.0 * pixel_area || is_cut(ring);
+    let is_visible = |ring: &&[Point]| {
+        twice_area(ring).unsigned_abs() as f64 >= 2.0 * pixel_area || is_cut(ring)
+    };
     if area.paths().all(|ring| is_visible(&ring)) {
         return None;
     }
     let mut visible = Shape::default();
-    for rings in area.polygons().filter(|rings| rings.clone().next().as_ref().is_some_and(is_visible)) {
+    for rings in area
+        .polygons()
+        .filter(|rings| rings.clone().next().as_ref().is_some_and(is_visible))
+    {
         visible.push_polygon(rings.filter(is_visible));
     }
     Some(visible)
@@ -41,15 +46,21 @@ pub(super) fn hold_back(
 ) -> Result<()> {
     let mut described = Vec::new();
     description.write(&mut described);
-    emitter.tiler.loose_lines.push(&mut emitter.loose_lines, key.pack(), |out| {
-        put_unsigned(out, described.len() as u64);
-        out.extend(described);
-        put_shape(out, lines);
-    })
+    emitter
+        .tiler
+        .loose_lines
+        .push(&mut emitter.loose_lines, key.pack(), |out| {
+            put_unsigned(out, described.len() as u64);
+            out.extend(described);
+            put_shape(out, lines);
+        })
 }
 
 /// Writes the held-back lines: in each tile, one record for all that are described alike.
-pub(in crate::encode::map) fn join_lines<'a>(tiler: &'a Tiler<'a>, emitters: &Pool<Emitter<'a>>) -> Result<()> {
+pub(in crate::encode::map) fn join_lines<'a>(
+    tiler: &'a Tiler<'a>,
+    emitters: &Pool<Emitter<'a>>,
+) -> Result<()> {
     let runs = tiler.loose_lines.take_runs();
     let mut lines = runs.merged().peekable();
     // The high half of a key is the tile, the zoom level and the kind of origin.
@@ -57,9 +68,12 @@ pub(in crate::encode::map) fn join_lines<'a>(tiler: &'a Tiler<'a>, emitters: &Po
         let group = lines.peek()?.0 >> 64;
         Some(std::iter::from_fn(|| lines.next_if(|line| line.0 >> 64 == group)).collect::<Vec<_>>())
     });
-    batches
-        .par_bridge()
-        .try_for_each(|batch| emitters.with(|| Emitter::new(tiler), |emitter| join_batch(emitter, &batch)))
+    batches.par_bridge().try_for_each(|batch| {
+        emitters.with(
+            || Emitter::new(tiler),
+            |emitter| join_batch(emitter, &batch),
+        )
+    })
 }
 
 fn join_batch(emitter: &mut Emitter<'_>, batch: &[(u128, &[u8])]) -> Result<()> {
@@ -76,14 +90,27 @@ fn join_batch(emitter: &mut Emitter<'_>, batch: &[(u128, &[u8])]) -> Result<()> 
     }
     let mut lines = Shape::default();
     for (key, described, members) in groups {
-        let (key, description) = (RecordKey::unpack(key), &Description::read(&mut Fields(described)));
-        let feature =
-            Feature { origin: key.origin, description, figure: Figure::Line, shape: &Shape::default(), label: None };
+        let (key, description) = (
+            RecordKey::unpack(key),
+            &Description::read(&mut Fields(described)),
+        );
+        let feature = Feature {
+            origin: key.origin,
+            description,
+            figure: Figure::Line,
+            shape: &Shape::default(),
+            label: None,
+        };
         let mut record = emitter.record(&feature);
         for (index, member) in members.iter().enumerate() {
             member.shape(&mut lines);
             if lines.points().len() >= BATCH_POINTS || index == members.len() - 1 {
-                emitter.encode(key, Figure::Line, &mut record, &head_to_tail(&lines, Loops::KeepOpen))?;
+                emitter.encode(
+                    key,
+                    Figure::Line,
+                    &mut record,
+                    &head_to_tail(&lines, Loops::KeepOpen),
+                )?;
                 lines.clear();
             }
         }

@@ -27,7 +27,10 @@ impl RecordKey {
     pub fn pack(self) -> u128 {
         let (rank, id) = self.origin.rank_and_id();
         let tile = (self.slot.sub_file as u64) << 40 | self.slot.position;
-        let high = tile << 16 | u64::from(self.zoom) << 8 | u64::from(rank) << 1 | u64::from(self.is_open_sea);
+        let high = tile << 16
+            | u64::from(self.zoom) << 8
+            | u64::from(rank) << 1
+            | u64::from(self.is_open_sea);
         u128::from(high) << 64 | u128::from((id ^ i64::MIN) as u64)
     }
 
@@ -35,7 +38,10 @@ impl RecordKey {
     pub fn unpack(key: u128) -> Self {
         let high = (key >> 64) as u64;
         RecordKey {
-            slot: Slot { sub_file: (high >> 56) as usize, position: high >> 16 & ((1 << 40) - 1) },
+            slot: Slot {
+                sub_file: (high >> 56) as usize,
+                position: high >> 16 & ((1 << 40) - 1),
+            },
             zoom: (high >> 8) as u8,
             origin: Origin::from_rank_and_id(high as u8 >> 1, key as i64 ^ i64::MIN),
             is_open_sea: high & 1 == 1,

@@ -28,20 +28,39 @@ impl Lattice {
     pub fn new(bounds: BoundingBox, interval: ZoomInterval, margin_metres: u32) -> Self {
         let grid = TileGrid::covering(bounds, interval.base);
         let edges = |first: u32, last: u32, edge: fn(u32, u8) -> f64| -> Vec<i32> {
-            (4 * first..=4 * (last + 1)).map(|cell| (edge(cell, interval.base + 2) * 1e6) as i32).collect()
+            (4 * first..=4 * (last + 1))
+                .map(|cell| (edge(cell, interval.base + 2) * 1e6) as i32)
+                .collect()
         };
-        let (cell_tops, cell_lefts) =
-            (edges(grid.first.y, grid.last.y, north_edge), edges(grid.first.x, grid.last.x, west_edge));
-        let [tops, lefts] = [&cell_tops, &cell_lefts].map(|cells| cells.iter().copied().step_by(4).collect::<Vec<_>>());
+        let (cell_tops, cell_lefts) = (
+            edges(grid.first.y, grid.last.y, north_edge),
+            edges(grid.first.x, grid.last.x, west_edge),
+        );
+        let [tops, lefts] = [&cell_tops, &cell_lefts]
+            .map(|cells| cells.iter().copied().step_by(4).collect::<Vec<_>>());
         let margin = f64::from(margin_metres) * 180e6 / (PI * EARTH_RADIUS_METRES);
-        let lon_margins =
-            tops.iter().map(|&top| (margin / (f64::from(top) / 1e6).to_radians().cos()).round() as i32).collect();
-        Lattice { interval, grid, cell_tops, cell_lefts, tops, lefts, lat_margin: margin.round() as i32, lon_margins }
+        let lon_margins = tops
+            .iter()
+            .map(|&top| (margin / (f64::from(top) / 1e6).to_radians().cos()).round() as i32)
+            .collect();
+        Lattice {
+            interval,
+            grid,
+            cell_tops,
+            cell_lefts,
+            tops,
+            lefts,
+            lat_margin: margin.round() as i32,
+            lon_margins,
+        }
     }
 
     #[inline]
     fn row_and_column(&self, tile: TileId) -> (usize, usize) {
-        ((tile.y - self.grid.first.y) as usize, (tile.x - self.grid.first.x) as usize)
+        (
+            (tile.y - self.grid.first.y) as usize,
+            (tile.x - self.grid.first.x) as usize,
+        )
     }
 
     #[inline]
@@ -53,15 +72,24 @@ impl Lattice {
     /// The box around a range of tiles and their margins.
     #[inline]
     pub fn frame(&self, TileGrid { first, last }: TileGrid) -> BoundingBox {
-        let ((top, left), (bottom, right)) = (self.row_and_column(first), self.row_and_column(last));
-        let (min, max) =
-            (Point::new(self.tops[bottom + 1], self.lefts[left]), Point::new(self.tops[top], self.lefts[right + 1]));
-        BoundingBox { min, max }.grown(self.lat_margin, self.lon_margins[top].max(self.lon_margins[bottom]))
+        let ((top, left), (bottom, right)) =
+            (self.row_and_column(first), self.row_and_column(last));
+        let (min, max) = (
+            Point::new(self.tops[bottom + 1], self.lefts[left]),
+            Point::new(self.tops[top], self.lefts[right + 1]),
+        );
+        BoundingBox { min, max }.grown(
+            self.lat_margin,
+            self.lon_margins[top].max(self.lon_margins[bottom]),
+        )
     }
 
     #[inline]
     pub fn tile_frame(&self, tile: TileId) -> BoundingBox {
-        self.frame(TileGrid { first: tile, last: tile })
+        self.frame(TileGrid {
+            first: tile,
+            last: tile,
+        })
     }
 
     /// The tiles whose frames may meet a box.
@@ -69,25 +97,44 @@ impl Lattice {
     pub fn tiles_near(&self, bounds: BoundingBox) -> Option<TileGrid> {
         let top = self.tops[1..].partition_point(|&south| south - self.lat_margin > bounds.max.lat);
         let rows = &self.tops[..self.tops.len() - 1];
-        let bottom =
-            top + count_while(&rows[top..], |north| north + self.lat_margin >= bounds.min.lat).checked_sub(1)?;
+        let bottom = top
+            + count_while(&rows[top..], |north| {
+                north + self.lat_margin >= bounds.min.lat
+            })
+            .checked_sub(1)?;
         let margin = self.lon_margins[top].max(self.lon_margins[bottom]);
         let left = self.lefts[1..].partition_point(|&east| east + margin < bounds.min.lon);
         let columns = &self.lefts[..self.lefts.len() - 1];
-        let right = left + count_while(&columns[left..], |west| west - margin <= bounds.max.lon).checked_sub(1)?;
+        let right = left
+            + count_while(&columns[left..], |west| west - margin <= bounds.max.lon)
+                .checked_sub(1)?;
         let first = self.grid.first;
-        let tile = |row: usize, column: usize| TileId { x: first.x + column as u32, y: first.y + row as u32, ..first };
-        Some(TileGrid { first: tile(top, left), last: tile(bottom, right) })
+        let tile = |row: usize, column: usize| TileId {
+            x: first.x + column as u32,
+            y: first.y + row as u32,
+            ..first
+        };
+        Some(TileGrid {
+            first: tile(top, left),
+            last: tile(bottom, right),
+        })
     }
 
     /// The height in microdegrees of a pixel at the interval's highest zoom level, where a box is nearest a pole.
     pub fn pixel(&self, bounds: BoundingBox) -> f64 {
         let lat = f64::from(bounds.min.lat.abs().max(bounds.max.lat.abs())) / 1e6;
-        360e6 / (TILE_PIXELS * f64::from(1u32 << self.interval.max)) * lat.min(85.06).to_radians().cos()
+        360e6 / (TILE_PIXELS * f64::from(1u32 << self.interval.max))
+            * lat.min(85.06).to_radians().cos()
     }
 
     /// Which cells of a tile, margins included, a shape touches or covers.
-    pub fn sub_tiles(&self, tile: TileId, shape: &Shape, bounds: BoundingBox, figure: Figure) -> u16 {
+    pub fn sub_tiles(
+        &self,
+        tile: TileId,
+        shape: &Shape,
+        bounds: BoundingBox,
+        figure: Figure,
+    ) -> u16 {
         let (row, column) = self.row_and_column(tile);
         let cells = Cells {
             tops: std::array::from_fn(|index| self.cell_tops[4 * row + index]),
@@ -101,14 +148,20 @@ impl Lattice {
         if is_strip && shape.paths().len() == 1 && self.tile_frame(tile).covers(bounds) {
             return possible;
         }
-        let mut found =
-            shape.points().iter().fold(0, |found, &at| found | cells.meeting(BoundingBox { min: at, max: at }));
+        let mut found = shape.points().iter().fold(0, |found, &at| {
+            found | cells.meeting(BoundingBox { min: at, max: at })
+        });
         for cell in (0..16).filter(|cell| possible & 0x8000 >> cell != 0) {
             let frame = cells.frame(cell);
-            let is_crossed =
-                || shape.paths().any(|path| path.windows(2).any(|pair| segment_meets(pair[0], pair[1], frame)));
+            let is_crossed = || {
+                shape.paths().any(|path| {
+                    path.windows(2)
+                        .any(|pair| segment_meets(pair[0], pair[1], frame))
+                })
+            };
             if found & 0x8000 >> cell == 0
-                && ((figure == Figure::Area && fills(shape.paths(), frame.centre())) || is_crossed())
+                && ((figure == Figure::Area && fills(shape.paths(), frame.centre()))
+                    || is_crossed())
             {
                 found |= 0x8000 >> cell;
             }
@@ -120,8 +173,16 @@ impl Lattice {
 /// Like `partition_point`, but quick when the answer is small, as it nearly always is.
 #[inline]
 fn count_while(edges: &[i32], holds: impl Fn(i32) -> bool) -> usize {
-    let near = edges.iter().take(3).take_while(|&&edge| holds(edge)).count();
-    if near < 3 { near } else { edges.partition_point(|&edge| holds(edge)) }
+    let near = edges
+        .iter()
+        .take(3)
+        .take_while(|&&edge| holds(edge))
+        .count();
+    if near < 3 {
+        near
+    } else {
+        edges.partition_point(|&edge| holds(edge))
+    }
 }
 
 struct Cells {
@@ -133,8 +194,10 @@ struct Cells {
 impl Cells {
     fn frame(&self, cell: usize) -> BoundingBox {
         let (row, column) = (cell / 4, cell % 4);
-        let (min, max) =
-            (Point::new(self.tops[row + 1], self.lefts[column]), Point::new(self.tops[row], self.lefts[column + 1]));
+        let (min, max) = (
+            Point::new(self.tops[row + 1], self.lefts[column]),
+            Point::new(self.tops[row], self.lefts[column + 1]),
+        );
         BoundingBox { min, max }.grown(self.margins.0, self.margins.1)
     }
 
@@ -143,10 +206,11 @@ impl Cells {
         let BoundingBox { min, max } = bounds.grown(self.margins.0, self.margins.1);
         let (mut rows, mut columns) = (0, 0);
         for index in 0..4 {
-            rows |=
-                u16::from((min.lat <= self.tops[index]) & (max.lat >= self.tops[index + 1])) * (0xf000 >> (4 * index));
+            rows |= u16::from((min.lat <= self.tops[index]) & (max.lat >= self.tops[index + 1]))
+                * (0xf000 >> (4 * index));
             columns |=
-                u16::from((max.lon >= self.lefts[index]) & (min.lon <= self.lefts[index + 1])) * (0x8888 >> index);
+                u16::from((max.lon >= self.lefts[index]) & (min.lon <= self.lefts[index + 1]))
+                    * (0x8888 >> index);
         }
         rows & columns
     }

@@ -48,11 +48,19 @@ impl Partitioner {
             }
             // Whether the corner is filled follows from the corner of the enclosing range, which is close by.
             let corner = Gap::around(frame)[0];
-            let probe = (figure == Figure::Area)
-                .then(|| near.map_or_else(|| index.probe(corner), |near| index.probe_from(near, corner)));
+            let probe = (figure == Figure::Area).then(|| {
+                near.map_or_else(
+                    || index.probe(corner),
+                    |near| index.probe_from(near, corner),
+                )
+            });
             let is_filled = probe.is_some_and(|probe| probe.filled);
             if !index.outline_meets(frame.grown(1, 1)) {
-                visit(if is_filled { Cover::Inside(tiles) } else { Cover::Outside(tiles) })?;
+                visit(if is_filled {
+                    Cover::Inside(tiles)
+                } else {
+                    Cover::Outside(tiles)
+                })?;
             } else if tiles.first != tiles.last {
                 self.pending.extend(halves(tiles).map(|half| (half, probe)));
             } else {
@@ -80,5 +88,8 @@ fn halves(TileGrid { first, last }: TileGrid) -> [TileGrid; 2] {
         let y = first.y.midpoint(last.y);
         (TileId { y, ..last }, TileId { y: y + 1, ..first })
     };
-    [TileGrid { first: start, last }, TileGrid { first, last: end }]
+    [
+        TileGrid { first: start, last },
+        TileGrid { first, last: end },
+    ]
 }

@@ -7,7 +7,9 @@ use crate::limits::mapsforge::{PATH_POINTS, POLYGON_RINGS};
 #[inline]
 pub(super) fn is_too_large(shape: &Shape) -> bool {
     shape.points().len() > PATH_POINTS
-        && shape.polygons().any(|mut rings| rings.len() > POLYGON_RINGS || rings.any(|ring| ring.len() > PATH_POINTS))
+        && shape.polygons().any(|mut rings| {
+            rings.len() > POLYGON_RINGS || rings.any(|ring| ring.len() > PATH_POINTS)
+        })
 }
 
 /// The same drawing, in pieces that readers take.
@@ -16,7 +18,10 @@ pub(super) fn split(shape: &Shape, figure: Figure) -> Shape {
     if figure == Figure::Line {
         for line in shape.paths() {
             for start in (0..line.len() - 1).step_by(PATH_POINTS - 1) {
-                out.push_path(&line[start..line.len().min(start + PATH_POINTS)], Role::Outer);
+                out.push_path(
+                    &line[start..line.len().min(start + PATH_POINTS)],
+                    Role::Outer,
+                );
             }
         }
         return out;
@@ -27,7 +32,11 @@ pub(super) fn split(shape: &Shape, figure: Figure) -> Shape {
             out.push_polygon(polygon.paths());
         } else if let Some(halves) = halves(polygon.bounds()) {
             for half in halves {
-                pending.extend(area_within(&polygon, half).polygons().map(Shape::from_rings));
+                pending.extend(
+                    area_within(&polygon, half)
+                        .polygons()
+                        .map(Shape::from_rings),
+                );
             }
         }
     }
@@ -40,7 +49,11 @@ pub(super) fn split(shape: &Shape, figure: Figure) -> Shape {
 pub(super) fn off_the_edge(shape: &Shape, figure: Figure) -> Option<Shape> {
     let (lat, lon) = (Point::MAX_LAT - 1, Point::MAX_LON - 1);
     let inside = |at: &Point| Point::new(at.lat.clamp(-lat, lat), at.lon.clamp(-lon, lon));
-    if shape.points().iter().fold(true, |all, at| all & (inside(at) == *at)) {
+    if shape
+        .points()
+        .iter()
+        .fold(true, |all, at| all & (inside(at) == *at))
+    {
         return None;
     }
     let mut out = Shape::default();
@@ -49,7 +62,8 @@ pub(super) fn off_the_edge(shape: &Shape, figure: Figure) -> Option<Shape> {
             path.iter().for_each(|at| out.line_to(inside(at)));
             if figure == Figure::Line {
                 out.end_line();
-            } else if !out.end_ring(if index == 0 { Role::Outer } else { Role::Hole }) && index == 0 {
+            } else if !out.end_ring(if index == 0 { Role::Outer } else { Role::Hole }) && index == 0
+            {
                 break;
             }
         }
@@ -62,9 +76,18 @@ fn halves(bounds: BoundingBox) -> Option<[BoundingBox; 2]> {
     let (BoundingBox { min, max }, centre) = (bounds, bounds.centre());
     let (height, width) = (max.lat - min.lat, max.lon - min.lon);
     let (end, start) = if width > height {
-        (Point::new(max.lat, centre.lon), Point::new(min.lat, centre.lon))
+        (
+            Point::new(max.lat, centre.lon),
+            Point::new(min.lat, centre.lon),
+        )
     } else {
-        (Point::new(centre.lat, max.lon), Point::new(centre.lat, min.lon))
+        (
+            Point::new(centre.lat, max.lon),
+            Point::new(centre.lat, min.lon),
+        )
     };
-    (width.max(height) > 1).then_some([BoundingBox { min, max: end }, BoundingBox { min: start, max }])
+    (width.max(height) > 1).then_some([
+        BoundingBox { min, max: end },
+        BoundingBox { min: start, max },
+    ])
 }

@@ -17,12 +17,21 @@ struct Shape {
 
 impl<'a> Reader<'a> {
     pub(super) fn details(&mut self) -> Step<()> {
-        let Some(start) = self.places.sections.start(Section::Details) else { return Ok(()) };
+        let Some(start) = self.places.sections.start(Section::Details) else {
+            return Ok(());
+        };
         let shape = self.details_header(start)?;
         let header = &self.payload[start..];
-        for (journey, pointer) in self.journey_entries(header, Section::Details, start + shape.index_offset, 2)? {
+        for (journey, pointer) in
+            self.journey_entries(header, Section::Details, start + shape.index_offset, 2)?
+        {
             let block = start + word(pointer)?.1;
-            let head = self.claim(pointer, Section::Details, block, shape.block_head.min(size::BLOCK_HEAD))?;
+            let head = self.claim(
+                pointer,
+                Section::Details,
+                block,
+                shape.block_head.min(size::BLOCK_HEAD),
+            )?;
             self.stored.journeys[journey].realtime = self.realtime(head, journey)?;
             let len = self.stored.journeys[journey].parts.len() * shape.part;
             let records = self.claim(pointer, Section::Details, block + shape.block_head, len)?;
@@ -40,20 +49,37 @@ impl<'a> Reader<'a> {
         let (header_len, shape) = match version {
             0 => {
                 let len = size::DETAILS_HEADER_V0;
-                (len, Shape { index_offset: len, block_head: size::BLOCK_HEAD_V0, part: size::PART_DETAILS_V0 })
+                (
+                    len,
+                    Shape {
+                        index_offset: len,
+                        block_head: size::BLOCK_HEAD_V0,
+                        part: size::PART_DETAILS_V0,
+                    },
+                )
             }
             1 => {
                 let (sizes, index_offset) = word(input)?;
                 let (input, block_head) = word(sizes)?;
                 let (input, part) = word(input)?;
                 let (_, stop) = word(input)?;
-                if block_head < 4 || block_head % 2 != 0 || (part, stop) != (size::PART_DETAILS, size::STOP) {
+                if block_head < 4
+                    || block_head % 2 != 0
+                    || (part, stop) != (size::PART_DETAILS, size::STOP)
+                {
                     let message = format!(
                         "journey, leg and stop details take {block_head}, {part} and {stop} bytes, not 12, 16 and 26"
                     );
                     return fail(sizes, RECORD_SIZE, message);
                 }
-                (size::DETAILS_HEADER, Shape { index_offset, block_head, part })
+                (
+                    size::DETAILS_HEADER,
+                    Shape {
+                        index_offset,
+                        block_head,
+                        part,
+                    },
+                )
             }
             _ => {
                 return fail(
@@ -64,7 +90,11 @@ impl<'a> Reader<'a> {
             }
         };
         self.claim(header, Section::Details, start, header_len)?;
-        self.stored.header.details = Details { version, unknown_02, block_head_size: shape.block_head as u16 };
+        self.stored.header.details = Details {
+            version,
+            unknown_02,
+            block_head_size: shape.block_head as u16,
+        };
         Ok(shape)
     }
 
@@ -77,15 +107,25 @@ impl<'a> Reader<'a> {
             _ => optional(input, NONE, |input| self.leg_index(input, journey))?,
         };
         let (_, unknown_06) = optional_words(input, Realtime::default().unknown_06)?;
-        Ok(Realtime { status, delay, first_cancelled_leg, unknown_06 })
+        Ok(Realtime {
+            status,
+            delay,
+            first_cancelled_leg,
+            unknown_06,
+        })
     }
 
     fn part_details(&mut self, input: &'a [u8], journey: usize, part: usize) -> Step<()> {
         let (input, predicted) = self.times(input)?;
         let (input, [flags, unknown_0a]) = optional_words(input, [0, 0])?;
-        let stops = if input.is_empty() { Stops::Absent(NONE) } else { self.stops(input)? };
+        let stops = if input.is_empty() {
+            Stops::Absent(NONE)
+        } else {
+            self.stops(input)?
+        };
         let part = &mut self.stored.journeys[journey].parts[part];
-        (part.predicted, part.flags, part.unknown_0a, part.stops) = (predicted, flags, unknown_0a, stops);
+        (part.predicted, part.flags, part.unknown_0a, part.stops) =
+            (predicted, flags, unknown_0a, stops);
         Ok(())
     }
 
@@ -97,10 +137,15 @@ impl<'a> Reader<'a> {
         }
         let Some(start) = self.stop_position(first, count) else {
             let held = self.places.sections.range(Section::Stops).len() / size::STOP;
-            return fail(pointer, STOP_INDEX, format!("{count} stops from index {first} are outside the {held} stops"));
+            return fail(
+                pointer,
+                STOP_INDEX,
+                format!("{count} stops from index {first} are outside the {held} stops"),
+            );
         };
         let records = self.claim(pointer, Section::Stops, start, count * size::STOP)?;
-        self.each(records, size::STOP, Self::stop).map(Stops::Listed)
+        self.each(records, size::STOP, Self::stop)
+            .map(Stops::Listed)
     }
 
     /// Where a run of stops starts, if the table holds all of it.
@@ -116,9 +161,12 @@ impl<'a> Reader<'a> {
         for part in journeys.iter_mut().flat_map(|journey| &mut journey.parts) {
             if let Stops::Absent(index) = part.stops
                 && index != NONE
-                && let Some(start) = self.stop_position(index, 1).filter(|&start| self.owners[start].is_none())
+                && let Some(start) = self
+                    .stop_position(index, 1)
+                    .filter(|&start| self.owners[start].is_none())
             {
-                let record = self.claim(&self.payload[start..], Section::Stops, start, size::STOP)?;
+                let record =
+                    self.claim(&self.payload[start..], Section::Stops, start, size::STOP)?;
                 part.stops = Stops::Filler(self.stop(record)?);
             }
         }
@@ -133,6 +181,13 @@ impl<'a> Reader<'a> {
         let (input, flags) = le_u16(input)?;
         let (input, unknown_16) = le_u16(input)?;
         let (_, station) = self.station(input)?;
-        Ok(Stop { station, planned, unknown_08, predicted, flags, unknown_16 })
+        Ok(Stop {
+            station,
+            planned,
+            unknown_08,
+            predicted,
+            flags,
+            unknown_16,
+        })
     }
 }

@@ -7,21 +7,29 @@ use nom::number::complete::{le_u16, le_u32};
 
 use super::fields::optional;
 use super::{Reader, Step, word};
-use crate::format::hafas::model::{AttributesId, Disruption, Fare, FareGroup, FareSet, Section, size};
+use crate::format::hafas::model::{
+    AttributesId, Disruption, Fare, FareGroup, FareSet, Section, size,
+};
 use crate::format::hafas::rules::{DISRUPTION_LOOP, RECORD_SIZE, VERSION};
 use crate::format::wire::{Parsed, fail};
 
 impl<'a> Reader<'a> {
     pub(super) fn journey_attributes(&mut self) -> Step<()> {
-        let Some(start) = self.places.sections.start(Section::JourneyAttributes) else { return Ok(()) };
-        for (journey, entry) in self.journey_entries(&self.payload[start..], Section::JourneyAttributes, start, 2)? {
+        let Some(start) = self.places.sections.start(Section::JourneyAttributes) else {
+            return Ok(());
+        };
+        for (journey, entry) in
+            self.journey_entries(&self.payload[start..], Section::JourneyAttributes, start, 2)?
+        {
             self.stored.journeys[journey].attributes = self.attributes(entry)?.1;
         }
         Ok(())
     }
 
     pub(super) fn disruptions(&mut self) -> Step<()> {
-        let Some(start) = self.places.sections.start(Section::Disruptions) else { return Ok(()) };
+        let Some(start) = self.places.sections.start(Section::Disruptions) else {
+            return Ok(());
+        };
         let header = self.claim(&self.payload[start..], Section::Disruptions, start, 2)?;
         let (_, version) = le_u16(header)?;
         let record_len = match version {
@@ -36,14 +44,20 @@ impl<'a> Reader<'a> {
             }
         };
         self.stored.header.disruptions_version = version;
-        for (journey, mut pointer) in self.journey_entries(header, Section::Disruptions, start + 2, 2)? {
+        for (journey, mut pointer) in
+            self.journey_entries(header, Section::Disruptions, start + 2, 2)?
+        {
             let mut seen = HashSet::new();
             while let (_, offset @ 1..) = word(pointer)? {
                 if !seen.insert(offset) {
-                    let message = format!("the disruptions of journey {} lead back to offset {offset}", journey + 1);
+                    let message = format!(
+                        "the disruptions of journey {} lead back to offset {offset}",
+                        journey + 1
+                    );
                     return fail(pointer, DISRUPTION_LOOP, message);
                 }
-                let record = self.claim(pointer, Section::Disruptions, start + offset, record_len)?;
+                let record =
+                    self.claim(pointer, Section::Disruptions, start + offset, record_len)?;
                 let disruption;
                 (pointer, disruption) = self.disruption(record, journey)?;
                 self.stored.journeys[journey].disruptions.push(disruption);
@@ -63,26 +77,66 @@ impl<'a> Reader<'a> {
         let (input, title) = self.string(input)?;
         let (next_pointer, text) = self.string(input)?;
         let (input, _next) = le_u16(next_pointer)?;
-        let (_, attributes) = optional(input, AttributesId::default(), |input| self.attributes(input))?;
-        Ok((next_pointer, Disruption { unknown_00, leg, unknown_04, start, end, id, title, text, attributes }))
+        let (_, attributes) = optional(input, AttributesId::default(), |input| {
+            self.attributes(input)
+        })?;
+        Ok((
+            next_pointer,
+            Disruption {
+                unknown_00,
+                leg,
+                unknown_04,
+                start,
+                end,
+                id,
+                title,
+                text,
+                attributes,
+            },
+        ))
     }
 
     pub(super) fn fares(&mut self) -> Step<()> {
-        let Some(start) = self.places.sections.start(Section::Fares) else { return Ok(()) };
-        let header = self.claim(&self.payload[start..], Section::Fares, start, size::FARE_HEADER)?;
+        let Some(start) = self.places.sections.start(Section::Fares) else {
+            return Ok(());
+        };
+        let header = self.claim(
+            &self.payload[start..],
+            Section::Fares,
+            start,
+            size::FARE_HEADER,
+        )?;
         let (pointer, version) = le_u16(header)?;
         let (sizes_field, journeys_offset) = word(pointer)?;
         let (_, sizes) = (word, word, word, word).parse(sizes_field)?;
-        let expected = (size::FARE_JOURNEY, size::FARE_LEVEL, size::FARE_LEVEL, size::FARE);
+        let expected = (
+            size::FARE_JOURNEY,
+            size::FARE_LEVEL,
+            size::FARE_LEVEL,
+            size::FARE,
+        );
         if sizes != expected {
-            return fail(sizes_field, RECORD_SIZE, format!("fare records take {sizes:?} bytes, not {expected:?}"));
+            return fail(
+                sizes_field,
+                RECORD_SIZE,
+                format!("fare records take {sizes:?} bytes, not {expected:?}"),
+            );
         }
         self.stored.header.fares_version = version;
-        let entries = self.journey_entries(pointer, Section::Fares, start + journeys_offset, size::FARE_JOURNEY)?;
+        let entries = self.journey_entries(
+            pointer,
+            Section::Fares,
+            start + journeys_offset,
+            size::FARE_JOURNEY,
+        )?;
         for (journey, entry) in entries {
             let (_, groups) = self.fare_run(entry, size::FARE_LEVEL, Self::fare_group)?;
             let journey = &mut self.stored.journeys[journey];
-            journey.no_fares_offset = if groups.is_empty() { le_u16(entry)?.1 } else { 0 };
+            journey.no_fares_offset = if groups.is_empty() {
+                le_u16(entry)?.1
+            } else {
+                0
+            };
             journey.fare_groups = groups;
         }
         Ok(())
@@ -123,6 +177,12 @@ impl<'a> Reader<'a> {
         let (input, price_minor) = le_u32(input)?;
         let (input, currency) = self.string(input)?;
         let (_, attributes) = self.attributes(input)?;
-        Ok(Fare { name, unknown_02, price_minor, currency, attributes })
+        Ok(Fare {
+            name,
+            unknown_02,
+            price_minor,
+            currency,
+            attributes,
+        })
     }
 }

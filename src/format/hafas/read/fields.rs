@@ -13,7 +13,9 @@ impl<'a> Reader<'a> {
         let (rest, coded) = le_u16(input)?;
         let time = (coded != NONE).then_some(Time(coded));
         if let Some(time) = time.filter(|_| coded % 100 >= 60) {
-            self.report(input, TIME, || format!("the time {time} has more than 59 minutes"));
+            self.report(input, TIME, || {
+                format!("the time {time} has more than 59 minutes")
+            });
         }
         Ok((rest, time))
     }
@@ -23,7 +25,15 @@ impl<'a> Reader<'a> {
         let (input, arrival) = self.time(input)?;
         let (input, departure_platform) = self.string(input)?;
         let (input, arrival_platform) = self.string(input)?;
-        Ok((input, Times { departure, arrival, departure_platform, arrival_platform }))
+        Ok((
+            input,
+            Times {
+                departure,
+                arrival,
+                departure_platform,
+                arrival_platform,
+            },
+        ))
     }
 
     pub(super) fn position(&mut self, input: &'a [u8]) -> Parsed<'a, Position> {
@@ -31,7 +41,9 @@ impl<'a> Reader<'a> {
         let (rest, lat_e6) = le_i32(rest)?;
         let point = Point::new(lat_e6, lon_e6);
         if !point.is_on_globe() {
-            self.report(input, COORDINATE, || format!("latitude and longitude {point} are not on the globe"));
+            self.report(input, COORDINATE, || {
+                format!("latitude and longitude {point} are not on the globe")
+            });
         }
         Ok((rest, Position { lon_e6, lat_e6 }))
     }
@@ -41,7 +53,10 @@ impl<'a> Reader<'a> {
         let legs = self.stored.journeys[journey].parts.len();
         if index != NONE && usize::from(index) >= legs {
             self.report(input, LEG_INDEX, || {
-                format!("journey {} has {legs} legs, none with index {index}", journey + 1)
+                format!(
+                    "journey {} has {legs} legs, none with index {index}",
+                    journey + 1
+                )
             });
         }
         Ok((rest, index))
@@ -54,11 +69,18 @@ pub(super) fn optional<'a, T>(
     default: T,
     field: impl FnOnce(&'a [u8]) -> Parsed<'a, T>,
 ) -> Parsed<'a, T> {
-    if input.is_empty() { Ok((input, default)) } else { field(input) }
+    if input.is_empty() {
+        Ok((input, default))
+    } else {
+        field(input)
+    }
 }
 
 /// Words of unknown meaning, of which a short record lacks the last ones.
-pub(super) fn optional_words<const N: usize>(mut input: &[u8], mut words: [u16; N]) -> Parsed<'_, [u16; N]> {
+pub(super) fn optional_words<const N: usize>(
+    mut input: &[u8],
+    mut words: [u16; N],
+) -> Parsed<'_, [u16; N]> {
     for word in &mut words {
         (input, *word) = optional(input, *word, le_u16)?;
     }

@@ -6,7 +6,9 @@ use nom::number::complete::{le_u8, le_u16, le_u32};
 
 use super::fields::{optional, optional_words};
 use super::{Reader, Step};
-use crate::format::hafas::model::{AttributesId, Day, Extension, Header, Location, Section, StringId, size};
+use crate::format::hafas::model::{
+    AttributesId, Day, Extension, Header, Location, Section, StringId, size,
+};
 use crate::format::hafas::rules::KIND;
 use crate::format::wire::Parsed;
 
@@ -28,7 +30,14 @@ impl<'a> Reader<'a> {
         let (_, unknown_42) = le_u32(input)?;
 
         let spare = self.places.sections.range(Section::Spare);
-        let spare = self.claim(self.payload, Section::Spare, spare.start, spare.len().min(size::SPARE))?.to_vec();
+        let spare = self
+            .claim(
+                self.payload,
+                Section::Spare,
+                spare.start,
+                spare.len().min(size::SPARE),
+            )?
+            .to_vec();
         self.stored.header = Header {
             version,
             origin,
@@ -50,15 +59,24 @@ impl<'a> Reader<'a> {
         let (kind_field, unknown_02) = le_u16(input)?;
         let (input, kind) = le_u16(kind_field)?;
         let (input, position) = self.position(input)?;
-        let location = Location { name, unknown_02, kind, position };
+        let location = Location {
+            name,
+            unknown_02,
+            kind,
+            position,
+        };
         if !(1..=3).contains(&kind) && location != Location::default() {
-            self.report(kind_field, KIND, || format!("the location has type {kind}, and only 1 to 3 are known"));
+            self.report(kind_field, KIND, || {
+                format!("the location has type {kind}, and only 1 to 3 are known")
+            });
         }
         Ok((input, location))
     }
 
     pub(super) fn extension(&mut self) -> Step<()> {
-        let Some(start) = self.places.sections.start(Section::Extension) else { return Ok(()) };
+        let Some(start) = self.places.sections.start(Section::Extension) else {
+            return Ok(());
+        };
         let len = self.places.sections.extension_len;
         let input = self.claim(&self.payload[start..], Section::Extension, start, len)?;
         let (input, _length) = le_u32(input)?;
@@ -75,7 +93,9 @@ impl<'a> Reader<'a> {
         let (input, _attribute_table) = optional(input, 0, le_u32)?;
         let (input, _fares) = optional(input, 0, le_u32)?;
         let (input, _journey_attributes) = optional(input, 0, le_u32)?;
-        let (rest, attributes) = optional(input, AttributesId::default(), |input| self.attributes(input))?;
+        let (rest, attributes) = optional(input, AttributesId::default(), |input| {
+            self.attributes(input)
+        })?;
         self.stored.header.extension = Extension {
             short_by: size::EXTENSION.saturating_sub(len) as u8,
             result_class,

@@ -14,7 +14,8 @@ use nom::number::complete::{le_u16, le_u32};
 pub(crate) use sections::Sections;
 
 use super::model::{
-    AttributesId, Header, Journey, NONE, Part, Realtime, Section, Stops, Stored, StringId, Times, size,
+    AttributesId, Header, Journey, NONE, Part, Realtime, Section, Stops, Stored, StringId, Times,
+    size,
 };
 use super::rules::{EXPANSION, KIND, OVERLAP, POSITION, TRUNCATED};
 use crate::finding::{Finding, Findings, Rule};
@@ -31,12 +32,18 @@ pub(crate) struct Places {
     pub first_parts: Vec<usize>,
 }
 
-pub(super) fn payload(payload: &[u8], findings: &mut Findings) -> Result<(Stored, Places), Finding> {
+pub(super) fn payload(
+    payload: &[u8],
+    findings: &mut Findings,
+) -> Result<(Stored, Places), Finding> {
     let parse = |findings| {
         let mut reader = Reader {
             payload,
             findings,
-            places: Places { sections: Sections::find(payload)?, first_parts: Vec::new() },
+            places: Places {
+                sections: Sections::find(payload)?,
+                first_parts: Vec::new(),
+            },
             stored: Stored::new(Header::default()),
             tables: tables::Indexes::default(),
             owners: vec![None; payload.len()],
@@ -54,7 +61,13 @@ pub(super) fn payload(payload: &[u8], findings: &mut Findings) -> Result<(Stored
         reader.layout();
         Ok((reader.stored, reader.places))
     };
-    parse(findings).map_err(|error| Region { bytes: payload, offset: 0 }.finding(error, TRUNCATED))
+    parse(findings).map_err(|error| {
+        Region {
+            bytes: payload,
+            offset: 0,
+        }
+        .finding(error, TRUNCATED)
+    })
 }
 
 struct Reader<'a> {
@@ -70,19 +83,35 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// Cuts out `len` bytes of `section` and marks them as explained. `pointer` is the field that led to them.
-    fn claim(&mut self, pointer: &[u8], section: Section, start: usize, len: usize) -> Step<&'a [u8]> {
+    fn claim(
+        &mut self,
+        pointer: &[u8],
+        section: Section,
+        start: usize,
+        len: usize,
+    ) -> Step<&'a [u8]> {
         let size = self.payload.len();
         let Some(rest) = self.payload.get(start..) else {
-            return fail(pointer, POSITION, format!("a record of {section} is at byte {start} of only {size}"));
+            return fail(
+                pointer,
+                POSITION,
+                format!("a record of {section} is at byte {start} of only {size}"),
+            );
         };
         let Some(bytes) = rest.get(..len) else {
-            let message = format!("{section} needs {len} bytes from byte {start}, but the payload ends at {size}");
+            let message = format!(
+                "{section} needs {len} bytes from byte {start}, but the payload ends at {size}"
+            );
             return fail(pointer, TRUNCATED, message);
         };
         self.visit(pointer, len)?;
         for (at, owner) in (start..).zip(&mut self.owners[start..start + len]) {
             if let Some(other) = owner.replace(section).filter(|&other| other != section) {
-                return fail(pointer, OVERLAP, format!("byte {at} belongs to both {section} and {other}"));
+                return fail(
+                    pointer,
+                    OVERLAP,
+                    format!("byte {at} belongs to both {section} and {other}"),
+                );
             }
         }
         Ok(bytes)
@@ -91,7 +120,10 @@ impl<'a> Reader<'a> {
     fn visit(&mut self, pointer: &[u8], len: usize) -> Step<()> {
         self.visited += len;
         if self.visited > VISITED_BYTES {
-            let message = format!("shared pointers lead to more than {} MiB of records", VISITED_BYTES >> 20);
+            let message = format!(
+                "shared pointers lead to more than {} MiB of records",
+                VISITED_BYTES >> 20
+            );
             return fail(pointer, EXPANSION, message);
         }
         Ok(())
@@ -104,7 +136,10 @@ impl<'a> Reader<'a> {
         size: usize,
         mut record: impl FnMut(&mut Self, &'a [u8]) -> Step<T>,
     ) -> Step<Vec<T>> {
-        records.chunks_exact(size).map(|input| record(self, input)).collect()
+        records
+            .chunks_exact(size)
+            .map(|input| record(self, input))
+            .collect()
     }
 
     /// The array of one `size`-byte entry for each journey that starts at `start`.
@@ -115,12 +150,20 @@ impl<'a> Reader<'a> {
         start: usize,
         size: usize,
     ) -> Step<impl Iterator<Item = (usize, &'a [u8])> + use<'a>> {
-        Ok(self.claim(pointer, section, start, self.stored.journeys.len() * size)?.chunks_exact(size).enumerate())
+        Ok(self
+            .claim(pointer, section, start, self.stored.journeys.len() * size)?
+            .chunks_exact(size)
+            .enumerate())
     }
 
     fn report(&mut self, at: &[u8], rule: &Rule, message: impl FnOnce() -> String) {
-        let offset = Region { bytes: self.payload, offset: 0 }.offset_of(at);
-        self.findings.push_with(rule, || Finding::new(rule, offset, message()));
+        let offset = Region {
+            bytes: self.payload,
+            offset: 0,
+        }
+        .offset_of(at);
+        self.findings
+            .push_with(rule, || Finding::new(rule, offset, message()));
     }
 
     fn journeys(&mut self) -> Step<()> {
@@ -166,14 +209,21 @@ impl<'a> Reader<'a> {
         let (input, (note, attributes)) = self.note_or_attributes(input)?;
         let (_, comments) = self.comments(input)?;
         if !(1..=4).contains(&kind) {
-            self.report(kind_field, KIND, || format!("the leg has type {kind}, and only 1 to 4 are known"));
+            self.report(kind_field, KIND, || {
+                format!("the leg has type {kind}, and only 1 to 4 are known")
+            });
         }
         Ok(Part {
             kind,
             line,
             from,
             to,
-            planned: Times { departure, arrival, departure_platform, arrival_platform },
+            planned: Times {
+                departure,
+                arrival,
+                departure_platform,
+                arrival_platform,
+            },
             predicted: Times::default(),
             flags: 0,
             unknown_0a: 0,
@@ -186,9 +236,11 @@ impl<'a> Reader<'a> {
 
     fn note_or_attributes(&mut self, input: &'a [u8]) -> Parsed<'a, (StringId, AttributesId)> {
         if self.stored.header.version == 5 {
-            self.string(input).map(|(rest, note)| (rest, (note, AttributesId::default())))
+            self.string(input)
+                .map(|(rest, note)| (rest, (note, AttributesId::default())))
         } else {
-            self.attributes(input).map(|(rest, attributes)| (rest, (StringId::default(), attributes)))
+            self.attributes(input)
+                .map(|(rest, attributes)| (rest, (StringId::default(), attributes)))
         }
     }
 }

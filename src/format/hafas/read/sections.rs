@@ -8,7 +8,9 @@ use nom::number::complete::{le_u16, le_u32};
 
 use super::{Reader, Step, word};
 use crate::format::hafas::model::{Block, Section, size};
-use crate::format::hafas::rules::{EXTENSION_LENGTH, OVERLAP, POSITION, TRUNCATED, UNEXPLAINED, VERSION};
+use crate::format::hafas::rules::{
+    EXTENSION_LENGTH, OVERLAP, POSITION, TRUNCATED, UNEXPLAINED, VERSION,
+};
 use crate::format::wire::fail;
 
 pub(super) const JOURNEY_COUNT_AT: usize = 0x1e;
@@ -31,7 +33,9 @@ const EXTENSION_POINTERS: [(Section, usize); 5] = [
 ];
 
 /// The lengths below the full one at which an extension header holds the error code and ends between fields.
-const SHORT_EXTENSIONS: [usize; 12] = [0x12, 0x14, 0x18, 0x1a, 0x1c, 0x1e, 0x20, 0x22, 0x24, 0x28, 0x2c, 0x30];
+const SHORT_EXTENSIONS: [usize; 12] = [
+    0x12, 0x14, 0x18, 0x1a, 0x1c, 0x1e, 0x20, 0x22, 0x24, 0x28, 0x2c, 0x30,
+];
 
 #[derive(Debug)]
 pub(crate) struct Sections {
@@ -46,21 +50,39 @@ impl Sections {
     pub(super) fn find(payload: &[u8]) -> Step<Self> {
         let (_, version) = le_u16(payload)?;
         if payload.trim_ascii_start().starts_with(b"<") {
-            return fail(payload, VERSION, "this is an HTML or XML page, not a binary reply");
+            return fail(
+                payload,
+                VERSION,
+                "this is an HTML or XML page, not a binary reply",
+            );
         }
         if !(5..=6).contains(&version) {
-            return fail(payload, VERSION, format!("the reply has version {version}, and only 5 and 6 are known"));
+            return fail(
+                payload,
+                VERSION,
+                format!("the reply has version {version}, and only 5 and 6 are known"),
+            );
         }
         if payload.len() < size::HEADER {
-            let message = format!("the header takes {} bytes, but there are only {}", size::HEADER, payload.len());
+            let message = format!(
+                "the header takes {} bytes, but there are only {}",
+                size::HEADER,
+                payload.len()
+            );
             return fail(&payload[payload.len()..], TRUNCATED, message);
         }
         let (_, journey_count) = word(&payload[JOURNEY_COUNT_AT..])?;
         let starts = vec![(0, Section::Journeys)];
-        let mut sections = Sections { starts, payload_len: payload.len(), journey_count, extension_len: 0 };
+        let mut sections = Sections {
+            starts,
+            payload_len: payload.len(),
+            journey_count,
+            extension_len: 0,
+        };
         let Some(journeys) = payload[size::HEADER..].get(..journey_count * size::JOURNEY) else {
-            let message =
-                format!("{journey_count} journeys are declared, but the payload ends before their records do");
+            let message = format!(
+                "{journey_count} journeys are declared, but the payload ends before their records do"
+            );
             return fail(&payload[JOURNEY_COUNT_AT..], TRUNCATED, message);
         };
         sections.follow(payload, &HEADER_POINTERS)?;
@@ -78,7 +100,9 @@ impl Sections {
     /// Reads those of the 32-bit positions that `record` is long enough to hold.
     fn follow(&mut self, record: &[u8], pointers: &[(Section, usize)]) -> Step<()> {
         for &(section, at) in pointers {
-            let Some(pointer) = record.get(at..at + 4) else { continue };
+            let Some(pointer) = record.get(at..at + 4) else {
+                continue;
+            };
             if let (_, start @ 1..) = le_u32(pointer)? {
                 self.add(pointer, section, start as usize)?;
             }
@@ -88,21 +112,36 @@ impl Sections {
 
     fn add(&mut self, pointer: &[u8], section: Section, start: usize) -> Step<()> {
         if start > self.payload_len {
-            let message = format!("{section} starts at byte {start}, but the payload ends at {}", self.payload_len);
+            let message = format!(
+                "{section} starts at byte {start}, but the payload ends at {}",
+                self.payload_len
+            );
             return fail(pointer, POSITION, message);
         }
         if start < size::HEADER + self.journey_count * size::JOURNEY {
-            return fail(pointer, OVERLAP, format!("{section} starts at byte {start}, inside {}", Section::Journeys));
+            return fail(
+                pointer,
+                OVERLAP,
+                format!(
+                    "{section} starts at byte {start}, inside {}",
+                    Section::Journeys
+                ),
+            );
         }
         self.starts.push((start, section));
         Ok(())
     }
 
     fn find_parts(&mut self, journeys: &[u8]) -> Step<()> {
-        let pointers = journeys.chunks_exact(size::JOURNEY).map(|journey| &journey[2..]);
-        let offsets = pointers.map(|pointer| le_u32(pointer).map(|(_, offset)| (offset as usize, pointer)));
+        let pointers = journeys
+            .chunks_exact(size::JOURNEY)
+            .map(|journey| &journey[2..]);
+        let offsets =
+            pointers.map(|pointer| le_u32(pointer).map(|(_, offset)| (offset as usize, pointer)));
         match offsets.collect::<Step<Vec<_>>>()?.into_iter().min() {
-            Some((offset, pointer)) => self.add(pointer, Section::Parts, size::HEADER.saturating_add(offset)),
+            Some((offset, pointer)) => {
+                self.add(pointer, Section::Parts, size::HEADER.saturating_add(offset))
+            }
             None => Ok(()),
         }
     }
@@ -110,11 +149,21 @@ impl Sections {
     fn follow_extension(&mut self, input: &[u8]) -> Step<()> {
         let len = le_u32(input)?.1 as usize;
         if len < size::EXTENSION && !SHORT_EXTENSIONS.contains(&len) {
-            let message = format!("the extension header has {len} bytes, where {} are usual", size::EXTENSION);
+            let message = format!(
+                "the extension header has {len} bytes, where {} are usual",
+                size::EXTENSION
+            );
             return fail(input, EXTENSION_LENGTH, message);
         }
         let Some(extension) = input.get(..len) else {
-            return fail(input, TRUNCATED, format!("the extension header has {len} bytes, but {} remain", input.len()));
+            return fail(
+                input,
+                TRUNCATED,
+                format!(
+                    "the extension header has {len} bytes, but {} remain",
+                    input.len()
+                ),
+            );
         };
         self.extension_len = len;
         self.follow(extension, &EXTENSION_POINTERS)
@@ -132,18 +181,30 @@ impl Sections {
     }
 
     pub fn start(&self, section: Section) -> Option<usize> {
-        self.starts.iter().find(|(_, found)| *found == section).map(|&(start, _)| start)
+        self.starts
+            .iter()
+            .find(|(_, found)| *found == section)
+            .map(|&(start, _)| start)
     }
 
     /// From the start of a section to the start of the next. Empty if the section is absent.
     pub fn range(&self, section: Section) -> Range<usize> {
-        let mut starts = self.starts.iter().skip_while(|(_, found)| *found != section).map(|&(start, _)| start);
-        starts.next().map_or(0..0, |start| start..starts.next().unwrap_or(self.payload_len))
+        let mut starts = self
+            .starts
+            .iter()
+            .skip_while(|(_, found)| *found != section)
+            .map(|&(start, _)| start);
+        starts.next().map_or(0..0, |start| {
+            start..starts.next().unwrap_or(self.payload_len)
+        })
     }
 
     /// The last section that starts at or before `offset`.
     pub fn at(&self, offset: usize) -> Section {
-        self.starts.iter().rfind(|(start, _)| *start <= offset).map_or(Section::Journeys, |&(_, section)| section)
+        self.starts
+            .iter()
+            .rfind(|(start, _)| *start <= offset)
+            .map_or(Section::Journeys, |&(_, section)| section)
     }
 }
 
@@ -155,8 +216,12 @@ impl Reader<'_> {
         for run in owners.chunk_by(|a, b| a == b) {
             if run[0].is_none() {
                 let section = self.places.sections.at(offset);
-                let message =
-                    || format!("bytes {offset}..{}, in or after {section}, belong to no record", offset + run.len());
+                let message = || {
+                    format!(
+                        "bytes {offset}..{}, in or after {section}, belong to no record",
+                        offset + run.len()
+                    )
+                };
                 self.report(&self.payload[offset..], UNEXPLAINED, message);
             }
             offset += run.len();
@@ -164,8 +229,15 @@ impl Reader<'_> {
         let sections = &self.places.sections;
         let block = |&(_, section): &(usize, Section)| {
             let range = sections.range(section);
-            let count = owners[range.clone()].iter().rev().take_while(|owner| owner.is_none()).count();
-            Block { section, unexplained: self.payload[range.end - count..range.end].to_vec() }
+            let count = owners[range.clone()]
+                .iter()
+                .rev()
+                .take_while(|owner| owner.is_none())
+                .count();
+            Block {
+                section,
+                unexplained: self.payload[range.end - count..range.end].to_vec(),
+            }
         };
         self.stored.header.layout = sections.starts.iter().map(block).collect();
     }

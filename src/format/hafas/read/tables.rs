@@ -7,11 +7,12 @@ use nom::number::complete::{le_u16, le_u32};
 
 use super::{Reader, Step, word};
 use crate::format::hafas::model::{
-    AttributesId, CommentsId, Section, ServiceDays, ServiceDaysId, Station, StationId, StringId, size,
+    AttributesId, CommentsId, Section, ServiceDays, ServiceDaysId, Station, StationId, StringId,
+    size,
 };
 use crate::format::hafas::rules::{
-    ATTRIBUTES_INDEX, ATTRIBUTES_INSIDE, ATTRIBUTES_UNTERMINATED, COMMENTS_OFFSET, SERVICE_DAYS_OFFSET, STATION_INDEX,
-    STRING_INSIDE, STRING_OFFSET, STRING_UNTERMINATED, UNUSED,
+    ATTRIBUTES_INDEX, ATTRIBUTES_INSIDE, ATTRIBUTES_UNTERMINATED, COMMENTS_OFFSET,
+    SERVICE_DAYS_OFFSET, STATION_INDEX, STRING_INSIDE, STRING_OFFSET, STRING_UNTERMINATED, UNUSED,
 };
 use crate::format::wire::{Parsed, fail};
 
@@ -79,19 +80,35 @@ impl<'a> Reader<'a> {
         let service_days_len = |input: &[u8]| Some(6 + leading_word(input.get(4..)?)?);
         let comments_len = |input: &[u8]| Some(2 + 2 * leading_word(input)?);
         let attributes_len = |input: &[u8]| {
-            let count = input.chunks_exact(size::ATTRIBUTE).position(|entry| entry.starts_with(&[0, 0]))?;
+            let count = input
+                .chunks_exact(size::ATTRIBUTE)
+                .position(|entry| entry.starts_with(&[0, 0]))?;
             Some((count + 1) * size::ATTRIBUTE)
         };
         (self.stored.strings, self.tables.strings) =
-            self.table(Section::Strings, 1, string_len, |_, input| Ok(take_till(|byte| byte == 0)(input)?.1.to_vec()))?;
-        (self.stored.service_days, self.tables.service_days) =
-            self.table(Section::ServiceDays, 1, service_days_len, Self::service_days_record)?;
-        (self.stored.stations, self.tables.stations) =
-            self.table(Section::Stations, size::STATION, |_| Some(size::STATION), Self::station_record)?;
+            self.table(Section::Strings, 1, string_len, |_, input| {
+                Ok(take_till(|byte| byte == 0)(input)?.1.to_vec())
+            })?;
+        (self.stored.service_days, self.tables.service_days) = self.table(
+            Section::ServiceDays,
+            1,
+            service_days_len,
+            Self::service_days_record,
+        )?;
+        (self.stored.stations, self.tables.stations) = self.table(
+            Section::Stations,
+            size::STATION,
+            |_| Some(size::STATION),
+            Self::station_record,
+        )?;
         (self.stored.comments, self.tables.comments) =
             self.table(Section::Comments, 1, comments_len, Self::comment_list)?;
-        (self.stored.attributes, self.tables.attributes) =
-            self.table(Section::Attributes, size::ATTRIBUTE, attributes_len, Self::attribute_list)?;
+        (self.stored.attributes, self.tables.attributes) = self.table(
+            Section::Attributes,
+            size::ATTRIBUTE,
+            attributes_len,
+            Self::attribute_list,
+        )?;
         Ok(())
     }
 
@@ -104,12 +121,17 @@ impl<'a> Reader<'a> {
         record: impl Fn(&mut Self, &'a [u8]) -> Step<T>,
     ) -> Step<(Vec<T>, Index)> {
         let range = self.places.sections.range(section);
-        let mut index = Index { len: range.len().div_ceil(unit), ..Index::default() };
+        let mut index = Index {
+            len: range.len().div_ceil(unit),
+            ..Index::default()
+        };
         let mut records = Vec::new();
         while let Ok(reference) = u16::try_from(index.records_end) {
             let start = range.start + index.records_end * unit;
             let rest = &self.payload[start..range.end];
-            let Some(len) = record_len(rest).filter(|&len| len <= rest.len()) else { break };
+            let Some(len) = record_len(rest).filter(|&len| len <= rest.len()) else {
+                break;
+            };
             let input = self.claim(rest, section, start, len)?;
             records.push(record(self, input)?);
             index.add(reference, Some(start));
@@ -123,7 +145,11 @@ impl<'a> Reader<'a> {
         let (input, byte_base) = le_u16(input)?;
         let (input, len) = le_u16(input)?;
         let (_, bitmap) = take(len)(input)?;
-        Ok(ServiceDays { text, byte_base, bitmap: bitmap.to_vec() })
+        Ok(ServiceDays {
+            text,
+            byte_base,
+            bitmap: bitmap.to_vec(),
+        })
     }
 
     fn station_record(&mut self, input: &'a [u8]) -> Step<Station> {
@@ -155,19 +181,30 @@ impl<'a> Reader<'a> {
             Target::Inside(whole, skipped) => {
                 let tail = self.stored.strings[usize::from(whole)][skipped..].to_vec();
                 self.visit(input, tail.len())?;
-                self.report(input, STRING_INSIDE, || format!("offset {offset} is in the middle of a string"));
+                self.report(input, STRING_INSIDE, || {
+                    format!("offset {offset} is in the middle of a string")
+                });
                 self.stored.strings.push(tail);
                 self.tables.strings.add(offset, None)
             }
             _ if offset == 0 => 0,
             Target::Cut => {
-                let message = format!("the string at offset {offset} has no NUL before the string table ends");
+                let message = format!(
+                    "the string at offset {offset} has no NUL before the string table ends"
+                );
                 return fail(input, STRING_UNTERMINATED, message);
             }
             // A stub names its encoding although it has no strings.
-            Target::Outside if sections.journey_count == 0 && sections.start(Section::Strings).is_none() => offset,
+            Target::Outside
+                if sections.journey_count == 0 && sections.start(Section::Strings).is_none() =>
+            {
+                offset
+            }
             Target::Outside => {
-                let message = format!("offset {offset} is outside the {} bytes of strings", self.tables.strings.len);
+                let message = format!(
+                    "offset {offset} is outside the {} bytes of strings",
+                    self.tables.strings.len
+                );
                 return fail(input, STRING_OFFSET, message);
             }
         };
@@ -181,17 +218,24 @@ impl<'a> Reader<'a> {
             Target::Inside(whole, skipped) => {
                 let tail = self.stored.attributes[usize::from(whole)][skipped..].to_vec();
                 self.visit(input, tail.len() * size::ATTRIBUTE)?;
-                self.report(input, ATTRIBUTES_INSIDE, || format!("index {entry} is in the middle of a list"));
+                self.report(input, ATTRIBUTES_INSIDE, || {
+                    format!("index {entry} is in the middle of a list")
+                });
                 self.stored.attributes.push(tail);
                 self.tables.attributes.add(entry, None)
             }
             Target::Cut => {
-                let message = format!("the list at index {entry} has no terminator before the attribute table ends");
+                let message = format!(
+                    "the list at index {entry} has no terminator before the attribute table ends"
+                );
                 return fail(input, ATTRIBUTES_UNTERMINATED, message);
             }
             Target::Outside if entry == 0 => 0,
             Target::Outside => {
-                let message = format!("index {entry} is outside the {} attribute entries", self.tables.attributes.len);
+                let message = format!(
+                    "index {entry} is outside the {} attribute entries",
+                    self.tables.attributes.len
+                );
                 return fail(input, ATTRIBUTES_INDEX, message);
             }
         };
@@ -202,7 +246,9 @@ impl<'a> Reader<'a> {
         let (rest, offset) = le_u16(input)?;
         let Target::Record(index) = self.tables.service_days.find(offset) else {
             let len = self.tables.service_days.len;
-            let message = format!("no whole record starts at offset {offset} of the {len} bytes of service days");
+            let message = format!(
+                "no whole record starts at offset {offset} of the {len} bytes of service days"
+            );
             return fail(input, SERVICE_DAYS_OFFSET, message);
         };
         Ok((rest, ServiceDaysId(index)))
@@ -211,7 +257,10 @@ impl<'a> Reader<'a> {
     pub(super) fn station(&mut self, input: &'a [u8]) -> Parsed<'a, StationId> {
         let (rest, index) = le_u16(input)?;
         let Target::Record(index) = self.tables.stations.find(index) else {
-            let message = format!("index {index} is outside the {} stations", self.stored.stations.len());
+            let message = format!(
+                "index {index} is outside the {} stations",
+                self.stored.stations.len()
+            );
             return fail(input, STATION_INDEX, message);
         };
         Ok((rest, StationId(index)))
@@ -221,14 +270,21 @@ impl<'a> Reader<'a> {
         let (rest, offset) = le_u16(input)?;
         let Target::Record(index) = self.tables.comments.find(offset) else {
             let len = self.tables.comments.len;
-            let message = format!("no whole list starts at offset {offset} of the {len} bytes of comments");
+            let message =
+                format!("no whole list starts at offset {offset} of the {len} bytes of comments");
             return fail(input, COMMENTS_OFFSET, message);
         };
         Ok((rest, CommentsId(index)))
     }
 
     pub(super) fn report_unused(&mut self) {
-        let Indexes { strings, service_days, stations, comments, attributes } = std::mem::take(&mut self.tables);
+        let Indexes {
+            strings,
+            service_days,
+            stations,
+            comments,
+            attributes,
+        } = std::mem::take(&mut self.tables);
         // The first string and the first attribute list are there even if nothing is absent or empty.
         for (index, reserved, what) in [
             (strings, 1, "string"),
@@ -239,7 +295,9 @@ impl<'a> Reader<'a> {
         ] {
             for entry in index.entries.values().skip(reserved) {
                 if let Some(start) = entry.unused_at {
-                    self.report(&self.payload[start..], UNUSED, || format!("nothing refers to {what} {}", entry.index));
+                    self.report(&self.payload[start..], UNUSED, || {
+                        format!("nothing refers to {what} {}", entry.index)
+                    });
                 }
             }
         }

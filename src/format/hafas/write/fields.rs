@@ -2,7 +2,8 @@
 
 use super::{Starts, Unfit, Written};
 use crate::format::hafas::model::{
-    AttributesId, CommentsId, NONE, Position, Section, ServiceDaysId, StationId, Stored, StringId, Time, Times,
+    AttributesId, CommentsId, NONE, Position, Section, ServiceDaysId, StationId, Stored, StringId,
+    Time, Times,
 };
 
 /// What stands in the file for each record of a table.
@@ -16,7 +17,12 @@ pub(super) struct References {
 impl References {
     pub fn of(stored: &Stored) -> Self {
         fn running<T>(records: &[T], len: impl Fn(&T) -> usize) -> Vec<usize> {
-            records.iter().scan(0, |next, record| Some(std::mem::replace(next, *next + len(record)))).collect()
+            records
+                .iter()
+                .scan(0, |next, record| {
+                    Some(std::mem::replace(next, *next + len(record)))
+                })
+                .collect()
         }
         References {
             strings: running(&stored.strings, |string| string.len() + 1),
@@ -35,7 +41,11 @@ pub(super) struct Writer<'a> {
 }
 
 pub(super) fn narrow(value: usize, what: &str) -> Written<u16> {
-    u16::try_from(value).map_err(|_| Unfit(format!("{what} would be {value}, and the format stops at 65535")))
+    u16::try_from(value).map_err(|_| {
+        Unfit(format!(
+            "{what} would be {value}, and the format stops at 65535"
+        ))
+    })
 }
 
 impl Writer<'_> {
@@ -71,9 +81,17 @@ impl Writer<'_> {
     }
 
     fn reference(&mut self, references: &[usize], index: u16, what: &str) -> Written {
-        let found = references.get(usize::from(index)).ok_or_else(|| Unfit(format!("there is no {what} {index}")))?;
-        let too_far = |_| Unfit(format!("{what} {index} lies beyond the reach of a 16-bit reference"));
-        u16::try_from(*found).map(|reference| self.u16(reference)).map_err(too_far)
+        let found = references
+            .get(usize::from(index))
+            .ok_or_else(|| Unfit(format!("there is no {what} {index}")))?;
+        let too_far = |_| {
+            Unfit(format!(
+                "{what} {index} lies beyond the reach of a 16-bit reference"
+            ))
+        };
+        u16::try_from(*found)
+            .map(|reference| self.u16(reference))
+            .map_err(too_far)
     }
 
     pub fn string(&mut self, id: StringId) -> Written {

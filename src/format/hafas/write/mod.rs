@@ -21,7 +21,13 @@ type Starts = [usize; Section::ALL.len()];
 
 /// The payload, in its gzip wrapper if it has one.
 pub(crate) fn file(stored: &Stored) -> Written<Vec<u8>> {
-    payload(stored).map(|payload| if stored.header.gzip { gzip::compress(&payload) } else { payload })
+    payload(stored).map(|payload| {
+        if stored.header.gzip {
+            gzip::compress(&payload)
+        } else {
+            payload
+        }
+    })
 }
 
 pub(crate) fn payload(stored: &Stored) -> Written<Vec<u8>> {
@@ -33,21 +39,36 @@ pub(crate) fn payload(stored: &Stored) -> Written<Vec<u8>> {
 }
 
 fn pass(stored: &Stored, references: &References, starts: Starts) -> Written<(Vec<u8>, Starts)> {
-    let mut writer = Writer { stored, references, starts, bytes: Vec::new() };
+    let mut writer = Writer {
+        stored,
+        references,
+        starts,
+        bytes: Vec::new(),
+    };
     let mut found = Starts::default();
     for block in &stored.header.layout {
         found[block.section as usize] = writer.bytes.len();
-        writer.section(block.section).map_err(|cause| Unfit(format!("in {}, {cause}", block.section)))?;
+        writer
+            .section(block.section)
+            .map_err(|cause| Unfit(format!("in {}, {cause}", block.section)))?;
         writer.bytes.extend(&block.unexplained);
         if writer.bytes.len() > PAYLOAD_BYTES {
-            return Err(Unfit(format!("the reply would have more than {} MiB", PAYLOAD_BYTES >> 20)));
+            return Err(Unfit(format!(
+                "the reply would have more than {} MiB",
+                PAYLOAD_BYTES >> 20
+            )));
         }
     }
     Ok((writer.bytes, found))
 }
 
 fn check_layout(stored: &Stored) -> Written {
-    let mut sections: Vec<_> = stored.header.layout.iter().map(|block| block.section).collect();
+    let mut sections: Vec<_> = stored
+        .header
+        .layout
+        .iter()
+        .map(|block| block.section)
+        .collect();
     if sections.first() != Some(&Section::Journeys) {
         return Err(Unfit("the layout does not start with the journeys".into()));
     }

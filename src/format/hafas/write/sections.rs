@@ -3,8 +3,8 @@
 use super::fields::{Writer, narrow};
 use super::{Unfit, Written};
 use crate::format::hafas::model::{
-    AttributesId, Disruption, Fare, FareGroup, Location, Part, Section, ServiceDays, Station, Stop, Stops, StringId,
-    size,
+    AttributesId, Disruption, Fare, FareGroup, Location, Part, Section, ServiceDays, Station, Stop,
+    Stops, StringId, size,
 };
 
 impl Writer<'_> {
@@ -14,22 +14,38 @@ impl Writer<'_> {
             Section::Journeys => self.header().and_then(|()| self.journeys()),
             Section::Parts => stored.parts().try_for_each(|part| self.part(part)),
             Section::Strings => self.strings(),
-            Section::ServiceDays => stored.service_days.iter().try_for_each(|days| self.service_days_record(days)),
-            Section::Stations => stored.stations.iter().try_for_each(|station| self.station_record(station)),
-            Section::Comments => stored.comments.iter().try_for_each(|list| self.comment_list(list)),
+            Section::ServiceDays => stored
+                .service_days
+                .iter()
+                .try_for_each(|days| self.service_days_record(days)),
+            Section::Stations => stored
+                .stations
+                .iter()
+                .try_for_each(|station| self.station_record(station)),
+            Section::Comments => stored
+                .comments
+                .iter()
+                .try_for_each(|list| self.comment_list(list)),
             Section::Spare => {
                 self.bytes.extend(&stored.header.spare);
                 Ok(())
             }
             Section::Extension => self.extension(),
             Section::Details => self.details(),
-            Section::Stops => stored.parts().flat_map(|part| part.stops.records()).try_for_each(|stop| self.stop(stop)),
+            Section::Stops => stored
+                .parts()
+                .flat_map(|part| part.stops.records())
+                .try_for_each(|stop| self.stop(stop)),
             Section::Disruptions => self.disruptions(),
             Section::Fares => self.fares(),
-            Section::Attributes => stored.attributes.iter().try_for_each(|list| self.attribute_list(list)),
-            Section::JourneyAttributes => {
-                stored.journeys.iter().try_for_each(|journey| self.attributes(journey.attributes))
-            }
+            Section::Attributes => stored
+                .attributes
+                .iter()
+                .try_for_each(|list| self.attribute_list(list)),
+            Section::JourneyAttributes => stored
+                .journeys
+                .iter()
+                .try_for_each(|journey| self.attributes(journey.attributes)),
         }
     }
 
@@ -41,7 +57,12 @@ impl Writer<'_> {
         self.word(self.stored.journeys.len(), "the number of journeys")?;
         self.pointer(Section::ServiceDays);
         self.pointer(Section::Strings);
-        self.words(&[header.base_date.0, header.end_date.0, header.created_date.0, header.unknown_2e]);
+        self.words(&[
+            header.base_date.0,
+            header.end_date.0,
+            header.created_date.0,
+            header.unknown_2e,
+        ]);
         self.bytes.extend(header.unknown_30);
         self.pointer(Section::Stations);
         self.pointer(Section::Comments);
@@ -80,14 +101,20 @@ impl Writer<'_> {
         self.string(part.line)?;
         self.string(part.planned.departure_platform)?;
         self.string(part.planned.arrival_platform)?;
-        if self.stored.header.version == 5 { self.string(part.note) } else { self.attributes(part.attributes) }?;
+        if self.stored.header.version == 5 {
+            self.string(part.note)
+        } else {
+            self.attributes(part.attributes)
+        }?;
         self.comments(part.comments)
     }
 
     fn strings(&mut self) -> Written {
         for (index, string) in self.stored.strings.iter().enumerate() {
             if string.contains(&0) {
-                return Err(Unfit(format!("string {index} holds a NUL, which would end it")));
+                return Err(Unfit(format!(
+                    "string {index} holds a NUL, which would end it"
+                )));
             }
             self.bytes.extend(string);
             self.bytes.push(0);
@@ -130,7 +157,8 @@ impl Writer<'_> {
     fn extension(&mut self) -> Written {
         let extension = &self.stored.header.extension;
         let start = self.bytes.len();
-        let len = (size::EXTENSION + extension.unknown_32.len()).saturating_sub(extension.short_by.into());
+        let len = (size::EXTENSION + extension.unknown_32.len())
+            .saturating_sub(extension.short_by.into());
         self.u32(len as u32);
         self.u32(extension.result_class);
         self.u16(extension.sequence_number);
@@ -156,9 +184,16 @@ impl Writer<'_> {
         let (header_len, part_len) = if details.version == 0 {
             (size::DETAILS_HEADER_V0, size::PART_DETAILS_V0)
         } else {
-            let sizes = [size::DETAILS_HEADER, details.block_head_size.into(), size::PART_DETAILS, size::STOP];
+            let sizes = [
+                size::DETAILS_HEADER,
+                details.block_head_size.into(),
+                size::PART_DETAILS,
+                size::STOP,
+            ];
             self.words(&sizes.map(|size| size as u16));
-            let stops_offset = self.start(Section::Stops).saturating_sub(self.start(Section::Details));
+            let stops_offset = self
+                .start(Section::Stops)
+                .saturating_sub(self.start(Section::Details));
             self.word(stops_offset, "the offset of the stops")?;
             (size::DETAILS_HEADER, size::PART_DETAILS)
         };
@@ -171,7 +206,11 @@ impl Writer<'_> {
         let mut next_stop = 0;
         for journey in journeys {
             let (start, realtime) = (self.bytes.len(), &journey.realtime);
-            self.words(&[realtime.status, realtime.delay, realtime.first_cancelled_leg]);
+            self.words(&[
+                realtime.status,
+                realtime.delay,
+                realtime.first_cancelled_leg,
+            ]);
             self.words(&realtime.unknown_06);
             self.fit(start, head_len);
             for part in &journey.parts {
@@ -203,20 +242,41 @@ impl Writer<'_> {
     }
 
     fn disruptions(&mut self) -> Written {
-        let (version, journeys) = (self.stored.header.disruptions_version, &self.stored.journeys);
-        let record_len = if version == 0 { size::DISRUPTION_V0 } else { size::DISRUPTION };
+        let (version, journeys) = (
+            self.stored.header.disruptions_version,
+            &self.stored.journeys,
+        );
+        let record_len = if version == 0 {
+            size::DISRUPTION_V0
+        } else {
+            size::DISRUPTION
+        };
         let table = self.bytes.len();
         self.u16(version);
         let mut offset = 2 + 2 * journeys.len();
         for journey in journeys {
-            self.word(if journey.disruptions.is_empty() { 0 } else { offset }, "the offset of a disruption")?;
+            self.word(
+                if journey.disruptions.is_empty() {
+                    0
+                } else {
+                    offset
+                },
+                "the offset of a disruption",
+            )?;
             offset += journey.disruptions.len() * record_len;
         }
         for journey in journeys {
             for (number, disruption) in (1..).zip(&journey.disruptions) {
                 let start = self.bytes.len();
                 let is_last = number == journey.disruptions.len();
-                self.disruption(disruption, if is_last { 0 } else { start + record_len - table })?;
+                self.disruption(
+                    disruption,
+                    if is_last {
+                        0
+                    } else {
+                        start + record_len - table
+                    },
+                )?;
                 self.fit(start, record_len);
             }
         }
@@ -226,7 +286,13 @@ impl Writer<'_> {
     fn disruption(&mut self, disruption: &Disruption, next_offset: usize) -> Written {
         self.string(disruption.unknown_00)?;
         self.words(&[disruption.leg, disruption.unknown_04]);
-        for text in [disruption.start, disruption.end, disruption.id, disruption.title, disruption.text] {
+        for text in [
+            disruption.start,
+            disruption.end,
+            disruption.id,
+            disruption.title,
+            disruption.text,
+        ] {
             self.string(text)?;
         }
         self.word(next_offset, "the offset of a disruption")?;
@@ -237,7 +303,13 @@ impl Writer<'_> {
     fn fares(&mut self) -> Written {
         let table = self.bytes.len();
         self.u16(self.stored.header.fares_version);
-        let sizes = [size::FARE_HEADER, size::FARE_JOURNEY, size::FARE_LEVEL, size::FARE_LEVEL, size::FARE];
+        let sizes = [
+            size::FARE_HEADER,
+            size::FARE_JOURNEY,
+            size::FARE_LEVEL,
+            size::FARE_LEVEL,
+            size::FARE,
+        ];
         self.words(&sizes.map(|size| size as u16));
         let entries = self.bytes.len();
         self.fit(entries, self.stored.journeys.len() * size::FARE_JOURNEY);
@@ -246,7 +318,8 @@ impl Writer<'_> {
                 [] => [journey.no_fares_offset, 0],
                 groups => self.fare_groups(table, groups)?,
             };
-            let entry = &mut self.bytes[entries + index * size::FARE_JOURNEY..][..size::FARE_JOURNEY];
+            let entry =
+                &mut self.bytes[entries + index * size::FARE_JOURNEY..][..size::FARE_JOURNEY];
             entry.copy_from_slice(run.map(u16::to_le_bytes).as_flattened());
         }
         Ok(())
@@ -257,18 +330,36 @@ impl Writer<'_> {
         for group in groups {
             let mut set_records = Vec::new();
             for set in &group.sets {
-                set_records.push((self.fare_run(table, &set.fares, Self::fare)?, set.attributes));
+                set_records.push((
+                    self.fare_run(table, &set.fares, Self::fare)?,
+                    set.attributes,
+                ));
             }
-            group_records.push((self.fare_run(table, &set_records, Self::fare_level)?, group.attributes));
+            group_records.push((
+                self.fare_run(table, &set_records, Self::fare_level)?,
+                group.attributes,
+            ));
         }
         self.fare_run(table, &group_records, Self::fare_level)
     }
 
     /// Writes a run of records, and returns its offset and its count.
-    fn fare_run<T>(&mut self, table: usize, records: &[T], record: fn(&mut Self, &T) -> Written) -> Written<[u16; 2]> {
-        let offset = if records.is_empty() { 0 } else { self.bytes.len() - table };
+    fn fare_run<T>(
+        &mut self,
+        table: usize,
+        records: &[T],
+        record: fn(&mut Self, &T) -> Written,
+    ) -> Written<[u16; 2]> {
+        let offset = if records.is_empty() {
+            0
+        } else {
+            self.bytes.len() - table
+        };
         records.iter().try_for_each(|each| record(self, each))?;
-        Ok([narrow(offset, "an offset")?, narrow(records.len(), "a count")?])
+        Ok([
+            narrow(offset, "an offset")?,
+            narrow(records.len(), "a count")?,
+        ])
     }
 
     fn fare_level(&mut self, (run, attributes): &([u16; 2], AttributesId)) -> Written {

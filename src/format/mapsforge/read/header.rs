@@ -3,7 +3,9 @@
 use nom::number::complete::{be_i32, be_i64, be_u8, be_u16, be_u32, be_u64};
 
 use super::flagged;
-use crate::format::mapsforge::{Header, IndexEntry, MAGIC, PROJECTION, SubFile, ZoomInterval, flags, rules, vbe};
+use crate::format::mapsforge::{
+    Header, IndexEntry, MAGIC, PROJECTION, SubFile, ZoomInterval, flags, rules, vbe,
+};
 use crate::format::wire::{Parsed, bounded, ends_early, fail, repeated};
 use crate::geometry::{BoundingBox, Point};
 use crate::limits::mapsforge as limits;
@@ -17,11 +19,19 @@ pub(crate) fn header_size(input: &[u8]) -> Parsed<'_, u32> {
         if MAGIC.starts_with(input) {
             return ends_early(input);
         }
-        return fail(input, rules::MAGIC, "the file does not start with \"mapsforge binary OSM\"");
+        return fail(
+            input,
+            rules::MAGIC,
+            "the file does not start with \"mapsforge binary OSM\"",
+        );
     };
     let (input, size) = be_u32(at)?;
     if !limits::HEADER_BYTES.contains(&size) {
-        return fail(at, rules::HEADER_SIZE, format!("the header claims {size} bytes; readers take 70 to 1,000,000"));
+        return fail(
+            at,
+            rules::HEADER_SIZE,
+            format!("the header claims {size} bytes; readers take 70 to 1,000,000"),
+        );
     }
     Ok((input, size))
 }
@@ -66,7 +76,11 @@ pub(crate) fn header(input: &[u8]) -> Parsed<'_, Header> {
 fn version(at: &[u8]) -> Parsed<'_, u32> {
     let (input, version) = be_u32(at)?;
     if !limits::VERSIONS.contains(&version) {
-        return fail(at, rules::VERSION, format!("the version is {version}; readers take 3 to 5"));
+        return fail(
+            at,
+            rules::VERSION,
+            format!("the version is {version}; readers take 3 to 5"),
+        );
     }
     Ok((input, version))
 }
@@ -82,7 +96,11 @@ fn bounds(at: &[u8]) -> Parsed<'_, BoundingBox> {
     let (input, max) = point(input)?;
     let bounds = BoundingBox { min, max };
     if bounds.is_empty() || !min.is_on_globe() || !max.is_on_globe() {
-        return fail(at, rules::BOUNDS, format!("the bounding box {bounds} is upside down or off the globe"));
+        return fail(
+            at,
+            rules::BOUNDS,
+            format!("the bounding box {bounds} is upside down or off the globe"),
+        );
     }
     Ok((input, bounds))
 }
@@ -90,7 +108,14 @@ fn bounds(at: &[u8]) -> Parsed<'_, BoundingBox> {
 fn projection(at: &[u8]) -> Parsed<'_, ()> {
     let (input, name) = vbe::string(at)?;
     if name != PROJECTION {
-        return fail(at, rules::PROJECTION, format!("the projection is {}; readers take only Mercator", quoted(name)));
+        return fail(
+            at,
+            rules::PROJECTION,
+            format!(
+                "the projection is {}; readers take only Mercator",
+                quoted(name)
+            ),
+        );
     }
     Ok((input, ()))
 }
@@ -102,15 +127,27 @@ fn owned_string(input: &[u8]) -> Parsed<'_, String> {
 fn tag_table(at: &[u8]) -> Parsed<'_, Vec<String>> {
     let (input, count) = be_u16(at)?;
     if usize::from(count) > limits::TAG_TABLE_ENTRIES {
-        return fail(at, rules::TAG_COUNT, format!("a tag table claims {count} entries; readers take 32,767"));
+        return fail(
+            at,
+            rules::TAG_COUNT,
+            format!("a tag table claims {count} entries; readers take 32,767"),
+        );
     }
-    repeated(input, bounded(input, count.into(), 1, rules::TAG_COUNT, "tags")?, owned_string)
+    repeated(
+        input,
+        bounded(input, count.into(), 1, rules::TAG_COUNT, "tags")?,
+        owned_string,
+    )
 }
 
 fn sub_files(at: &[u8]) -> Parsed<'_, Vec<SubFile>> {
     let (input, count) = be_u8(at)?;
     if !(1..=limits::SUB_FILES).contains(&count.into()) {
-        return fail(at, rules::SUB_FILE_COUNT, format!("there are {count} sub-files; readers take 1 to 127"));
+        return fail(
+            at,
+            rules::SUB_FILE_COUNT,
+            format!("there are {count} sub-files; readers take 1 to 127"),
+        );
     }
     repeated(input, count.into(), sub_file)
 }
@@ -122,13 +159,27 @@ fn sub_file(at: &[u8]) -> Parsed<'_, SubFile> {
     let (input, start) = be_u64(input)?;
     let (input, size) = be_u64(input)?;
     if base > limits::BASE_ZOOM || max > limits::ZOOM || min > max {
-        return fail(at, rules::ZOOM, format!("a sub-file has base zoom {base} for the levels {min} to {max}"));
+        return fail(
+            at,
+            rules::ZOOM,
+            format!("a sub-file has base zoom {base} for the levels {min} to {max}"),
+        );
     }
-    Ok((input, SubFile { interval: ZoomInterval { base, min, max }, start, size }))
+    Ok((
+        input,
+        SubFile {
+            interval: ZoomInterval { base, min, max },
+            start,
+            size,
+        },
+    ))
 }
 
 #[inline]
 pub(crate) fn index_entry([high, low @ ..]: [u8; 5]) -> IndexEntry {
     let bits = u64::from(high) << 32 | u64::from(u32::from_be_bytes(low));
-    IndexEntry { offset: bits & limits::TILE_OFFSET, water: bits & IndexEntry::WATER_BIT != 0 }
+    IndexEntry {
+        offset: bits & limits::TILE_OFFSET,
+        water: bits & IndexEntry::WATER_BIT != 0,
+    }
 }

@@ -21,5 +21,9 @@ fn flagged<'a, T>(
     bit: u8,
     field: impl FnOnce(&'a [u8]) -> Parsed<'a, T>,
 ) -> Parsed<'a, Option<T>> {
-    if flags & bit == 0 { Ok((input, None)) } else { field(input).map(|(rest, value)| (rest, Some(value))) }
+    if flags & bit == 0 {
+        Ok((input, None))
+    } else {
+        field(input).map(|(rest, value)| (rest, Some(value)))
+    }
 }

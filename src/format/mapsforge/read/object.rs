@@ -38,9 +38,18 @@ pub(super) fn signature<'a>(
     }
     let (input, bytes) = take(SIGNATURE_BYTES)(at)?;
     let Some(text) = bytes.strip_prefix(start.as_bytes()) else {
-        return fail(at, rules::SIGNATURE, format!("the signature {start} is missing"));
+        return fail(
+            at,
+            rules::SIGNATURE,
+            format!("the signature {start} is missing"),
+        );
     };
-    Ok((input, str::from_utf8(text).ok().and_then(|text| text.trim_end_matches(' ').strip_suffix(end))))
+    Ok((
+        input,
+        str::from_utf8(text)
+            .ok()
+            .and_then(|text| text.trim_end_matches(' ').strip_suffix(end)),
+    ))
 }
 
 pub(super) fn poi<'a>(input: &'a [u8], context: &TileContext<'_>, zoom: u8) -> Parsed<'a, Poi<'a>> {
@@ -51,15 +60,42 @@ pub(super) fn poi<'a>(input: &'a [u8], context: &TileContext<'_>, zoom: u8) -> P
     let (input, name) = flagged(input, bits, flags::NAME, text)?;
     let (input, house_number) = flagged(input, bits, flags::HOUSE_NUMBER, text)?;
     let (input, elevation) = flagged(input, bits, flags::ELEVATION, vbe::signed)?;
-    let (debug_id, reserved_flags) = (id.and_then(|id| id.parse().ok()), bits & flags::POI_RESERVED);
-    Ok((input, Poi { debug_id, zoom, position, layer, tags, name, house_number, elevation, reserved_flags }))
+    let (debug_id, reserved_flags) = (
+        id.and_then(|id| id.parse().ok()),
+        bits & flags::POI_RESERVED,
+    );
+    Ok((
+        input,
+        Poi {
+            debug_id,
+            zoom,
+            position,
+            layer,
+            tags,
+            name,
+            house_number,
+            elevation,
+            reserved_flags,
+        },
+    ))
 }
 
-pub(super) fn way<'a>(input: &'a [u8], context: &TileContext<'_>, zoom: u8) -> Parsed<'a, LazyWay<'a>> {
+pub(super) fn way<'a>(
+    input: &'a [u8],
+    context: &TileContext<'_>,
+    zoom: u8,
+) -> Parsed<'a, LazyWay<'a>> {
     let (at, id) = signature(input, context, "---WayStart", "---")?;
     let (input, size) = vbe::unsigned(at)?;
     let Some((input, rest)) = input.split_at_checked(size as usize) else {
-        return fail(at, rules::WAY_SIZE, format!("the way claims {size} bytes, but only {} remain", input.len()));
+        return fail(
+            at,
+            rules::WAY_SIZE,
+            format!(
+                "the way claims {size} bytes, but only {} remain",
+                input.len()
+            ),
+        );
     };
     let (input, sub_tiles) = be_u16(input)?;
     let (input, (layer, tags)) = layer_and_tags(input, &context.types.ways)?;
@@ -79,18 +115,35 @@ pub(super) fn way<'a>(input: &'a [u8], context: &TileContext<'_>, zoom: u8) -> P
         house_number,
         reference,
         label: None,
-        encoding: if bits & flags::DOUBLE_DELTA == 0 { Encoding::SingleDelta } else { Encoding::DoubleDelta },
+        encoding: if bits & flags::DOUBLE_DELTA == 0 {
+            Encoding::SingleDelta
+        } else {
+            Encoding::DoubleDelta
+        },
         shape: Shape::default(),
         needless_block_count: blocks == Some(1),
         reserved_flags: bits & flags::WAY_RESERVED,
     };
-    Ok((rest, LazyWay { way, label_offset, origin: context.origin, blocks: blocks.unwrap_or(1), data }))
+    Ok((
+        rest,
+        LazyWay {
+            way,
+            label_offset,
+            origin: context.origin,
+            blocks: blocks.unwrap_or(1),
+            data,
+        },
+    ))
 }
 
 impl<'a> LazyWay<'a> {
     /// Decodes each line or ring into `path`, and visits it.
     #[inline]
-    pub fn paths(&self, path: &mut Vec<Point>, mut visit: impl FnMut(&[Point], Role)) -> Result<(), Failure> {
+    pub fn paths(
+        &self,
+        path: &mut Vec<Point>,
+        mut visit: impl FnMut(&[Point], Role),
+    ) -> Result<(), Failure> {
         let mut input = self.data;
         for _ in 0..self.blocks {
             let rings;
@@ -101,7 +154,11 @@ impl<'a> LazyWay<'a> {
             }
         }
         if !input.is_empty() {
-            return fail(input, rules::WAY_SIZE, format!("the way leaves {} of its bytes unused", input.len()));
+            return fail(
+                input,
+                rules::WAY_SIZE,
+                format!("the way leaves {} of its bytes unused", input.len()),
+            );
         }
         Ok(())
     }
@@ -110,8 +167,15 @@ impl<'a> LazyWay<'a> {
     pub fn with_shape(self, path: &mut Vec<Point>) -> Result<Way<'a>, Failure> {
         let mut shape = Shape::with_capacity(self.data.len() / 2);
         self.paths(path, |path, role| shape.push_path(path, role))?;
-        let label = self.label_offset.map(|offset| moved(self.data, shape.points()[0], offset)).transpose()?;
-        Ok(Way { label, shape, ..self.way })
+        let label = self
+            .label_offset
+            .map(|offset| moved(self.data, shape.points()[0], offset))
+            .transpose()?;
+        Ok(Way {
+            label,
+            shape,
+            ..self.way
+        })
     }
 }
 
@@ -120,14 +184,30 @@ fn text(input: &[u8]) -> Parsed<'_, Cow<'_, str>> {
 }
 
 /// All ids come first, and then the values of the wildcards among them.
-fn layer_and_tags<'a>(input: &'a [u8], types: &[Option<ValueType>]) -> Parsed<'a, (Layer, Vec<Tag<'a>>)> {
+fn layer_and_tags<'a>(
+    input: &'a [u8],
+    types: &[Option<ValueType>],
+) -> Parsed<'a, (Layer, Vec<Tag<'a>>)> {
     let (input, special) = be_u8(input)?;
     let (mut input, mut tags) = repeated(input, usize::from(special & 0x0f), |at: &'a [u8]| {
         let (input, id) = vbe::unsigned(at)?;
         if id as usize >= types.len() {
-            return fail(at, rules::TAG_ID, format!("the tag id is {id}, but the table has {} entries", types.len()));
+            return fail(
+                at,
+                rules::TAG_ID,
+                format!(
+                    "the tag id is {id}, but the table has {} entries",
+                    types.len()
+                ),
+            );
         }
-        Ok((input, Tag { id: id as u16, value: None }))
+        Ok((
+            input,
+            Tag {
+                id: id as u16,
+                value: None,
+            },
+        ))
     })?;
     for tag in &mut tags {
         if let Some(value_type) = types[usize::from(tag.id)] {
@@ -153,14 +233,21 @@ fn block_count(at: &[u8]) -> Parsed<'_, usize> {
     if count == 0 {
         return fail(at, rules::BLOCK_COUNT, "the way has no data block");
     }
-    Ok((input, bounded(input, count.into(), 2, rules::BLOCK_COUNT, "data blocks")?))
+    Ok((
+        input,
+        bounded(input, count.into(), 2, rules::BLOCK_COUNT, "data blocks")?,
+    ))
 }
 
 #[inline]
 fn ring_count(at: &[u8]) -> Parsed<'_, u32> {
     let (input, count) = vbe::unsigned(at)?;
     if !(1..=limits::POLYGON_RINGS).contains(&(count as usize)) {
-        return fail(at, rules::RING_COUNT, format!("a data block has {count} rings; readers take 1 to 32,767"));
+        return fail(
+            at,
+            rules::RING_COUNT,
+            format!("a data block has {count} rings; readers take 1 to 32,767"),
+        );
     }
     Ok((input, count))
 }
@@ -169,7 +256,11 @@ fn ring_count(at: &[u8]) -> Parsed<'_, u32> {
 fn point_count(at: &[u8]) -> Parsed<'_, usize> {
     let (input, count) = vbe::unsigned(at)?;
     match bounded(input, count.into(), 2, rules::POINT_COUNT, "points")? {
-        0 | 1 => fail(at, rules::POINT_COUNT, "a line or ring has fewer than 2 points"),
+        0 | 1 => fail(
+            at,
+            rules::POINT_COUNT,
+            "a line or ring has fewer than 2 points",
+        ),
         count @ ..=limits::PATH_POINTS => Ok((input, count)),
         _ => {
             let message = format!(
@@ -181,7 +272,12 @@ fn point_count(at: &[u8]) -> Parsed<'_, usize> {
     }
 }
 
-fn coordinate_block<'a>(input: &'a [u8], origin: Point, encoding: Encoding, path: &mut Vec<Point>) -> Parsed<'a, ()> {
+fn coordinate_block<'a>(
+    input: &'a [u8],
+    origin: Point,
+    encoding: Encoding,
+    path: &mut Vec<Point>,
+) -> Parsed<'a, ()> {
     let (input, count) = point_count(input)?;
     let (mut input, mut point) = point_from(input, origin)?;
     path.clear();
@@ -225,5 +321,9 @@ fn moved(at: &[u8], from: Point, by: [i64; 2]) -> Result<Point, Failure> {
 
 #[cold]
 fn off_the_globe(at: &[u8], lat: i64, lon: i64) -> Result<Point, Failure> {
-    fail(at, rules::COORDINATE, format!("{},{} is off the globe", lat as f64 / 1e6, lon as f64 / 1e6))
+    fail(
+        at,
+        rules::COORDINATE,
+        format!("{},{} is off the globe", lat as f64 / 1e6, lon as f64 / 1e6),
+    )
 }

@@ -17,8 +17,16 @@ pub(crate) struct TagTypes {
 
 impl TagTypes {
     pub fn of(header: &Header) -> Self {
-        let types = |table: &[String]| table.iter().map(|entry| ValueType::of_entry(entry)).collect();
-        TagTypes { pois: types(&header.poi_tags), ways: types(&header.way_tags) }
+        let types = |table: &[String]| {
+            table
+                .iter()
+                .map(|entry| ValueType::of_entry(entry))
+                .collect()
+        };
+        TagTypes {
+            pois: types(&header.poi_tags),
+            ways: types(&header.way_tags),
+        }
     }
 }
 
@@ -53,18 +61,41 @@ pub(crate) struct Sections<'a> {
 type Record<'a, T> = Result<(&'a [u8], T), Failure>;
 
 /// Cuts up a tile that is not empty.
-pub(crate) fn sections<'a>(input: &'a [u8], context: &TileContext<'_>) -> Result<Sections<'a>, Failure> {
+pub(crate) fn sections<'a>(
+    input: &'a [u8],
+    context: &TileContext<'_>,
+) -> Result<Sections<'a>, Failure> {
     let (input, name) = signature(input, context, "###TileStart", "###")?;
     let (at, zoom_table) = repeated(input, context.interval.levels(), zoom_row)?;
     let (input, first_way) = vbe::unsigned(at)?;
     let Some((pois, ways)) = input.split_at_checked(first_way as usize) else {
-        let message = format!("the first way is said to be {first_way} bytes on, but only {} remain", input.len());
+        let message = format!(
+            "the first way is said to be {first_way} bytes on, but only {} remain",
+            input.len()
+        );
         return fail(at, rules::FIRST_WAY_OFFSET, message);
     };
-    bounded(pois, zoom_table.iter().map(|row| u64::from(row.pois)).sum(), 4, rules::OBJECT_COUNT, "POIs")?;
-    bounded(ways, zoom_table.iter().map(|row| u64::from(row.ways)).sum(), 5, rules::OBJECT_COUNT, "ways")?;
+    bounded(
+        pois,
+        zoom_table.iter().map(|row| u64::from(row.pois)).sum(),
+        4,
+        rules::OBJECT_COUNT,
+        "POIs",
+    )?;
+    bounded(
+        ways,
+        zoom_table.iter().map(|row| u64::from(row.ways)).sum(),
+        5,
+        rules::OBJECT_COUNT,
+        "ways",
+    )?;
     let is_misnamed = context.debug && name != Some(&format!("{},{}", context.id.x, context.id.y));
-    Ok(Sections { is_misnamed, zoom_table, pois, ways })
+    Ok(Sections {
+        is_misnamed,
+        zoom_table,
+        pois,
+        ways,
+    })
 }
 
 fn zoom_row(input: &[u8]) -> Parsed<'_, ZoomRow> {
@@ -76,21 +107,47 @@ fn zoom_row(input: &[u8]) -> Parsed<'_, ZoomRow> {
 impl<'a> Sections<'a> {
     pub fn pois(&self, context: &TileContext<'_>) -> impl Iterator<Item = Record<'a, Poi<'a>>> {
         let left_over = |rest: &[u8]| {
-            fail(rest, rules::FIRST_WAY_OFFSET, format!("the POIs end {} bytes before the first way", rest.len()))
+            fail(
+                rest,
+                rules::FIRST_WAY_OFFSET,
+                format!("the POIs end {} bytes before the first way", rest.len()),
+            )
         };
-        records(self.pois, self.zooms(context, |row| row.pois), |input, zoom| poi(input, context, zoom), left_over)
+        records(
+            self.pois,
+            self.zooms(context, |row| row.pois),
+            |input, zoom| poi(input, context, zoom),
+            left_over,
+        )
     }
 
     pub fn ways(&self, context: &TileContext<'_>) -> impl Iterator<Item = Record<'a, LazyWay<'a>>> {
         let left_over = |rest: &[u8]| {
-            let zeros = if rest.iter().all(|&byte| byte == 0) { ", all zero as in a download with holes," } else { "" };
-            fail(rest, rules::TILE_TRAILING, format!("{} bytes{zeros} follow the last way", rest.len()))
+            let zeros = if rest.iter().all(|&byte| byte == 0) {
+                ", all zero as in a download with holes,"
+            } else {
+                ""
+            };
+            fail(
+                rest,
+                rules::TILE_TRAILING,
+                format!("{} bytes{zeros} follow the last way", rest.len()),
+            )
         };
-        records(self.ways, self.zooms(context, |row| row.ways), |input, zoom| way(input, context, zoom), left_over)
+        records(
+            self.ways,
+            self.zooms(context, |row| row.ways),
+            |input, zoom| way(input, context, zoom),
+            left_over,
+        )
     }
 
     /// The first zoom level of each object that a column of the zoom table counts.
-    fn zooms(&self, context: &TileContext<'_>, column: fn(&ZoomRow) -> u32) -> impl Iterator<Item = u8> {
+    fn zooms(
+        &self,
+        context: &TileContext<'_>,
+        column: fn(&ZoomRow) -> u32,
+    ) -> impl Iterator<Item = u8> {
         let rows = (context.interval.min..).zip(&self.zoom_table);
         rows.flat_map(move |(zoom, row)| iter::repeat_n(zoom, column(row) as usize))
     }
@@ -106,7 +163,9 @@ fn records<'a, T>(
     let mut next = Some(input);
     iter::from_fn(move || {
         let at = next.take()?;
-        let Some(zoom) = zooms.next() else { return (!at.is_empty()).then(|| left_over(at)) };
+        let Some(zoom) = zooms.next() else {
+            return (!at.is_empty()).then(|| left_over(at));
+        };
         Some(object(at, zoom).map(|(rest, object)| {
             next = Some(rest);
             (&at[..at.len() - rest.len()], object)

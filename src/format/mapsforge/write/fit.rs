@@ -7,26 +7,35 @@ use crate::format::mapsforge::grid::TileGrid;
 use crate::format::mapsforge::{Head, Header, Tag, TagValue, TileId, ValueType};
 use crate::geometry::{Point, Shape};
 use crate::limits::mapsforge::{
-    PATH_POINTS, POLYGON_RINGS, SUB_FILES, TAG_TABLE_ENTRIES, TAGS_PER_OBJECT, TILE_BYTES, TILES_WRITTEN,
+    PATH_POINTS, POLYGON_RINGS, SUB_FILES, TAG_TABLE_ENTRIES, TAGS_PER_OBJECT, TILE_BYTES,
+    TILES_WRITTEN,
 };
 use crate::store::source::Source;
 use crate::text::{grouped, quoted};
 
 pub(super) fn size(bytes: &[u8], id: TileId) -> Result<(), String> {
     if bytes.len() as u64 > TILE_BYTES {
-        return Err(format!("the tile {id} grows past 10,000,000 bytes, so readers would skip it"));
+        return Err(format!(
+            "the tile {id} grows past 10,000,000 bytes, so readers would skip it"
+        ));
     }
     Ok(())
 }
 
 pub(super) fn header(header: &Header) -> Result<(), String> {
-    if header.poi_tags.len().max(header.way_tags.len()) > TAG_TABLE_ENTRIES || header.sub_files.len() > SUB_FILES {
+    if header.poi_tags.len().max(header.way_tags.len()) > TAG_TABLE_ENTRIES
+        || header.sub_files.len() > SUB_FILES
+    {
         return Err("readers take at most 32,767 tags in a table, and 127 sub-files".into());
     }
     // The parser knows which boxes and zoom levels make a grid.
-    let parsed = Head::read(&Source::from_bytes(&super::header(header))).map_err(|error| error.to_string())?;
+    let parsed = Head::read(&Source::from_bytes(&super::header(header)))
+        .map_err(|error| error.to_string())?;
     parsed.map_err(|finding| finding.message)?;
-    let grids = header.sub_files.iter().map(|sub_file| TileGrid::covering(header.bounds, sub_file.interval.base));
+    let grids = header
+        .sub_files
+        .iter()
+        .map(|sub_file| TileGrid::covering(header.bounds, sub_file.interval.base));
     match grids.map(TileGrid::len).sum() {
         ..=TILES_WRITTEN => Ok(()),
         tiles => Err(format!(
@@ -41,48 +50,79 @@ pub(super) fn header(header: &Header) -> Result<(), String> {
 pub(super) fn debug_id(id: Option<i64>, header: &Header) -> Result<Option<i64>, String> {
     const FITS: Range<i64> = -99_999_999_999_999_999..1_000_000_000_000_000_000;
     match header.debug.then(|| id.unwrap_or(0)) {
-        Some(id) if !FITS.contains(&id) => Err(format!("the debug_id {id} is longer than 18 characters")),
+        Some(id) if !FITS.contains(&id) => {
+            Err(format!("the debug_id {id} is longer than 18 characters"))
+        }
         id => Ok(id),
     }
 }
 
 pub(super) fn tags(tags: &[Tag<'_>], table: &[String]) -> Result<(), String> {
     if tags.len() > TAGS_PER_OBJECT {
-        return Err(format!("the object has {} tags; the format has room for 15", tags.len()));
+        return Err(format!(
+            "the object has {} tags; the format has room for 15",
+            tags.len()
+        ));
     }
     tags.iter().try_for_each(|Tag { id, value }| {
-        let entry = table.get(usize::from(*id)).ok_or_else(|| format!("the header's table has no tag {id}"))?;
+        let entry = table
+            .get(usize::from(*id))
+            .ok_or_else(|| format!("the header's table has no tag {id}"))?;
         let is_blank = matches!(value, Some(TagValue::Text(text)) if text.is_empty());
         if is_blank || ValueType::of_entry(entry) != value.as_ref().map(TagValue::value_type) {
-            return Err(format!("{} needs a value that fits its type, and none if it is no wildcard", quoted(entry)));
+            return Err(format!(
+                "{} needs a value that fits its type, and none if it is no wildcard",
+                quoted(entry)
+            ));
         }
         Ok(())
     })
 }
 
-pub(super) fn texts<const N: usize>(texts: [(&str, &Option<Cow<'_, str>>); N]) -> Result<(), String> {
-    let empty = texts.into_iter().find(|(_, text)| text.as_deref() == Some(""));
-    empty.map_or(Ok(()), |(field, _)| Err(format!("{field} is empty, and must be left out instead")))
+pub(super) fn texts<const N: usize>(
+    texts: [(&str, &Option<Cow<'_, str>>); N],
+) -> Result<(), String> {
+    let empty = texts
+        .into_iter()
+        .find(|(_, text)| text.as_deref() == Some(""));
+    empty.map_or(Ok(()), |(field, _)| {
+        Err(format!("{field} is empty, and must be left out instead"))
+    })
 }
 
 pub(super) fn points(points: &[Point]) -> Result<(), String> {
     /// A way may reach this many microdegrees beyond the antimeridian.
     const OVERHANG: u32 = 1_000;
     let is_off = |at: &&Point| {
-        at.lat.unsigned_abs() > Point::MAX_LAT as u32 || at.lon.unsigned_abs() > Point::MAX_LON as u32 + OVERHANG
+        at.lat.unsigned_abs() > Point::MAX_LAT as u32
+            || at.lon.unsigned_abs() > Point::MAX_LON as u32 + OVERHANG
     };
-    points.iter().find(is_off).map_or(Ok(()), |at| Err(format!("the position {at} is off the globe")))
+    points.iter().find(is_off).map_or(Ok(()), |at| {
+        Err(format!("the position {at} is off the globe"))
+    })
 }
 
 pub(super) fn shape(shape: &Shape) -> Result<(), String> {
     if shape.is_empty() {
         return Err("a way has no block".into());
     }
-    if let Some(rings) = shape.polygons().map(|rings| rings.len()).find(|&rings| rings > POLYGON_RINGS) {
-        return Err(format!("a block has {rings} lines or rings; readers take 1 to 32,767"));
+    if let Some(rings) = shape
+        .polygons()
+        .map(|rings| rings.len())
+        .find(|&rings| rings > POLYGON_RINGS)
+    {
+        return Err(format!(
+            "a block has {rings} lines or rings; readers take 1 to 32,767"
+        ));
     }
-    if let Some(path) = shape.paths().find(|path| !(2..=PATH_POINTS).contains(&path.len())) {
-        return Err(format!("a line or ring has {} points; readers take 2 to 32,767", path.len()));
+    if let Some(path) = shape
+        .paths()
+        .find(|path| !(2..=PATH_POINTS).contains(&path.len()))
+    {
+        return Err(format!(
+            "a line or ring has {} points; readers take 2 to 32,767",
+            path.len()
+        ));
     }
     points(shape.points())
 }

@@ -27,16 +27,25 @@ pub(crate) fn header(header: &Header) -> Vec<u8> {
         point(&mut out, position);
     }
     out.extend(header.start_zoom);
-    for text in [&header.languages, &header.comment, &header.created_by].into_iter().flatten() {
+    for text in [&header.languages, &header.comment, &header.created_by]
+        .into_iter()
+        .flatten()
+    {
         vbe::put_string(&mut out, text);
     }
     for table in [&header.poi_tags, &header.way_tags] {
         out.extend((table.len() as u16).to_be_bytes());
-        table.iter().for_each(|entry| vbe::put_string(&mut out, entry));
+        table
+            .iter()
+            .for_each(|entry| vbe::put_string(&mut out, entry));
     }
     out.push(header.sub_files.len() as u8);
     for sub_file in &header.sub_files {
-        out.extend([sub_file.interval.base, sub_file.interval.min, sub_file.interval.max]);
+        out.extend([
+            sub_file.interval.base,
+            sub_file.interval.min,
+            sub_file.interval.max,
+        ]);
         out.extend(sub_file.start.to_be_bytes());
         out.extend(sub_file.size.to_be_bytes());
     }

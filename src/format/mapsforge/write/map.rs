@@ -76,8 +76,15 @@ impl<W: Write + Seek> MapWriter<W> {
     /// Those that are left out are empty. A tile that the format cannot hold is refused, and leaves no trace.
     pub fn tile(&mut self, sub_file: usize, id: TileId, tile: Tile<'_>) -> Result<()> {
         let write = || {
-            let mut open = OpenTile { water: tile.water, ..self.open(sub_file, id)? };
-            let mut objects = tile.pois.into_iter().map(Object::Poi).chain(tile.ways.into_iter().map(Object::Way));
+            let mut open = OpenTile {
+                water: tile.water,
+                ..self.open(sub_file, id)?
+            };
+            let mut objects = tile
+                .pois
+                .into_iter()
+                .map(Object::Poi)
+                .chain(tile.ways.into_iter().map(Object::Way));
             objects.try_for_each(|object| self.add(&mut open, object))?;
             self.close(open)
         };
@@ -91,21 +98,50 @@ impl<W: Write + Seek> MapWriter<W> {
 
     pub(crate) fn start(out: W, header: Header) -> Result<Self, Refusal> {
         fit::header(&header)?;
-        Ok(MapWriter { stream: StreamWriter::new(out, header.clone())?, header, last: None })
+        Ok(MapWriter {
+            stream: StreamWriter::new(out, header.clone())?,
+            header,
+            last: None,
+        })
     }
 
     pub(crate) fn open(&self, sub_file: usize, id: TileId) -> Result<OpenTile, Refusal> {
         let missing = || format!("the header has no sub-file {sub_file}");
-        let interval = self.header.sub_files.get(sub_file).ok_or_else(missing)?.interval;
+        let interval = self
+            .header
+            .sub_files
+            .get(sub_file)
+            .ok_or_else(missing)?
+            .interval;
         let grid = TileGrid::covering(self.header.bounds, interval.base);
-        let outside =
-            || format!("the tile {id} is outside the bounds, which reach from {} to {}", grid.first, grid.last);
-        let position = grid.position(id).filter(|_| id.zoom == interval.base).ok_or_else(outside)?;
+        let outside = || {
+            format!(
+                "the tile {id} is outside the bounds, which reach from {} to {}",
+                grid.first, grid.last
+            )
+        };
+        let position = grid
+            .position(id)
+            .filter(|_| id.zoom == interval.base)
+            .ok_or_else(outside)?;
         if self.last >= Some((sub_file, position)) {
-            return Err(format!("the tile {id} is out of order: tiles go by sub-file, then by y, then by x").into());
+            return Err(format!(
+                "the tile {id} is out of order: tiles go by sub-file, then by y, then by x"
+            )
+            .into());
         }
         let (objects, bytes, origin) = (Vec::new(), Vec::new(), id.origin());
-        Ok(OpenTile { sub_file, position, id, origin, interval, water: false, may_be_empty: true, objects, bytes })
+        Ok(OpenTile {
+            sub_file,
+            position,
+            id,
+            origin,
+            interval,
+            water: false,
+            may_be_empty: true,
+            objects,
+            bytes,
+        })
     }
 
     pub(crate) fn add(&self, tile: &mut OpenTile, object: Object<'_>) -> Result<(), Refusal> {
@@ -125,7 +161,11 @@ impl<W: Write + Seek> MapWriter<W> {
             Object::Way(mut way) => {
                 way.debug_id = fit::debug_id(way.debug_id, header)?;
                 fit::tags(&way.tags, &header.way_tags)?;
-                fit::texts([("name", &way.name), ("house_number", &way.house_number), ("reference", &way.reference)])?;
+                fit::texts([
+                    ("name", &way.name),
+                    ("house_number", &way.house_number),
+                    ("reference", &way.reference),
+                ])?;
                 fit::points(way.label.as_slice())?;
                 fit::shape(&way.shape)?;
                 super::way(&mut tile.bytes, &way, tile.origin);
@@ -134,17 +174,26 @@ impl<W: Write + Seek> MapWriter<W> {
         };
         if !tile.interval.serves(zoom) {
             let ZoomInterval { min, max, .. } = tile.interval;
-            return Err(format!("the zoom is {zoom}, but the sub-file serves {min} to {max}").into());
+            return Err(
+                format!("the zoom is {zoom}, but the sub-file serves {min} to {max}").into(),
+            );
         }
         tile.objects.push((zoom, table, start..tile.bytes.len()));
         Ok(fit::size(&tile.bytes, tile.id)?)
     }
 
     pub(crate) fn close(&mut self, mut tile: OpenTile) -> Result<(), Refusal> {
-        let (mut writer, mut bytes) = (TileWriter::new(tile.interval, self.header.debug), Vec::new());
+        let (mut writer, mut bytes) = (
+            TileWriter::new(tile.interval, self.header.debug),
+            Vec::new(),
+        );
         tile.objects.sort_by_key(|&(zoom, ..)| zoom);
         for (zoom, table, range) in &tile.objects {
-            let records = if *table == Table::Pois { writer.next_poi(*zoom) } else { writer.next_way(*zoom) };
+            let records = if *table == Table::Pois {
+                writer.next_poi(*zoom)
+            } else {
+                writer.next_way(*zoom)
+            };
             records.extend_from_slice(&tile.bytes[range.clone()]);
         }
         if !(tile.may_be_empty && tile.objects.is_empty()) {
@@ -152,7 +201,9 @@ impl<W: Write + Seek> MapWriter<W> {
         }
         fit::size(&bytes, tile.id)?;
         self.last = Some((tile.sub_file, tile.position));
-        Ok(self.stream.tile(tile.sub_file, tile.position, tile.water, &bytes)?)
+        Ok(self
+            .stream
+            .tile(tile.sub_file, tile.position, tile.water, &bytes)?)
     }
 
     pub(crate) fn end(self) -> Result<(), Refusal> {
@@ -163,7 +214,9 @@ impl<W: Write + Seek> MapWriter<W> {
 impl Refusal {
     fn into_error(self) -> Error {
         match self {
-            Refusal::Unfit(cause) => Error::invalid(Path::new(""), Place::Whole, cause, "Correct the model"),
+            Refusal::Unfit(cause) => {
+                Error::invalid(Path::new(""), Place::Whole, cause, "Correct the model")
+            }
             Refusal::Failed(cause) => Error::io("write", Path::new("the map"))(cause),
         }
     }

@@ -1,7 +1,9 @@
 //! POI and way records.
 
 use super::{flag, signature};
-use crate::format::mapsforge::{Encoding, Layer, Poi, SIGNATURE_BYTES, Tag, TagValue, Way, flags, vbe};
+use crate::format::mapsforge::{
+    Encoding, Layer, Poi, SIGNATURE_BYTES, Tag, TagValue, Way, flags, vbe,
+};
 use crate::geometry::{Point, Shape};
 
 /// Has a signature if the POI has a debug id.
@@ -17,7 +19,10 @@ pub(crate) fn poi(out: &mut Vec<u8>, poi: &Poi<'_>, origin: Point) {
             | flag(poi.elevation.is_some(), flags::ELEVATION)
             | poi.reserved_flags,
     );
-    [&poi.name, &poi.house_number].into_iter().flatten().for_each(|text| vbe::put_string(out, text));
+    [&poi.name, &poi.house_number]
+        .into_iter()
+        .flatten()
+        .for_each(|text| vbe::put_string(out, text));
     if let Some(elevation) = poi.elevation {
         vbe::put_signed(out, elevation);
     }
@@ -47,7 +52,10 @@ pub(crate) fn way(out: &mut Vec<u8>, way: &Way<'_>, origin: Point) {
             .flatten()
             .for_each(|text| vbe::put_string(out, text));
         if let Some(label) = way.label {
-            put_offset(out, offset(way.shape.points().first().copied().unwrap_or(origin), label));
+            put_offset(
+                out,
+                offset(way.shape.points().first().copied().unwrap_or(origin), label),
+            );
         }
         if has_block_count {
             vbe::put_unsigned(out, blocks as u64);
@@ -79,7 +87,8 @@ fn sized(out: &mut Vec<u8>, body: impl FnOnce(&mut Vec<u8>)) {
 
 fn layer_and_tags(out: &mut Vec<u8>, layer: Layer, tags: &[Tag<'_>]) {
     out.push(layer.nibble() << 4 | tags.len() as u8);
-    tags.iter().for_each(|tag| vbe::put_unsigned(out, tag.id.into()));
+    tags.iter()
+        .for_each(|tag| vbe::put_unsigned(out, tag.id.into()));
     for value in tags.iter().filter_map(|tag| tag.value.as_ref()) {
         match value {
             TagValue::Byte(value) => out.extend(value.to_be_bytes()),
@@ -113,8 +122,15 @@ pub(crate) fn shorter_encoding(shape: &Shape) -> Encoding {
         let step = offset(run[1], run[2]);
         len(step) - len(offset(offset(run[0], run[1]), step))
     };
-    let saved: i64 = shape.paths().map(|path| i64::from(path.windows(3).map(saving).sum::<i32>())).sum();
-    if saved > 0 { Encoding::DoubleDelta } else { Encoding::SingleDelta }
+    let saved: i64 = shape
+        .paths()
+        .map(|path| i64::from(path.windows(3).map(saving).sum::<i32>()))
+        .sum();
+    if saved > 0 {
+        Encoding::DoubleDelta
+    } else {
+        Encoding::SingleDelta
+    }
 }
 
 /// Nothing wraps for points on the globe.

@@ -29,17 +29,34 @@ impl<W: Write + Seek> StreamWriter<W> {
     pub fn new(out: W, header: Header) -> io::Result<Self> {
         let end = super::header(&header).len() as u64;
         let out = BufWriter::with_capacity(BUFFER_BYTES, out);
-        let mut writer =
-            StreamWriter { out, header, end, sub_file: 0, tiles: 0, position: 0, index: Vec::new(), index_offset: 0 };
+        let mut writer = StreamWriter {
+            out,
+            header,
+            end,
+            sub_file: 0,
+            tiles: 0,
+            position: 0,
+            index: Vec::new(),
+            index_offset: 0,
+        };
         writer.begin_sub_file()?;
         Ok(writer)
     }
 
     /// Adds the tile at this position of a sub-file's grid. Tiles come in file order; those left out are empty.
-    pub fn tile(&mut self, sub_file: usize, position: u64, water: bool, bytes: &[u8]) -> io::Result<()> {
+    pub fn tile(
+        &mut self,
+        sub_file: usize,
+        position: u64,
+        water: bool,
+        bytes: &[u8],
+    ) -> io::Result<()> {
         self.skip_to(sub_file)?;
         if sub_file != self.sub_file || !(self.position..self.tiles).contains(&position) {
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, "a tile is out of order or outside the map"));
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                "a tile is out of order or outside the map",
+            ));
         }
         while self.position < position {
             self.index_entry(false)?;
@@ -74,7 +91,9 @@ impl<W: Write + Seek> StreamWriter<W> {
     }
 
     fn begin_sub_file(&mut self) -> io::Result<()> {
-        let Some(sub_file) = self.header.sub_files.get_mut(self.sub_file) else { return Ok(()) };
+        let Some(sub_file) = self.header.sub_files.get_mut(self.sub_file) else {
+            return Ok(());
+        };
         sub_file.start = self.end;
         self.tiles = TileGrid::covering(self.header.bounds, sub_file.interval.base).len();
         self.position = 0;
@@ -89,12 +108,19 @@ impl<W: Write + Seek> StreamWriter<W> {
     fn index_entry(&mut self, water: bool) -> io::Result<()> {
         let offset = self.end - self.header.sub_files[self.sub_file].start;
         if offset > TILE_OFFSET {
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, "a sub-file would exceed the format's 549 GB"));
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                "a sub-file would exceed the format's 549 GB",
+            ));
         }
         let bits = offset | if water { IndexEntry::WATER_BIT } else { 0 };
         self.index.extend(&bits.to_be_bytes()[3..]);
         self.position += 1;
-        if self.index.len() >= BUFFER_BYTES { self.flush_index() } else { Ok(()) }
+        if self.index.len() >= BUFFER_BYTES {
+            self.flush_index()
+        } else {
+            Ok(())
+        }
     }
 
     fn flush_index(&mut self) -> io::Result<()> {

@@ -16,7 +16,13 @@ pub(crate) struct TileWriter {
 
 impl TileWriter {
     pub fn new(interval: ZoomInterval, debug: bool) -> Self {
-        TileWriter { interval, debug, zoom_table: vec![[0; 2]; interval.levels()], pois: Vec::new(), ways: Vec::new() }
+        TileWriter {
+            interval,
+            debug,
+            zoom_table: vec![[0; 2]; interval.levels()],
+            pois: Vec::new(),
+            ways: Vec::new(),
+        }
     }
 
     /// Counts a POI, and returns the buffer to which its record must be added.
@@ -32,7 +38,8 @@ impl TileWriter {
     }
 
     fn row(&mut self, zoom: u8) -> &mut [u64; 2] {
-        &mut self.zoom_table[usize::from(zoom.clamp(self.interval.min, self.interval.max) - self.interval.min)]
+        &mut self.zoom_table
+            [usize::from(zoom.clamp(self.interval.min, self.interval.max) - self.interval.min)]
     }
 
     /// Writes the tile, and is ready for the next.
@@ -50,10 +57,19 @@ impl TileWriter {
 
     /// Writes a whole tile from the model.
     #[cfg(test)]
-    pub fn tile(&mut self, out: &mut Vec<u8>, id: TileId, tile: &crate::format::mapsforge::Tile<'_>) {
+    pub fn tile(
+        &mut self,
+        out: &mut Vec<u8>,
+        id: TileId,
+        tile: &crate::format::mapsforge::Tile<'_>,
+    ) {
         let origin = id.origin();
-        tile.pois.iter().for_each(|poi| super::poi(self.next_poi(poi.zoom), poi, origin));
-        tile.ways.iter().for_each(|way| super::way(self.next_way(way.zoom), way, origin));
+        tile.pois
+            .iter()
+            .for_each(|poi| super::poi(self.next_poi(poi.zoom), poi, origin));
+        tile.ways
+            .iter()
+            .for_each(|way| super::way(self.next_way(way.zoom), way, origin));
         self.finish(out, id);
     }
 }

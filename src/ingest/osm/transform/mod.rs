@@ -42,7 +42,11 @@ enum Kind {
 
 #[derive(Debug)]
 enum Matcher {
-    Group { needs_all: bool, kind: Option<Kind>, parts: Vec<Matcher> },
+    Group {
+        needs_all: bool,
+        kind: Option<Kind>,
+        parts: Vec<Matcher>,
+    },
     Tag(TagTest),
     NoTag(TagTest),
     Ids(HashSet<i64>),
@@ -61,7 +65,11 @@ enum Output {
     CopyAll,
     CopyMatched,
     CopyUnmatched,
-    Tag { key: Template, value: Template, from_match: Option<String> },
+    Tag {
+        key: Template,
+        value: Template,
+        from_match: Option<String>,
+    },
 }
 
 impl Transform {
@@ -78,20 +86,33 @@ mod tests {
 
     /// The tags of each way after the translations, as `k=v,k=v`.
     fn transformed(translations: &str, ways: &[&str]) -> Vec<String> {
-        let transform =
-            Transform::parse(Path::new(""), format!("<translations>{translations}</translations>").as_bytes()).unwrap();
+        let transform = Transform::parse(
+            Path::new(""),
+            format!("<translations>{translations}</translations>").as_bytes(),
+        )
+        .unwrap();
         let way = |(id, tags): (usize, &&str)| {
-            let tags =
-                tags.split(',').filter_map(|tag| tag.split_once('=')).map(|(k, v)| format!("<tag k='{k}' v='{v}'/>"));
+            let tags = tags
+                .split(',')
+                .filter_map(|tag| tag.split_once('='))
+                .map(|(k, v)| format!("<tag k='{k}' v='{v}'/>"));
             format!("<way id='{id}'>{}</way>", tags.collect::<String>())
         };
-        let xml = format!("<osm>{}</osm>", ways.iter().enumerate().map(way).collect::<String>());
+        let xml = format!(
+            "<osm>{}</osm>",
+            ways.iter().enumerate().map(way).collect::<String>()
+        );
         let result = std::sync::Mutex::new(Vec::new());
         let sink = |_, block: &mut Block| {
             transform.apply(block)?;
             for way in &block.ways {
-                let tags = block.tags[way.tags.clone()].iter().map(|tag| tag.map(|id| block.strings.get(id)).join("="));
-                result.lock().unwrap().push(tags.collect::<Vec<_>>().join(","));
+                let tags = block.tags[way.tags.clone()]
+                    .iter()
+                    .map(|tag| tag.map(|id| block.strings.get(id)).join("="));
+                result
+                    .lock()
+                    .unwrap()
+                    .push(tags.collect::<Vec<_>>().join(","));
             }
             Ok(())
         };
@@ -105,8 +126,15 @@ mod tests {
             <output><copy-unmatched/><tag from_match="d" k="{1}" v="{1}''{0}"/></output></translation>
             <translation><match type="way"><tag k="shop" v="b.*"/></match><find><tag k="name" v=".*"/></find>
             <output><copy-matched/><tag k="seen" v="yes"/></output></translation>"#;
-        let ways = ["a=1,disused:shop=bakery,name=N", "disused:shop=bakery,keep=1", "shop=ab"];
-        assert_eq!(transformed(rules, &ways), ["name=N,shop=b'bakery,seen=yes", ways[1], ways[2]]);
+        let ways = [
+            "a=1,disused:shop=bakery,name=N",
+            "disused:shop=bakery,keep=1",
+            "shop=ab",
+        ];
+        assert_eq!(
+            transformed(rules, &ways),
+            ["name=N,shop=b'bakery,seen=yes", ways[1], ways[2]]
+        );
     }
 
     #[test]
@@ -118,12 +146,17 @@ mod tests {
 
     #[test]
     fn what_cannot_be_honoured_is_refused() {
-        for (inner, cause) in
-            [("<match user='x'/>", "authors"), ("<data/>", "<data>"), ("<match><tag k='(?=a)'/></match>", "pattern")]
-        {
+        for (inner, cause) in [
+            ("<match user='x'/>", "authors"),
+            ("<data/>", "<data>"),
+            ("<match><tag k='(?=a)'/></match>", "pattern"),
+        ] {
             let xml = format!("<translations><translation>{inner}</translation></translations>");
             assert!(
-                Transform::parse(Path::new(""), xml.as_bytes()).unwrap_err().to_string().contains(cause),
+                Transform::parse(Path::new(""), xml.as_bytes())
+                    .unwrap_err()
+                    .to_string()
+                    .contains(cause),
                 "{inner}"
             );
         }

@@ -18,11 +18,20 @@ impl Pattern {
             return Ok(Pattern::Literal(source.to_owned()));
         }
         let mut builder = RegexBuilder::new(&format!("^(?:{})$", with_ascii_classes(source)));
-        builder.size_limit(PATTERN_BYTES).dfa_size_limit(PATTERN_BYTES).build().map(Pattern::Regex).map_err(|error| {
-            let error = error.to_string();
-            let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
-            format!("the pattern {} cannot be used: {cause}", quoted(source))
-        })
+        builder
+            .size_limit(PATTERN_BYTES)
+            .dfa_size_limit(PATTERN_BYTES)
+            .build()
+            .map(Pattern::Regex)
+            .map_err(|error| {
+                let error = error.to_string();
+                let cause = error
+                    .lines()
+                    .last()
+                    .unwrap_or_default()
+                    .trim_start_matches("error: ");
+                format!("the pattern {} cannot be used: {cause}", quoted(source))
+            })
     }
 
     pub fn matches(&self, text: &str) -> bool {
@@ -80,15 +89,23 @@ impl Template {
             match c {
                 '\'' if chars.next_if_eq(&'\'').is_none() => is_quoted = !is_quoted,
                 '{' if !is_quoted => {
-                    let number = chars.by_ref().take_while(|&c| c != '}').collect::<String>().parse();
-                    parts.push(Part::Group(
-                        number.map_err(|_| format!("{} has no group number in its braces", quoted(source)))?,
-                    ));
+                    let number = chars
+                        .by_ref()
+                        .take_while(|&c| c != '}')
+                        .collect::<String>()
+                        .parse();
+                    parts.push(Part::Group(number.map_err(|_| {
+                        format!("{} has no group number in its braces", quoted(source))
+                    })?));
                 }
                 _ => parts.push(Part::Char(c)),
             }
         }
-        Ok(Template(if source.is_empty() { vec![Part::Group(0)] } else { parts }))
+        Ok(Template(if source.is_empty() {
+            vec![Part::Group(0)]
+        } else {
+            parts
+        }))
     }
 
     /// Groups that took no part or do not exist come out as in Java.

@@ -42,11 +42,26 @@ fn patches() -> Vec<(&'static Rule, Vec<u8>)> {
         (STATION_INDEX, patched(part + 2, 99)),
         (COMMENTS_OFFSET, patched(part + 0x12, 999)),
         (ATTRIBUTES_INDEX, patched(part + 0x10, 999)),
-        (ATTRIBUTES_UNTERMINATED, patched(word(extension + 0x2c) - size::ATTRIBUTE, 4)),
-        (ATTRIBUTES_INSIDE, patched(part + 0x10, word(part + 0x10) + 1)),
+        (
+            ATTRIBUTES_UNTERMINATED,
+            patched(word(extension + 0x2c) - size::ATTRIBUTE, 4),
+        ),
+        (
+            ATTRIBUTES_INSIDE,
+            patched(part + 0x10, word(part + 0x10) + 1),
+        ),
         (STOP_INDEX, patched(part_details + 0x0e, 99)),
-        (DISRUPTION_LOOP, patched(disruptions + first_disruption + size::DISRUPTION + 0x10, first_disruption)),
-        (IRREGULAR, patched(disruptions + 2, first_disruption + size::DISRUPTION)),
+        (
+            DISRUPTION_LOOP,
+            patched(
+                disruptions + first_disruption + size::DISRUPTION + 0x10,
+                first_disruption,
+            ),
+        ),
+        (
+            IRREGULAR,
+            patched(disruptions + 2, first_disruption + size::DISRUPTION),
+        ),
     ]
 }
 
@@ -54,24 +69,54 @@ fn edits() -> Vec<(&'static Rule, Vec<u8>)> {
     let mut silent = stored(&stub());
     silent.header.extension.error_code = 0;
     vec![
-        (STRING_MALFORMED, edited(|reply| reply.strings[1] = b"utf-8".into())),
-        (ENCODING, edited(|reply| reply.strings[1] = b"utf-16".into())),
+        (
+            STRING_MALFORMED,
+            edited(|reply| reply.strings[1] = b"utf-8".into()),
+        ),
+        (
+            ENCODING,
+            edited(|reply| reply.strings[1] = b"utf-16".into()),
+        ),
         (NO_DAY, edited(|reply| reply.service_days[0].bitmap.fill(0))),
-        (LEG_INDEX, edited(|reply| reply.journeys[1].disruptions[0].leg = 3)),
-        (TIME, edited(|reply| reply.journeys[0].parts[0].predicted.arrival = Some(Time(860)))),
-        (TIME_MISSING, edited(|reply| reply.journeys[0].parts[0].planned.arrival = None)),
-        (TIME_ORDER, edited(|reply| reply.journeys[0].parts[0].planned.arrival = Some(Time(700)))),
+        (
+            LEG_INDEX,
+            edited(|reply| reply.journeys[1].disruptions[0].leg = 3),
+        ),
+        (
+            TIME,
+            edited(|reply| reply.journeys[0].parts[0].predicted.arrival = Some(Time(860))),
+        ),
+        (
+            TIME_MISSING,
+            edited(|reply| reply.journeys[0].parts[0].planned.arrival = None),
+        ),
+        (
+            TIME_ORDER,
+            edited(|reply| reply.journeys[0].parts[0].planned.arrival = Some(Time(700))),
+        ),
         (DATE, edited(|reply| reply.header.end_date = Day(1))),
-        (COORDINATE, edited(|reply| reply.stations[0].position.lat_e6 = 91_000_000)),
+        (
+            COORDINATE,
+            edited(|reply| reply.stations[0].position.lat_e6 = 91_000_000),
+        ),
         (KIND, edited(|reply| reply.journeys[0].parts[1].kind = 9)),
         (NO_LEGS, edited(|reply| reply.journeys[0].parts.clear())),
-        (DURATION, edited(|reply| reply.journeys[0].duration = Some(Time(5)))),
+        (
+            DURATION,
+            edited(|reply| reply.journeys[0].duration = Some(Time(5))),
+        ),
         (CHANGES, edited(|reply| reply.journeys[0].changes = 4)),
-        (DISCONNECTED, edited(|reply| reply.journeys[0].parts[1].from.0 = 0)),
+        (
+            DISCONNECTED,
+            edited(|reply| reply.journeys[0].parts[1].from.0 = 0),
+        ),
         (BLANK, [&[6][..], &[0; size::HEADER - 1]].concat()),
         (SILENT_STUB, write::file(&silent).unwrap()),
         (UNUSED, edited(|reply| reply.strings.push(b"unused".into()))),
-        (UNEXPLAINED, edited(|reply| reply.header.layout[0].unexplained = vec![0xaa; 3])),
+        (
+            UNEXPLAINED,
+            edited(|reply| reply.header.layout[0].unexplained = vec![0xaa; 3]),
+        ),
         (EXPANSION, edited(repeat_a_long_comment)),
     ]
 }
@@ -88,16 +133,28 @@ pub(super) fn files() -> Vec<(&'static Rule, Vec<u8>)> {
     let wrappers = vec![
         (GZIP_DAMAGED, wrapped[..wrapped.len() - 20].to_vec()),
         (GZIP_TRAILING, [&wrapped[..], b"\r\n"].concat()),
-        (TOO_LARGE, gzip::compress(&[good, vec![0; PAYLOAD_BYTES]].concat())),
+        (
+            TOO_LARGE,
+            gzip::compress(&[good, vec![0; PAYLOAD_BYTES]].concat()),
+        ),
     ];
     [wrappers, patches(), edits()].concat()
 }
 
 #[test]
 fn every_cut_of_a_reply_is_refused() {
-    for whole in [edited(|_| {}), edited(|reply| reply.header.gzip = true), write::file(&stored(&stub())).unwrap()] {
+    for whole in [
+        edited(|_| {}),
+        edited(|reply| reply.header.gzip = true),
+        write::file(&stored(&stub())).unwrap(),
+    ] {
         for len in 0..whole.len() {
-            assert!(!verify::validate(&Input::from_bytes(&whole[..len])).unwrap().is_valid(), "cut at {len}");
+            assert!(
+                !verify::validate(&Input::from_bytes(&whole[..len]))
+                    .unwrap()
+                    .is_valid(),
+                "cut at {len}"
+            );
         }
     }
 }
@@ -108,16 +165,25 @@ fn legs_that_all_share_one_long_run_of_stops_hit_the_limit() {
     const STOPS: u16 = 1_000;
     let mut bytes = edited(|reply| {
         reply.journeys.truncate(1);
-        reply.header.layout.retain(|block| block.section != Section::Disruptions);
+        reply
+            .header
+            .layout
+            .retain(|block| block.section != Section::Disruptions);
         let parts = &mut reply.journeys[0].parts;
         parts[0].stops = Stops::Listed(vec![parts[0].stops.listed()[0].clone(); STOPS.into()]);
         parts.resize(LEGS, parts[1].clone());
     });
     let position = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
     let legs = position(position(0x46) + 0x0c) + size::DETAILS_HEADER + 2 + size::BLOCK_HEAD;
-    for leg in bytes[legs..].chunks_exact_mut(size::PART_DETAILS).take(LEGS) {
+    for leg in bytes[legs..]
+        .chunks_exact_mut(size::PART_DETAILS)
+        .take(LEGS)
+    {
         leg[0x0c..].copy_from_slice([0, STOPS].map(u16::to_le_bytes).as_flattened());
     }
     let error = Reply::from_bytes(&bytes).unwrap_err().to_string();
-    assert!(error.contains("shared pointers") && error.contains(EXPANSION.code), "{error}");
+    assert!(
+        error.contains("shared pointers") && error.contains(EXPANSION.code),
+        "{error}"
+    );
 }

@@ -5,7 +5,9 @@ mod samples;
 
 use crate::format::hafas::rules::ALL;
 use crate::format::hafas::{Timetable, gzip};
-use crate::testing::{assert_broken_corpus, assert_generated, assert_rules_documented, assert_schema};
+use crate::testing::{
+    assert_broken_corpus, assert_generated, assert_rules_documented, assert_schema,
+};
 
 /// Compressed bytes depend on the version of the compressor, so they are written on request but not compared.
 fn keep(path: &str, bytes: &[u8]) {

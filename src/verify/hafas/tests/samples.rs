@@ -3,8 +3,8 @@
 use super::keep;
 use crate::format::hafas::model::{Details, Section, Stops, Stored, size};
 use crate::format::hafas::{
-    Attribute, Disruption, Fare, FareGroup, FareSet, Journey, Leg, LocalTime, Reply, ServerError, Station, Stop,
-    Timetable, write,
+    Attribute, Disruption, Fare, FareGroup, FareSet, Journey, Leg, LocalTime, Reply, ServerError,
+    Station, Stop, Timetable, write,
 };
 use crate::geometry::Point;
 use crate::verify::{self, Input};
@@ -26,35 +26,65 @@ fn june(day_and_time: &str) -> LocalTime {
 }
 
 fn attributes(pairs: &[(&str, &str)]) -> Vec<Attribute> {
-    pairs.iter().map(|&(key, value)| (key.into(), Some(value.into()))).collect()
+    pairs
+        .iter()
+        .map(|&(key, value)| (key.into(), Some(value.into())))
+        .collect()
 }
 
 /// A bus, a walk and a ferry.
 fn to_the_lighthouse(times: [&str; 6]) -> Vec<Leg> {
     let [leave, market, hall, pier, sail, land] = times.map(june);
-    let mut bus = Leg::ride("Bus 1", station("Bahnhof"), leave, station("Fischhalle"), hall);
+    let mut bus = Leg::ride(
+        "Bus 1",
+        station("Bahnhof"),
+        leave,
+        station("Fischhalle"),
+        hall,
+    );
     bus.departure.planned_platform = Some("Steig A".into());
     bus.stops.push(Stop::new(station("Markt"), market, market));
     bus.attributes = attributes(&[("Direction", "Werft"), ("Operator", "Hafenbus")]);
     let walk = Leg::walk(station("Fischhalle"), hall, station("Fähranleger"), pier);
-    let mut ferry = Leg::ride("Fähre F", station("Fähranleger"), sail, station("Leuchtturm"), land);
-    ferry.comments.push("FB - Bicycles go on the fore deck".into());
+    let mut ferry = Leg::ride(
+        "Fähre F",
+        station("Fähranleger"),
+        sail,
+        station("Leuchtturm"),
+        land,
+    );
+    ferry
+        .comments
+        .push("FB - Bicycles go on the fore deck".into());
     vec![bus, walk, ferry]
 }
 
 pub(super) fn harbour() -> Timetable {
-    let mut legs = to_the_lighthouse(["01T08:00", "01T08:04", "01T08:09", "01T08:12", "01T08:20", "01T08:45"]);
+    let mut legs = to_the_lighthouse([
+        "01T08:00", "01T08:04", "01T08:09", "01T08:12", "01T08:20", "01T08:45",
+    ]);
     legs[0].departure.predicted = Some(june("01T08:03"));
     legs[0].departure.predicted_platform = Some("Steig B".into());
     legs[0].arrival.predicted = Some(june("01T08:11"));
     let mut morning = Journey::new(legs);
     morning.service_days_text = Some("daily".into());
     morning.attributes = attributes(&[("ConnectionId", "C0-0")]);
-    let fares = vec![Fare::new("Single", 280, "EUR"), Fare::new("Day ticket", 650, "EUR")];
-    let sets = vec![FareSet { attributes: attributes(&[("Tarifflevel", "1")]), fares }];
-    morning.fare_groups.push(FareGroup { attributes: Vec::new(), sets });
+    let fares = vec![
+        Fare::new("Single", 280, "EUR"),
+        Fare::new("Day ticket", 650, "EUR"),
+    ];
+    let sets = vec![FareSet {
+        attributes: attributes(&[("Tarifflevel", "1")]),
+        fares,
+    }];
+    morning.fare_groups.push(FareGroup {
+        attributes: Vec::new(),
+        sets,
+    });
 
-    let mut legs = to_the_lighthouse(["01T23:40", "01T23:44", "01T23:49", "01T23:52", "02T00:05", "02T00:30"]);
+    let mut legs = to_the_lighthouse([
+        "01T23:40", "01T23:44", "01T23:49", "01T23:52", "02T00:05", "02T00:30",
+    ]);
     (legs[2].departure.cancelled, legs[2].arrival.cancelled) = (true, true);
     let mut night = Journey::new(legs);
     night.attributes = attributes(&[("ConnectionId", "C0-1")]);
@@ -64,9 +94,15 @@ pub(super) fn harbour() -> Timetable {
         text: Some(text.into()),
         ..Disruption::default()
     };
-    night.disruptions = vec![notice(2, "Gale", "The ferry stays in port."), notice(1, "Flood", "Use the upper path.")];
+    night.disruptions = vec![
+        notice(2, "Gale", "The ferry stays in port."),
+        notice(1, "Flood", "Use the upper path."),
+    ];
 
-    Timetable { encoding: Some("iso-8859-1".into()), ..Timetable::new(vec![morning, night]) }
+    Timetable {
+        encoding: Some("iso-8859-1".into()),
+        ..Timetable::new(vec![morning, night])
+    }
 }
 
 pub(super) fn stub() -> Timetable {
@@ -79,16 +115,33 @@ pub(super) fn stored(timetable: &Timetable) -> Stored {
 
 /// Version 5, with details and disruptions of version 0 and a short extension header.
 fn oldest_form() -> Stored {
-    let mut leg = Leg::walk(station("Bahnhof"), june("01T08:00"), station("Markt"), june("01T08:09"));
+    let mut leg = Leg::walk(
+        station("Bahnhof"),
+        june("01T08:00"),
+        station("Markt"),
+        june("01T08:09"),
+    );
     leg.note = Some("9 min".into());
     leg.arrival.predicted = Some(june("01T08:10"));
-    let journey = Journey { disruptions: vec![Disruption::default(); 2], ..Journey::new(vec![leg]) };
-    let mut stored = stored(&Timetable { version: 5, ..Timetable::new(vec![journey]) });
+    let journey = Journey {
+        disruptions: vec![Disruption::default(); 2],
+        ..Journey::new(vec![leg])
+    };
+    let mut stored = stored(&Timetable {
+        version: 5,
+        ..Timetable::new(vec![journey])
+    });
     let header = &mut stored.header;
-    header.details = Details { version: 0, unknown_02: 0, block_head_size: size::BLOCK_HEAD_V0 as u16 };
+    header.details = Details {
+        version: 0,
+        unknown_02: 0,
+        block_head_size: size::BLOCK_HEAD_V0 as u16,
+    };
     header.disruptions_version = 0;
     header.extension.short_by = 14;
-    header.layout.retain(|block| block.section < Section::Attributes);
+    header
+        .layout
+        .retain(|block| block.section < Section::Attributes);
     stored.attributes.clear();
     stored
 }
@@ -107,7 +160,13 @@ fn samples_and_seeds_are_current_and_strictly_valid() {
         ("version-5.hafas", Reply(oldest_form())),
     ] {
         let bytes = reply.to_bytes().unwrap();
-        assert_eq!(verify::validate(&Input::from_bytes(&bytes)).unwrap().findings, [], "{name}");
+        assert_eq!(
+            verify::validate(&Input::from_bytes(&bytes))
+                .unwrap()
+                .findings,
+            [],
+            "{name}"
+        );
         keep(&format!("corpus/samples/{name}"), &bytes);
         keep(&format!("corpus/seeds/hafas_bytes/{name}"), &bytes);
     }

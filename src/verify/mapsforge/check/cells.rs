@@ -24,12 +24,19 @@ impl Cells {
         let (lats, lons) = (edges(north_edge, tile.y), edges(west_edge, tile.x));
         Cells {
             rows: array::from_fn(|row| (lats[row + 1] + ROUNDING, lats[row] - ROUNDING)),
-            columns: array::from_fn(|column| (lons[column] + ROUNDING, lons[column + 1] - ROUNDING)),
+            columns: array::from_fn(|column| {
+                (lons[column] + ROUNDING, lons[column + 1] - ROUNDING)
+            }),
         }
     }
 
     /// The row and column of a cell that the path runs through although `bitmap` leaves it out.
-    pub fn missed(&self, path: &[Point], bounds: BoundingBox, bitmap: u16) -> Option<(usize, usize)> {
+    pub fn missed(
+        &self,
+        path: &[Point],
+        bounds: BoundingBox,
+        bitmap: u16,
+    ) -> Option<(usize, usize)> {
         let suspects = self.touched_by(bounds) & !bitmap;
         if suspects == 0 {
             return None;
@@ -39,7 +46,10 @@ impl Cells {
             while near != 0 {
                 let cell = near.leading_zeros() as usize;
                 let ((south, north), (west, east)) = (self.rows[cell / 4], self.columns[cell % 4]);
-                let frame = BoundingBox { min: Point::new(south, west), max: Point::new(north, east) };
+                let frame = BoundingBox {
+                    min: Point::new(south, west),
+                    max: Point::new(north, east),
+                };
                 if segment_meets(pair[0], pair[1], frame) {
                     return Some((cell / 4, cell % 4));
                 }
@@ -52,7 +62,9 @@ impl Cells {
     #[inline]
     fn touched_by(&self, BoundingBox { min, max }: BoundingBox) -> u16 {
         let bits = |spans: &[(i32, i32); 4], low: i32, high: i32, width: u32| {
-            spans.iter().fold(0, |bits, &(from, to)| bits << width | u16::from((low <= to) & (high >= from)))
+            spans.iter().fold(0, |bits, &(from, to)| {
+                bits << width | u16::from((low <= to) & (high >= from))
+            })
         };
         // One bit at the foot of each row, times the four bits of the columns.
         bits(&self.rows, min.lat, max.lat, 4) * bits(&self.columns, min.lon, max.lon, 1)

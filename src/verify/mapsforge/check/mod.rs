@@ -19,8 +19,16 @@ pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<()> {
         Some(finding) => Err(finding),
         None => Head::read(source)?,
     };
-    let Ok(head) = head.map_err(|finding| findings.push(finding)) else { return Ok(()) };
-    let (map, used) = (MapView { source, head: &head }, UsedTags::new(&head.header));
+    let Ok(head) = head.map_err(|finding| findings.push(finding)) else {
+        return Ok(());
+    };
+    let (map, used) = (
+        MapView {
+            source,
+            head: &head,
+        },
+        UsedTags::new(&head.header),
+    );
     header::check(map, findings);
     for number in 0..head.header.sub_files.len() {
         index::check(map, number, &used, findings)?;
@@ -37,7 +45,13 @@ struct UsedTags([Vec<AtomicBool>; 2]);
 
 impl UsedTags {
     fn new(header: &Header) -> Self {
-        UsedTags(Table::BOTH.map(|table| table.of(header).iter().map(|_| AtomicBool::new(false)).collect()))
+        UsedTags(Table::BOTH.map(|table| {
+            table
+                .of(header)
+                .iter()
+                .map(|_| AtomicBool::new(false))
+                .collect()
+        }))
     }
 
     #[inline]

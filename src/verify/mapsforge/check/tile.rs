@@ -10,7 +10,9 @@ use crate::finding::{Finding, Findings, Rule};
 use crate::format::mapsforge::grid::{north_edge, west_edge};
 use crate::format::mapsforge::layout::Table;
 use crate::format::mapsforge::read::{self, Failure, LazyWay, Sections, TagTypes, TileContext};
-use crate::format::mapsforge::{Header, Layer, NAME_SEPARATORS, Poi, Tag, TagValue, TileData, ValueType, rules};
+use crate::format::mapsforge::{
+    Header, Layer, NAME_SEPARATORS, Poi, Tag, TagValue, TileData, ValueType, rules,
+};
 use crate::format::wire::Region;
 use crate::geometry::{BoundingBox, Point, Role};
 use crate::text::quoted;
@@ -38,12 +40,22 @@ struct Checker<'c> {
 
 pub(super) fn check(data: &TileData<'_>, surroundings: Surroundings<'_>, findings: &mut Findings) {
     let (region, context) = (data.region(), &data.context);
-    let mut checker = Checker { surroundings, region, context, findings, object: None, record: region.bytes };
+    let mut checker = Checker {
+        surroundings,
+        region,
+        context,
+        findings,
+        object: None,
+        record: region.bytes,
+    };
     match read::sections(region.bytes, context) {
         Err(failure) => checker.stopped(failure, rules::TILE_TRUNCATED),
         Ok(sections) => {
             if sections.is_misnamed {
-                checker.report(rules::SIGNATURE_TEXT, "the signature does not name this tile");
+                checker.report(
+                    rules::SIGNATURE_TEXT,
+                    "the signature does not name this tile",
+                );
             }
             checker.pois(&sections);
             if let Err(failure) = checker.ways(&sections) {
@@ -61,23 +73,51 @@ impl<'c> Checker<'c> {
 
     fn report_at(&mut self, rule: &Rule, offset: u64, message: impl fmt::Display) {
         self.findings.push_with(rule, || {
-            let object = self.object.map(|(kind, number)| format!(", {kind} {number}")).unwrap_or_default();
-            let place = format!("sub-file {}, tile {}{object}", self.surroundings.sub_file, self.context.id);
+            let object = self
+                .object
+                .map(|(kind, number)| format!(", {kind} {number}"))
+                .unwrap_or_default();
+            let place = format!(
+                "sub-file {}, tile {}{object}",
+                self.surroundings.sub_file, self.context.id
+            );
             Finding::new(rule, offset, message.to_string()).at(place)
         });
     }
 
     fn stopped(&mut self, failure: Failure, truncated: &Rule) {
-        let Finding { code, severity, offset, message, .. } = self.region.finding(failure, truncated);
-        self.report_at(&Rule { code, severity, ..*truncated }, offset, message);
+        let Finding {
+            code,
+            severity,
+            offset,
+            message,
+            ..
+        } = self.region.finding(failure, truncated);
+        self.report_at(
+            &Rule {
+                code,
+                severity,
+                ..*truncated
+            },
+            offset,
+            message,
+        );
     }
 
     fn pois(&mut self, sections: &Sections<'c>) {
         let context = self.context;
-        if self.surroundings.widened.is_some_and(|widened| has_wide_bytes(sections, context, widened)) {
+        if self
+            .surroundings
+            .widened
+            .is_some_and(|widened| has_wide_bytes(sections, context, widened))
+        {
             let message = "a %b value of a POI takes two bytes, so readers misread it and the POIs after it. This is \
                            a known defect of the official writer: take number wildcards out of the mapping's POIs";
-            return self.report_at(rules::WRITER_POI_BYTE, self.region.offset_of(sections.pois), message);
+            return self.report_at(
+                rules::WRITER_POI_BYTE,
+                self.region.offset_of(sections.pois),
+                message,
+            );
         }
         let bounds = OnceCell::new();
         for (number, poi) in sections.pois(context).enumerate() {
@@ -98,7 +138,10 @@ impl<'c> Checker<'c> {
         self.texts([&poi.name, &poi.house_number, &None]);
         self.position(poi.position);
         if !tile.contains(poi.position) && self.is_magnified() {
-            self.report(rules::POI_OUTSIDE, format_args!("the POI at {} lies outside its tile", poi.position));
+            self.report(
+                rules::POI_OUTSIDE,
+                format_args!("the POI at {} lies outside its tile", poi.position),
+            );
         }
     }
 
@@ -117,10 +160,16 @@ impl<'c> Checker<'c> {
         Ok(())
     }
 
-    fn geometry(&mut self, lazy: &LazyWay<'_>, cells: &OnceCell<Cells>, path: &mut Vec<Point>) -> Result<(), Failure> {
+    fn geometry(
+        &mut self,
+        lazy: &LazyWay<'_>,
+        cells: &OnceCell<Cells>,
+        path: &mut Vec<Point>,
+    ) -> Result<(), Failure> {
         let (bitmap, tile) = (lazy.way.sub_tiles, self.context.id);
         let can_miss = self.is_magnified() && bitmap != 0 && bitmap != u16::MAX;
-        let (mut missed, mut repeated, mut is_outer_closed, mut has_open_ring) = (None, None, true, false);
+        let (mut missed, mut repeated, mut is_outer_closed, mut has_open_ring) =
+            (None, None, true, false);
         lazy.paths(path, |path, role| {
             let (first, bounds) = (path[0], BoundingBox::around(path));
             self.position(first);
@@ -139,13 +188,22 @@ impl<'c> Checker<'c> {
                     }
                 }
             }
-            repeated = repeated.or_else(|| path.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0]));
+            repeated = repeated.or_else(|| {
+                path.windows(2)
+                    .find(|pair| pair[0] == pair[1])
+                    .map(|pair| pair[0])
+            });
             if can_miss && missed.is_none() {
-                missed = cells.get_or_init(|| Cells::of(tile)).missed(path, bounds, bitmap);
+                missed = cells
+                    .get_or_init(|| Cells::of(tile))
+                    .missed(path, bounds, bitmap);
             }
         })?;
         if bitmap == 0 && self.is_magnified() {
-            self.report(rules::NO_SUB_TILES, "the bitmap is zero, so the way vanishes above the base zoom");
+            self.report(
+                rules::NO_SUB_TILES,
+                "the bitmap is zero, so the way vanishes above the base zoom",
+            );
         }
         if let Some((row, column)) = missed {
             let message = format_args!(
@@ -154,10 +212,16 @@ impl<'c> Checker<'c> {
             self.report(rules::SUB_TILE_MISSED, message);
         }
         if has_open_ring {
-            self.report(rules::OPEN_RING, "a ring of a polygon with holes does not end where it starts");
+            self.report(
+                rules::OPEN_RING,
+                "a ring of a polygon with holes does not end where it starts",
+            );
         }
         if let Some(point) = repeated {
-            self.report(rules::REPEATED_POINT, format_args!("the point {point} comes twice in a row"));
+            self.report(
+                rules::REPEATED_POINT,
+                format_args!("the point {point} comes twice in a row"),
+            );
         }
         Ok(())
     }
@@ -172,10 +236,16 @@ impl<'c> Checker<'c> {
             self.report(rules::SIGNATURE_TEXT, "the signature holds no id");
         }
         if layer != Layer::clamped(layer.get().into()) {
-            self.report(rules::LAYER, format_args!("the layer is {}; themes draw -5 to 5", layer.get()));
+            self.report(
+                rules::LAYER,
+                format_args!("the layer is {}; themes draw -5 to 5", layer.get()),
+            );
         }
         if reserved_flags != 0 {
-            self.report(rules::RESERVED_BITS, format_args!("the reserved bits {reserved_flags:#04x} are set"));
+            self.report(
+                rules::RESERVED_BITS,
+                format_args!("the reserved bits {reserved_flags:#04x} are set"),
+            );
         }
     }
 
@@ -183,7 +253,10 @@ impl<'c> Checker<'c> {
         for tag in tags {
             self.surroundings.used.mark(table, tag.id.into());
             if matches!(&tag.value, Some(TagValue::Text(text)) if text.is_empty()) {
-                self.report(rules::EMPTY_STRING, format_args!("the value of {table} tag {} is empty", tag.id));
+                self.report(
+                    rules::EMPTY_STRING,
+                    format_args!("the value of {table} tag {} is empty", tag.id),
+                );
             }
         }
     }
@@ -195,9 +268,17 @@ impl<'c> Checker<'c> {
             }
         }
         let [next_name, after_language] = NAME_SEPARATORS;
-        let Some((start, _)) = texts[0].as_deref().and_then(|name| name.split_once(after_language)) else { return };
+        let Some((start, _)) = texts[0]
+            .as_deref()
+            .and_then(|name| name.split_once(after_language))
+        else {
+            return;
+        };
         if self.surroundings.header.version < 4 {
-            self.report(rules::NEWER_FEATURE, "multilingual names came with version 4, but the file has version 3");
+            self.report(
+                rules::NEWER_FEATURE,
+                "multilingual names came with version 4, but the file has version 3",
+            );
         }
         if !start.contains(next_name) {
             let message = format_args!(
@@ -211,7 +292,9 @@ impl<'c> Checker<'c> {
 
     #[inline]
     fn position(&mut self, point: Point) {
-        if point.lat.unsigned_abs() >= Point::MAX_LAT as u32 || point.lon.unsigned_abs() >= Point::MAX_LON as u32 {
+        if point.lat.unsigned_abs() >= Point::MAX_LAT as u32
+            || point.lon.unsigned_abs() >= Point::MAX_LON as u32
+        {
             self.position_at_the_rim(point);
         }
     }
@@ -225,7 +308,10 @@ impl<'c> Checker<'c> {
         let lon = west_edge(id.x, id.zoom) + degrees(point.lon, origin.lon);
         for (axis, value, limit) in [("latitude", lat, 90.0), ("longitude", lon, 180.0)] {
             if value.abs() > limit {
-                self.report(rules::COORDINATE, format_args!("the official reader throws on the {axis} {value:.7}"));
+                self.report(
+                    rules::COORDINATE,
+                    format_args!("the official reader throws on the {axis} {value:.7}"),
+                );
             }
         }
     }
@@ -245,13 +331,26 @@ fn reach(context: &TileContext<'_>) -> BoundingBox {
 
 /// The types as the official writer writes them, if that is not how readers read them.
 pub(super) fn widened_types(types: &TagTypes) -> Option<TagTypes> {
-    let widen = |&kind| if kind == Some(ValueType::Byte) { Some(ValueType::Short) } else { kind };
+    let widen = |&kind| {
+        if kind == Some(ValueType::Byte) {
+            Some(ValueType::Short)
+        } else {
+            kind
+        }
+    };
     let pois: Vec<_> = types.pois.iter().map(widen).collect();
-    (pois != types.pois).then(|| TagTypes { pois, ways: Vec::new() })
+    (pois != types.pois).then(|| TagTypes {
+        pois,
+        ways: Vec::new(),
+    })
 }
 
 /// Whether the POIs parse only if each `%b` value is taken for two bytes.
 fn has_wide_bytes(sections: &Sections<'_>, context: &TileContext<'_>, widened: &TagTypes) -> bool {
     let parses = |context: &TileContext<'_>| sections.pois(context).all(|poi| poi.is_ok());
-    !parses(context) && parses(&TileContext { types: widened, ..*context })
+    !parses(context)
+        && parses(&TileContext {
+            types: widened,
+            ..*context
+        })
 }

@@ -20,7 +20,9 @@ use crate::verify::{DumpWriter, Format};
 
 pub(super) fn write(map: MapView<'_>, out: &mut DumpWriter<'_>) -> Result<()> {
     let header = map.header();
-    let indexes = (0..header.sub_files.len()).map(|number| map.sound_index(number)).collect::<Result<Vec<_>>>()?;
+    let indexes = (0..header.sub_files.len())
+        .map(|number| map.sound_index(number))
+        .collect::<Result<Vec<_>>>()?;
     let [poi_tags, way_tags] = Table::BOTH.map(|table| TagTable::new(header, table));
     out.preamble(Format::Mapsforge)?;
     out.line(&Record::Header(HeaderRecord::new(header)))?;
@@ -28,7 +30,13 @@ pub(super) fn write(map: MapView<'_>, out: &mut DumpWriter<'_>) -> Result<()> {
         index.walk(0..index.grid.len(), |slot| {
             let data = map.read_tile(index, &slot)?;
             let TileId { x, y, .. } = data.id();
-            out.line(&Record::Tile(TileRecord { sub_file, x, y, water: slot.water, empty: data.size() == 0 }))?;
+            out.line(&Record::Tile(TileRecord {
+                sub_file,
+                x,
+                y,
+                water: slot.water,
+                empty: data.size() == 0,
+            }))?;
             data.visit(|_, object| match object {
                 Object::Poi(poi) => out.line(&Record::Poi(PoiRecord::new(poi, &poi_tags))),
                 Object::Way(way) => out.line(&Record::Way(WayRecord::new(way, &way_tags))),

@@ -15,7 +15,11 @@ use crate::store::output::StagedFile;
 use crate::verify::DumpReader;
 use crate::verify::mapsforge::check;
 
-pub(in crate::verify) fn pack(dump: &mut DumpReader<'_>, output: &Path, findings: &mut Findings) -> Result<()> {
+pub(in crate::verify) fn pack(
+    dump: &mut DumpReader<'_>,
+    output: &Path,
+    findings: &mut Findings,
+) -> Result<()> {
     let staged = StagedFile::create(output)?;
     write(dump, staged.file(), output)?;
     check::file(&staged.source()?, findings)?;
@@ -32,12 +36,16 @@ fn write(dump: &mut DumpReader<'_>, file: &File, output: &Path) -> Result<()> {
     let Record::Header(record) = dump.record()? else {
         return Err(dump.error("the header is missing", "Put it on the second line"));
     };
-    let header = record.into_header().map_err(|cause| explain(dump, cause.into()))?;
+    let header = record
+        .into_header()
+        .map_err(|cause| explain(dump, cause.into()))?;
     let mut packer = Packer::new(file, &header).map_err(|refusal| explain(dump, refusal))?;
     loop {
         let record = dump.record()?;
         let is_last = matches!(record, Record::End);
-        packer.take(record).map_err(|refusal| explain(dump, refusal))?;
+        packer
+            .take(record)
+            .map_err(|refusal| explain(dump, refusal))?;
         if is_last {
             break;
         }
@@ -57,16 +65,34 @@ struct Packer<'a> {
 impl<'a> Packer<'a> {
     fn new(file: &'a File, header: &'a Header) -> Result<Self, Refusal> {
         let [poi_tags, way_tags] = Table::BOTH.map(|table| TagTable::new(header, table));
-        Ok(Packer { out: MapWriter::start(file, header.clone())?, header, poi_tags, way_tags, tile: None })
+        Ok(Packer {
+            out: MapWriter::start(file, header.clone())?,
+            header,
+            poi_tags,
+            way_tags,
+            tile: None,
+        })
     }
 
     fn take(&mut self, record: Record<'_>) -> Result<(), Refusal> {
         match record {
             Record::Header(_) => Err(Refusal::Unfit("the dump has a second header".into())),
-            Record::Tile(TileRecord { sub_file, x, y, water, empty }) => {
+            Record::Tile(TileRecord {
+                sub_file,
+                x,
+                y,
+                water,
+                empty,
+            }) => {
                 self.close_tile()?;
-                let zoom = self.header.sub_files.get(sub_file).map_or(0, |sub_file| sub_file.interval.base);
-                let tile = self.tile.insert(self.out.open(sub_file, TileId { zoom, x, y })?);
+                let zoom = self
+                    .header
+                    .sub_files
+                    .get(sub_file)
+                    .map_or(0, |sub_file| sub_file.interval.base);
+                let tile = self
+                    .tile
+                    .insert(self.out.open(sub_file, TileId { zoom, x, y })?);
                 (tile.water, tile.may_be_empty) = (water, empty);
                 Ok(())
             }
@@ -77,7 +103,10 @@ impl<'a> Packer<'a> {
     }
 
     fn add(&mut self, object: Object<'_>) -> Result<(), Refusal> {
-        let tile = self.tile.as_mut().ok_or_else(|| Refusal::Unfit("an object comes before the first tile".into()))?;
+        let tile = self
+            .tile
+            .as_mut()
+            .ok_or_else(|| Refusal::Unfit("an object comes before the first tile".into()))?;
         self.out.add(tile, object)
     }
 

@@ -135,7 +135,10 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 impl HeaderRecord {
     pub(super) fn new(header: &Header) -> Self {
-        let interval = |&SubFile { interval: ZoomInterval { base, min, max }, .. }: &_| Interval { base, min, max };
+        let interval = |&SubFile {
+                            interval: ZoomInterval { base, min, max },
+                            ..
+                        }: &_| Interval { base, min, max };
         HeaderRecord {
             version: header.version,
             created: Date::new(header.created_millis),
@@ -156,13 +159,19 @@ impl HeaderRecord {
 
     /// Sizes and offsets are left for the writer to compute.
     pub(super) fn into_header(self) -> Result<Header, String> {
-        let sub_file =
-            |Interval { base, min, max }| SubFile { interval: ZoomInterval { base, min, max }, start: 0, size: 0 };
+        let sub_file = |Interval { base, min, max }| SubFile {
+            interval: ZoomInterval { base, min, max },
+            start: 0,
+            size: 0,
+        };
         Ok(Header {
             version: self.version,
             file_size: 0,
             created_millis: self.created.millis(),
-            bounds: BoundingBox { min: self.bounds[0].0, max: self.bounds[1].0 },
+            bounds: BoundingBox {
+                min: self.bounds[0].0,
+                max: self.bounds[1].0,
+            },
             tile_size: self.tile_size,
             debug: self.debug,
             start_position: self.start_position.map(|position| position.0),
@@ -180,9 +189,29 @@ impl HeaderRecord {
 
 impl<'a> PoiRecord<'a> {
     pub(super) fn new(poi: Poi<'a>, table: &'a TagTable<'_>) -> Self {
-        let Poi { debug_id, zoom, position, layer, tags, name, house_number, elevation, reserved_flags } = poi;
+        let Poi {
+            debug_id,
+            zoom,
+            position,
+            layer,
+            tags,
+            name,
+            house_number,
+            elevation,
+            reserved_flags,
+        } = poi;
         let (layer, tags, position) = (layer.get(), table.records(tags), Position(position));
-        PoiRecord { zoom, layer, tags, name, house_number, elevation, debug_id, reserved_flags, position }
+        PoiRecord {
+            zoom,
+            layer,
+            tags,
+            name,
+            house_number,
+            elevation,
+            debug_id,
+            reserved_flags,
+            position,
+        }
     }
 
     pub(super) fn into_poi(self, table: &TagTable<'_>) -> Result<Poi<'a>, String> {
@@ -230,7 +259,11 @@ impl<'a> WayRecord<'a> {
             house_number: self.house_number,
             reference: self.reference,
             label: self.label.map(|label| label.0),
-            encoding: if self.double_delta { Encoding::DoubleDelta } else { Encoding::SingleDelta },
+            encoding: if self.double_delta {
+                Encoding::DoubleDelta
+            } else {
+                Encoding::SingleDelta
+            },
             shape: self.blocks.0,
             needless_block_count: self.needless_block_count,
             reserved_flags: reserved(self.reserved_flags, flags::WAY_RESERVED)?,
@@ -239,9 +272,16 @@ impl<'a> WayRecord<'a> {
 }
 
 fn layer(layer: i8) -> Result<Layer, String> {
-    Layer::new(layer).ok_or_else(|| format!("the layer is {layer}; the format has room for -5 to 10"))
+    Layer::new(layer)
+        .ok_or_else(|| format!("the layer is {layer}; the format has room for -5 to 10"))
 }
 
 fn reserved(bits: u8, mask: u8) -> Result<u8, String> {
-    if bits & !mask == 0 { Ok(bits) } else { Err(format!("reserved_flags is {bits}, and can be at most {mask}")) }
+    if bits & !mask == 0 {
+        Ok(bits)
+    } else {
+        Err(format!(
+            "reserved_flags is {bits}, and can be at most {mask}"
+        ))
+    }
 }

@@ -13,7 +13,11 @@ use crate::text::quoted;
 /// An entry of the header's table, such as `highway=path`, or an object that says more.
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(untagged, deny_unknown_fields, expecting = "a tag is neither \"key=value\" nor {\"tag\": ..., \"value\": ...}")]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "a tag is neither \"key=value\" nor {\"tag\": ..., \"value\": ...}"
+)]
 pub(super) enum TagRecord<'a> {
     Plain(Cow<'a, str>),
     Detailed {
@@ -46,8 +50,17 @@ pub(super) struct TagTable<'h> {
 impl<'h> TagTable<'h> {
     pub fn new(header: &'h Header, table: Table) -> Self {
         let entries = table.of(header);
-        let first_ids = entries.iter().enumerate().rev().map(|(id, entry)| (entry.as_str(), id as u16)).collect();
-        TagTable { table, entries, first_ids }
+        let first_ids = entries
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(id, entry)| (entry.as_str(), id as u16))
+            .collect();
+        TagTable {
+            table,
+            entries,
+            first_ids,
+        }
     }
 
     pub fn records<'a>(&'a self, tags: Vec<Tag<'a>>) -> Vec<TagRecord<'a>> {
@@ -57,7 +70,11 @@ impl<'h> TagTable<'h> {
             let id = (has_duplicates && self.first_ids[entry] != id).then_some(id);
             match (value, id) {
                 (None, None) => TagRecord::Plain(entry.into()),
-                (value, id) => TagRecord::Detailed { tag: entry.into(), value: value.map(Scalar::new), id },
+                (value, id) => TagRecord::Detailed {
+                    tag: entry.into(),
+                    value: value.map(Scalar::new),
+                    id,
+                },
             }
         };
         tags.into_iter().map(record).collect()
@@ -72,17 +89,31 @@ impl<'h> TagTable<'h> {
             TagRecord::Plain(entry) => (entry, None, None),
             TagRecord::Detailed { tag, value, id } => (tag, value, id),
         };
-        let id = id.filter(|&id| self.entries.get(usize::from(id)).is_some_and(|found| *found == entry));
+        let id = id.filter(|&id| {
+            self.entries
+                .get(usize::from(id))
+                .is_some_and(|found| *found == entry)
+        });
         let Some(id) = id.or_else(|| self.first_ids.get(&*entry).copied()) else {
             let field = ["poi_tags", "way_tags"][self.table as usize];
-            return Err(format!("the tag {} is not among the header's {field}", quoted(&entry)));
+            return Err(format!(
+                "the tag {} is not among the header's {field}",
+                quoted(&entry)
+            ));
         };
         let value = match (ValueType::of_entry(&entry), value) {
             (None, None) => None,
-            (None, Some(_)) => return Err(format!("{} is no wildcard, but has a value", quoted(&entry))),
+            (None, Some(_)) => {
+                return Err(format!(
+                    "{} is no wildcard, but has a value",
+                    quoted(&entry)
+                ));
+            }
             (Some(kind), value) => {
                 let value = value.and_then(|value| value.typed(kind));
-                Some(value.ok_or_else(|| format!("{} needs a value that fits its type", quoted(&entry)))?)
+                Some(value.ok_or_else(|| {
+                    format!("{} needs a value that fits its type", quoted(&entry))
+                })?)
             }
         };
         Ok(Tag { id, value })
@@ -101,7 +132,11 @@ impl<'a> Scalar<'a> {
             }
             TagValue::Float(number) => {
                 // 0.1 rather than 0.10000000149011612, unless rounding twice would change the value.
-                let short = number.to_string().parse().ok().filter(|&short: &f64| short as f32 == number);
+                let short = number
+                    .to_string()
+                    .parse()
+                    .ok()
+                    .filter(|&short: &f64| short as f32 == number);
                 Scalar::Fraction(short.unwrap_or(number.into()))
             }
         }
@@ -116,9 +151,9 @@ impl<'a> Scalar<'a> {
             (ValueType::Float, Scalar::Fraction(number)) if (number as f32).is_finite() => {
                 TagValue::Float(number as f32)
             }
-            (ValueType::Float, Scalar::Text(bits)) => {
-                TagValue::Float(f32::from_bits(u32::from_str_radix(bits.strip_prefix("0x")?, 16).ok()?))
-            }
+            (ValueType::Float, Scalar::Text(bits)) => TagValue::Float(f32::from_bits(
+                u32::from_str_radix(bits.strip_prefix("0x")?, 16).ok()?,
+            )),
             (ValueType::Text, Scalar::Text(text)) if !text.is_empty() => TagValue::Text(text),
             _ => return None,
         })

@@ -32,25 +32,36 @@ impl TryFrom<[f64; 2]> for Position {
     fn try_from([lat, lon]: [f64; 2]) -> Result<Self, String> {
         // A way may reach a little beyond the antimeridian.
         if lat.abs() > 90.0 || lon.abs() >= 180.001 {
-            return Err(format!("the latitude and longitude {lat},{lon} are off the globe"));
+            return Err(format!(
+                "the latitude and longitude {lat},{lon} are off the globe"
+            ));
         }
-        Ok(Position(Point::new((lat * 1e6).round() as i32, (lon * 1e6).round() as i32)))
+        Ok(Position(Point::new(
+            (lat * 1e6).round() as i32,
+            (lon * 1e6).round() as i32,
+        )))
     }
 }
 
 /// The data blocks of a way. Each is one line, or an outer ring and its holes.
 #[derive(Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "Vec<Vec<Vec<Position>>>"))]
+#[cfg_attr(
+    test,
+    derive(schemars::JsonSchema),
+    schemars(with = "Vec<Vec<Vec<Position>>>")
+)]
 #[serde(try_from = "Vec<Vec<Vec<Position>>>")]
 pub(super) struct Blocks(pub Shape);
 
 impl Serialize for Blocks {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(
-            self.0
-                .polygons()
-                .map(|paths| Each(move || paths.clone().map(|path| Each(move || path.iter().copied().map(Position))))),
-        )
+        serializer.collect_seq(self.0.polygons().map(|paths| {
+            Each(move || {
+                paths
+                    .clone()
+                    .map(|path| Each(move || path.iter().copied().map(Position)))
+            })
+        }))
     }
 }
 
@@ -87,7 +98,13 @@ impl Default for SubTiles {
 
 impl From<SubTiles> for String {
     fn from(SubTiles(bits): SubTiles) -> Self {
-        format!("{:04b} {:04b} {:04b} {:04b}", bits >> 12, bits >> 8 & 15, bits >> 4 & 15, bits & 15)
+        format!(
+            "{:04b} {:04b} {:04b} {:04b}",
+            bits >> 12,
+            bits >> 8 & 15,
+            bits >> 4 & 15,
+            bits & 15
+        )
     }
 }
 
@@ -96,15 +113,21 @@ impl TryFrom<String> for SubTiles {
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let digits = text.replace(' ', "");
-        let bits = u16::from_str_radix(&digits, 2).ok().filter(|_| digits.len() == 16);
-        bits.map(SubTiles).ok_or("sub_tiles is not 16 digits of 0 or 1")
+        let bits = u16::from_str_radix(&digits, 2)
+            .ok()
+            .filter(|_| digits.len() == 16);
+        bits.map(SubTiles)
+            .ok_or("sub_tiles is not 16 digits of 0 or 1")
     }
 }
 
 /// A time such as `2024-05-01T12:00:00Z`, or milliseconds since 1970 if no calendar reaches it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(untagged, expecting = "created is not a time such as 2024-05-01T12:00:00Z")]
+#[serde(
+    untagged,
+    expecting = "created is not a time such as 2024-05-01T12:00:00Z"
+)]
 pub(super) enum Date {
     Calendar(#[cfg_attr(test, schemars(with = "String"))] Timestamp),
     Millis(i64),

@@ -14,7 +14,10 @@ type Files = Vec<(&'static Rule, Vec<u8>)>;
 const FIRST_WAY_FIELD: usize = 20;
 
 pub(super) fn replace(bytes: &mut Vec<u8>, old: &[u8], new: &[u8]) {
-    let at = bytes.windows(old.len()).position(|window| window == old).unwrap();
+    let at = bytes
+        .windows(old.len())
+        .position(|window| window == old)
+        .unwrap();
     bytes.splice(at..at + old.len(), new.iter().copied());
 }
 
@@ -68,16 +71,45 @@ fn headers() -> Files {
         (TAG_UNUSED, with_entry("shop=bakery")),
         (SUB_FILE_COUNT, field(Field::SubFileCount, &[0])),
         (NEWER_FEATURE, changed(|header| header.version = 3)),
-        (UNCLAIMED, reheaded([&good[..], &[0; 3]].concat(), |header| header.file_size += 3)),
-        (ZOOM, changed(|header| header.sub_files[1].interval.max = 23)),
-        (ZOOM_GAP, changed(|header| header.sub_files[0].interval.max = 10)),
-        (ZOOM_OVERLAP, changed(|header| header.sub_files[0].interval.max = 12)),
-        (BASE_ZOOM, changed(|header| header.sub_files[0].interval.min = 11)),
-        (SUB_FILE_RANGE, changed(|header| header.sub_files[0].start = 80)),
-        (SUB_FILE_OVERLAP, changed(|header| header.sub_files[0].size += 1)),
+        (
+            UNCLAIMED,
+            reheaded([&good[..], &[0; 3]].concat(), |header| {
+                header.file_size += 3
+            }),
+        ),
+        (
+            ZOOM,
+            changed(|header| header.sub_files[1].interval.max = 23),
+        ),
+        (
+            ZOOM_GAP,
+            changed(|header| header.sub_files[0].interval.max = 10),
+        ),
+        (
+            ZOOM_OVERLAP,
+            changed(|header| header.sub_files[0].interval.max = 12),
+        ),
+        (
+            BASE_ZOOM,
+            changed(|header| header.sub_files[0].interval.min = 11),
+        ),
+        (
+            SUB_FILE_RANGE,
+            changed(|header| header.sub_files[0].start = 80),
+        ),
+        (
+            SUB_FILE_OVERLAP,
+            changed(|header| header.sub_files[0].size += 1),
+        ),
         (INDEX_SIZE, changed(claim_every_tile_of_zoom_20)),
-        (FIRST_OFFSET, changed(|header| header.bounds.max.lat = header.bounds.min.lat)),
-        (WRITER_ABORTED, patched(good.clone(), 0, &vec![0; write::header(&header).len()])),
+        (
+            FIRST_OFFSET,
+            changed(|header| header.bounds.max.lat = header.bounds.min.lat),
+        ),
+        (
+            WRITER_ABORTED,
+            patched(good.clone(), 0, &vec![0; write::header(&header).len()]),
+        ),
     ]
 }
 
@@ -89,7 +121,8 @@ fn claim_every_tile_of_zoom_20(header: &mut Header) {
 fn indexes() -> Files {
     let good = Sample::town().bytes();
     let sub_file = MapFile::from_bytes(&good).unwrap().header().sub_files[1];
-    let second_entry = |offset: u64| patched(good.clone(), sub_file.start + 5, &offset.to_be_bytes()[3..]);
+    let second_entry =
+        |offset: u64| patched(good.clone(), sub_file.start + 5, &offset.to_be_bytes()[3..]);
     // Only the header's claim is large, so that the file can be small.
     let grown = |by: u64| reheaded(good.clone(), |header| header.sub_files[1].size += by);
     let just_inside = TileId::containing(CENTRE, 14).origin().lon + 1;
@@ -99,7 +132,10 @@ fn indexes() -> Files {
         (OFFSET_DECREASES, second_entry(0)),
         (TILE_SIZE, grown(10_000_001)),
         (TILE_LARGE, grown(2_500_001)),
-        (WRITER_GRID, reheaded(on_a_border, |header| header.bounds.min.lon -= 1)),
+        (
+            WRITER_GRID,
+            reheaded(on_a_border, |header| header.bounds.min.lon -= 1),
+        ),
     ]
 }
 
@@ -107,8 +143,14 @@ fn tiles() -> Files {
     let tile = |edit: fn(&mut Vec<u8>)| Sample::town().with_tile(edit);
     vec![
         (TILE_TRUNCATED, tile(|tile| tile.truncate(5))),
-        (SIGNATURE, Sample::debug().with_tile(|tile| replace(tile, b"POIStart", b"POIStop!"))),
-        (SIGNATURE_TEXT, Sample::debug().with_tile(|tile| replace(tile, b"Start41", b"Start??"))),
+        (
+            SIGNATURE,
+            Sample::debug().with_tile(|tile| replace(tile, b"POIStart", b"POIStop!")),
+        ),
+        (
+            SIGNATURE_TEXT,
+            Sample::debug().with_tile(|tile| replace(tile, b"Start41", b"Start??")),
+        ),
         (OBJECT_COUNT, tile(|tile| tile[0] = 100)),
         (FIRST_WAY_OFFSET, tile(|tile| tile[FIRST_WAY_FIELD] += 1)),
         (TILE_TRAILING, tile(|tile| tile.push(1))),
@@ -119,25 +161,61 @@ fn tiles() -> Files {
         (BLOCK_COUNT, lone_way(b"\x08\x00")),
         (RING_COUNT, lone_way(b"\x00\x00")),
         (POINT_COUNT, lone_way(b"\x00\x01\xff\xff\xff\xff\x07")),
-        (WRITER_LONG_PATH, lone_way(&[&b"\x00\x01\x80\x80\x02"[..], &[1; 65_536]].concat())),
+        (
+            WRITER_LONG_PATH,
+            lone_way(&[&b"\x00\x01\x80\x80\x02"[..], &[1; 65_536]].concat()),
+        ),
     ]
 }
 
 fn objects() -> Files {
     let lane = |shape: Shape| edited(|sample| sample.tile.ways[0].shape = shape);
     vec![
-        (EMPTY_STRING, edited(|sample| sample.tile.pois[0].name = Some("".into()))),
-        (RESERVED_BITS, edited(|sample| sample.tile.ways[0].reserved_flags = 1)),
+        (
+            EMPTY_STRING,
+            edited(|sample| sample.tile.pois[0].name = Some("".into())),
+        ),
+        (
+            RESERVED_BITS,
+            edited(|sample| sample.tile.ways[0].reserved_flags = 1),
+        ),
         (TAG_ID, edited(|sample| sample.tile.pois[0].tags[0].id = 2)),
-        (COORDINATE, edited(|sample| sample.tile.pois[0].position.lon = Point::MAX_LON)),
-        (LAYER, edited(|sample| sample.tile.pois[0].layer = Layer::from_nibble(11))),
-        (POI_OUTSIDE, edited(|sample| sample.tile.pois[0].position.lat += 50_000)),
-        (NO_SUB_TILES, edited(|sample| sample.tile.ways[0].sub_tiles = 0)),
-        (SUB_TILE_MISSED, edited(|sample| sample.tile.ways[0].sub_tiles = 1)),
-        (OPEN_RING, lane(shape(&[&[(0, 0), (0, 9), (9, 9), (0, 0)], &[(1, 3), (1, 5), (2, 5)]]))),
+        (
+            COORDINATE,
+            edited(|sample| sample.tile.pois[0].position.lon = Point::MAX_LON),
+        ),
+        (
+            LAYER,
+            edited(|sample| sample.tile.pois[0].layer = Layer::from_nibble(11)),
+        ),
+        (
+            POI_OUTSIDE,
+            edited(|sample| sample.tile.pois[0].position.lat += 50_000),
+        ),
+        (
+            NO_SUB_TILES,
+            edited(|sample| sample.tile.ways[0].sub_tiles = 0),
+        ),
+        (
+            SUB_TILE_MISSED,
+            edited(|sample| sample.tile.ways[0].sub_tiles = 1),
+        ),
+        (
+            OPEN_RING,
+            lane(shape(&[
+                &[(0, 0), (0, 9), (9, 9), (0, 0)],
+                &[(1, 3), (1, 5), (2, 5)],
+            ])),
+        ),
         (REPEATED_POINT, lane(shape(&[&[(0, 0), (0, 0), (5, 5)]]))),
-        (WRITER_POI_BYTE, edited(|sample| sample.tile.pois[0].tags[1].value = Some(TagValue::Short(12)))),
-        (WRITER_NAME, edited(|sample| sample.tile.pois[0].name = Some("de\u{8}Nordcafé".into()))),
+        (
+            WRITER_POI_BYTE,
+            edited(|sample| sample.tile.pois[0].tags[1].value = Some(TagValue::Short(12))),
+        ),
+        (
+            WRITER_NAME,
+            edited(|sample| sample.tile.pois[0].name = Some("de\u{8}Nordcafé".into())),
+        ),
     ]
 }
 
@@ -149,7 +227,12 @@ pub(super) fn files() -> Files {
 fn every_cut_of_a_map_is_refused() {
     for whole in [Sample::town().bytes(), Sample::debug().bytes()] {
         for len in 0..whole.len() {
-            assert!(!verify::validate(&Input::from_bytes(&whole[..len])).unwrap().is_valid(), "cut at {len}");
+            assert!(
+                !verify::validate(&Input::from_bytes(&whole[..len]))
+                    .unwrap()
+                    .is_valid(),
+                "cut at {len}"
+            );
         }
     }
 }

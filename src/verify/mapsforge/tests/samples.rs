@@ -4,7 +4,9 @@ use std::io::Cursor;
 
 use crate::format::mapsforge::grid::TileGrid;
 use crate::format::mapsforge::write::{StreamWriter, TileWriter};
-use crate::format::mapsforge::{Encoding, Header, Poi, Shape, SubFile, Tag, TagValue, Tile, TileId, Way, ZoomInterval};
+use crate::format::mapsforge::{
+    Encoding, Header, Poi, Shape, SubFile, Tag, TagValue, Tile, TileId, Way, ZoomInterval,
+};
 use crate::geometry::{BoundingBox, Point, Role};
 use crate::limits::mapsforge::EARLIEST_DATE;
 
@@ -21,19 +23,28 @@ pub(super) struct Sample {
 pub(super) fn shape(paths: &[&[(i32, i32)]]) -> Shape {
     let mut shape = Shape::default();
     for (number, path) in paths.iter().enumerate() {
-        path.iter().for_each(|(lat, lon)| shape.push(Point::new(CENTRE.lat + lat, CENTRE.lon + lon)));
+        path.iter()
+            .for_each(|(lat, lon)| shape.push(Point::new(CENTRE.lat + lat, CENTRE.lon + lon)));
         shape.end_path(if number == 0 { Role::Outer } else { Role::Hole });
     }
     shape
 }
 
 fn header() -> Header {
-    let sub_file = |(base, min, max)| SubFile { interval: ZoomInterval { base, min, max }, start: 0, size: 0 };
+    let sub_file = |(base, min, max)| SubFile {
+        interval: ZoomInterval { base, min, max },
+        start: 0,
+        size: 0,
+    };
     Header {
         version: 5,
         file_size: 0,
         created_millis: EARLIEST_DATE,
-        bounds: BoundingBox { min: CENTRE, max: CENTRE }.grown(10_000, 10_000),
+        bounds: BoundingBox {
+            min: CENTRE,
+            max: CENTRE,
+        }
+        .grown(10_000, 10_000),
         tile_size: 256,
         debug: false,
         start_position: Some(CENTRE),
@@ -42,9 +53,16 @@ fn header() -> Header {
         comment: Some("An invented town".into()),
         created_by: Some("mapwright".into()),
         poi_tags: ["amenity=cafe", "capacity=%b"].map(String::from).into(),
-        way_tags: ["highway=residential", "building=yes", "height=%f", "roof:colour=%i", "start_date=%h", "use=%s"]
-            .map(String::from)
-            .into(),
+        way_tags: [
+            "highway=residential",
+            "building=yes",
+            "height=%f",
+            "roof:colour=%i",
+            "start_date=%h",
+            "use=%s",
+        ]
+        .map(String::from)
+        .into(),
         sub_files: [(10, 0, 11), (14, 12, 21)].map(sub_file).into(),
         reserved_flags: 0,
     }
@@ -72,26 +90,48 @@ impl Sample {
             shape: shape(&[&[(0, -900), (10, -600), (20, -300)]]),
             ..Way::default()
         };
-        let values =
-            [TagValue::Float(7.3), TagValue::Int(-65_536), TagValue::Short(1911), TagValue::Text("hall".into())];
+        let values = [
+            TagValue::Float(7.3),
+            TagValue::Int(-65_536),
+            TagValue::Short(1911),
+            TagValue::Text("hall".into()),
+        ];
         let hall = Way {
             zoom: 15,
             sub_tiles: u16::MAX,
-            tags: [tag(1, None)].into_iter().chain((2..).zip(values).map(|(id, value)| tag(id, Some(value)))).collect(),
+            tags: [tag(1, None)]
+                .into_iter()
+                .chain((2..).zip(values).map(|(id, value)| tag(id, Some(value))))
+                .collect(),
             name: Some("Town Hall\rde\u{8}Rathaus".into()),
             house_number: Some("1".into()),
             label: Some(Point::new(CENTRE.lat + 10, CENTRE.lon + 10)),
-            shape: shape(&[&[(0, 0), (60, 0), (60, 60), (0, 60), (0, 0)], &[(20, 20), (20, 40), (40, 40), (20, 20)]]),
+            shape: shape(&[
+                &[(0, 0), (60, 0), (60, 60), (0, 60), (0, 0)],
+                &[(20, 20), (20, 40), (40, 40), (20, 20)],
+            ]),
             ..Way::default()
         };
-        Sample { header: header(), tile: Tile { pois: vec![cafe], ways: vec![lane, hall], water: false } }
+        Sample {
+            header: header(),
+            tile: Tile {
+                pois: vec![cafe],
+                ways: vec![lane, hall],
+                water: false,
+            },
+        }
     }
 
     pub fn debug() -> Self {
         let mut sample = Self::town();
         sample.header.debug = true;
         sample.tile.pois[0].debug_id = Some(41);
-        sample.tile.ways.iter_mut().zip(-1..).for_each(|(way, id)| way.debug_id = Some(id));
+        sample
+            .tile
+            .ways
+            .iter_mut()
+            .zip(-1..)
+            .for_each(|(way, id)| way.debug_id = Some(id));
         sample
     }
 
@@ -102,14 +142,20 @@ impl Sample {
     /// Lets `edit` change the bytes of the tile, and builds a sound file around them.
     pub fn with_tile(&self, edit: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
         let last = self.header.sub_files.len() - 1;
-        let (interval, mut tile, mut file) =
-            (self.header.sub_files[last].interval, Vec::new(), Cursor::new(Vec::new()));
-        let (grid, id) =
-            (TileGrid::covering(self.header.bounds, interval.base), TileId::containing(CENTRE, interval.base));
+        let (interval, mut tile, mut file) = (
+            self.header.sub_files[last].interval,
+            Vec::new(),
+            Cursor::new(Vec::new()),
+        );
+        let (grid, id) = (
+            TileGrid::covering(self.header.bounds, interval.base),
+            TileId::containing(CENTRE, interval.base),
+        );
         TileWriter::new(interval, self.header.debug).tile(&mut tile, id, &self.tile);
         edit(&mut tile);
         let mut out = StreamWriter::new(&mut file, self.header.clone()).unwrap();
-        out.tile(last, grid.position(id).unwrap(), false, &tile).unwrap();
+        out.tile(last, grid.position(id).unwrap(), false, &tile)
+            .unwrap();
         out.tile(last, grid.len() - 1, true, &[]).unwrap();
         out.finish().unwrap();
         file.into_inner()
