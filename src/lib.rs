@@ -32,6 +32,8 @@ pub mod fuzzing;
 mod geometry;
 mod ingest;
 mod limits;
+#[expect(dead_code, reason = "its callers follow")]
+mod notice;
 #[cfg(feature = "pipeline")]
 pub mod pipeline;
 #[cfg(feature = "cli")]
@@ -51,4 +53,5 @@ pub use error::{Error, Fault, Place, Result};
 pub use finding::{Finding, Severity};
 pub use format::{hafas, mapsforge, raptor};
 pub use geometry::{BoundingBox, Point};
+pub use notice::{Notice, NoticeKind};
 pub use progress::{Progress, Silent};
