@@ -41,18 +41,20 @@ enum Command {
 
 pub(super) fn run(Args { command, output }: Args, console: &Console) -> Result<Status> {
     let text = match command {
-        Command::Show { name } => BUILT_IN
-            .iter()
-            .filter(|built_in| built_in.0 == name)
-            .map(|(_, text)| *text)
-            .collect(),
+        Command::Show { name } => Profile::built_in_text(&name)?.to_owned(),
         Command::Convert { mapping } => {
-            output
-                .iter()
-                .try_for_each(|output| refuse_overwriting(output, &mapping))?;
-            Profile::load(&mapping)?.to_string()
+            if let Some(output) = &output {
+                refuse_overwriting(output, &mapping)?;
+            }
+
+            let profile = Profile::load(&mapping)?;
+            for warning in profile.warnings() {
+                console.warning(warning);
+            }
+            profile.to_string()
         }
     };
+
     match output {
         Some(path) => write_file(&path, text.as_bytes())?,
         None => console.result_raw(text)?,

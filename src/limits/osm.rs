@@ -35,6 +35,13 @@ mod map_inputs {
     /// Bytes in a tag mapping or a tag transform. The largest mapping in use has 106 kB.
     pub(crate) const RULE_FILE_BYTES: u64 = 8 << 20;
 
+    /// Entries of a profile and the items of their lists, once each rule's values are multiplied out.
+    /// The built-in profiles have under 3,000.
+    pub(crate) const PROFILE_ITEMS: usize = 1 << 20;
+
+    /// Warnings that are spelled out for one profile. Finding the line of each reads the file again.
+    pub(crate) const PROFILE_WARNINGS: usize = 10;
+
     /// Bytes in a name, a number or another text that is stored. Longer ones are cut.
     pub(crate) const TEXT_BYTES: usize = 16 << 10;
 

@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::describe::{Describer, Vocabulary};
+use super::describe::{Describer, DescriberOptions};
 use super::features::{self, Sources};
 use super::gather::gather;
-use super::profile::{Entry, Profile};
+use super::profile::Profile;
 use super::tiles::{self, Lattice, Output, Tiler};
 use super::{Sea, Settings, Summary, header, sea};
 use crate::error::{Error, Result};
@@ -115,32 +115,17 @@ struct Build<'a> {
 
 impl<'a> Build<'a> {
     fn new(settings: &'a Settings, progress: &'a dyn Progress) -> Result<Self> {
-        let mut profile = settings.tag_conf_file.as_deref().map_or_else(
+        let profile = settings.tag_conf_file.as_deref().map_or_else(
             || Profile::built_in(settings.default_profile),
             Profile::load,
         )?;
         let tag_values = settings.tag_values.unwrap_or(profile.tag_values);
-        let (pois, mut ways) = (
-            std::mem::take(&mut profile.pois),
-            std::mem::take(&mut profile.ways),
-        );
-        // Tags that the build itself makes. The profile's own entries for them come first, and so count.
-        ways.push(Entry {
-            renderable: false,
-            ..Entry::new("id", "%f", 0)
-        });
-        if settings.sea != Sea::None && (settings.sea != Sea::Auto || profile.sea) {
-            ways.extend(["sea", "nosea"].map(|value| Entry::new("natural", value, 0)));
-        }
-        let (pois, ways) = (
-            Vocabulary::new(pois, tag_values)?,
-            Vocabulary::new(ways, tag_values)?,
-        );
-        let describer = Describer {
-            pois,
-            ways,
+        let options = DescriberOptions {
+            tag_values,
             languages: settings.preferred_languages.clone(),
+            makes_sea: settings.sea != Sea::None && (settings.sea != Sea::Auto || profile.sea),
         };
+        let describer = Describer::new(profile.clone(), options)?;
         let clip = settings
             .clip_polygon
             .as_deref()
@@ -198,13 +183,7 @@ impl<'a> Build<'a> {
             "Reading",
             inputs.iter().map(|(_, source)| source.len()).sum(),
         );
-        let mut data = gather(
-            &inputs,
-            &self.describer,
-            &self.profile.relations,
-            &spool,
-            progress,
-        )?;
+        let mut data = gather(&inputs, &self.describer, &spool, progress)?;
         let bounds = given_bounds.map_or_else(|| header::input_bounds(settings, &data), Ok)?;
         header::check_bounds(settings, bounds)?;
         let (mut header, extent) = (
@@ -236,7 +215,7 @@ impl<'a> Build<'a> {
             sources: &sources,
             tiler: &tiler,
             vocabulary: &self.describer.ways,
-            relation_rules: &self.profile.relations,
+            relation_rules: &self.describer.relation_rules,
             clip: clip.as_ref(),
             links_building_parts: self.tag_values && data.has_building_parts,
             spool: &spool,
@@ -257,7 +236,7 @@ impl<'a> Build<'a> {
             || shore.draw(&tiler, &self.describer.ways, &emitters),
         );
         drawn?.into_iter().for_each(|part| output.absorb(part));
-        summary.warnings = sea_warnings?;
+        summary.warnings = [self.describer.warnings.clone(), sea_warnings?].concat();
         drop(sources);
         // Giving back hundreds of megabytes takes a while, and the next stage leaves a thread free.
         rayon::spawn(move || drop(data));

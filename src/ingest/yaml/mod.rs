@@ -3,7 +3,7 @@
 
 mod audit;
 mod depth;
-#[cfg(feature = "pipeline")]
+#[cfg(feature = "map")]
 mod locate;
 mod values;
 
@@ -14,12 +14,11 @@ use serde::de::{DeserializeOwned, DeserializeSeed};
 
 use self::audit::{Audit, TOO_LARGE};
 #[cfg(feature = "map")]
-pub(crate) use self::values::{Values, version};
+pub(crate) use self::locate::{Step, locate};
 #[cfg(feature = "pipeline")]
-pub(crate) use self::{
-    locate::{Step, locate},
-    values::Scalar,
-};
+pub(crate) use self::values::Scalar;
+#[cfg(feature = "map")]
+pub(crate) use self::values::{Values, version};
 use super::text_file;
 use crate::error::{Error, Place, Result};
 use crate::limits::{YAML_BYTES, YAML_EXPANDED_BYTES, YAML_OPEN_BRACKETS};

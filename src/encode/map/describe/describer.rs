@@ -1,267 +1,227 @@
-//! Reads the tags of one object. What a key means is worked out once for each block, by its string's index.
+//! Applies a profile to the tags of one object.
 
-use std::borrow::Cow;
-
-use super::vocabulary::KeyRules;
-use super::{Description, Vocabulary, names, values};
-use crate::encode::map::tally::{Incident, Origin, Tally};
+use super::conditions::TagLookup;
+use super::description::{Description, Mends};
+use super::keys::{Key, KeyIds, Role};
+use super::placement::{self, Placer};
+use super::relations::{self, RelationMatcher, RelationUse};
+use super::style::Authority;
+use super::vocabulary::{Settings, Vocabulary};
+use super::{fields, names, values};
+use crate::encode::map::profile::{
+    Entry, HouseNumbers, Profile, RelationRule, Shape, Subject, Usage,
+};
 use crate::error::Result;
-use crate::format::mapsforge::Layer;
-use crate::ingest::osm::{Block, StringId, Tags};
 use crate::limits::osm::TEXT_BYTES;
 
-/// The zoom level of a node that has a house number and no tag of the profile.
-const HOUSE_NUMBER_ZOOM: u8 = 17;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::encode::map) enum Subject {
-    Poi,
-    /// Also a relation.
-    Way,
-}
-
-/// What an object's tags say, whatever the profile.
-#[derive(Debug, Clone, Copy, Default)]
-pub(in crate::encode::map) struct Traits {
-    /// It is a line even if it is closed.
-    pub is_line: bool,
-    pub is_coastline: bool,
-    /// It is sea or land that the map maker has added.
-    pub is_sea_layer: bool,
-    /// It cannot be out at sea: an address, a building, a minor road or a peak.
-    pub is_on_land: bool,
-    pub is_settlement: bool,
-    /// It has a tag that says what it is, unlike an old multipolygon, which leaves that to its outer way.
-    pub has_identity: bool,
-}
-
-/// The keys that matter whatever the profile says. They match in any case.
-#[derive(Debug, Clone, PartialEq, Eq)]
-enum Role {
-    Name,
-    Translation(String),
-    PisteName,
-    HouseNumber,
-    Reference,
-    Elevation,
-    Layer,
-    Area,
-    /// `aeroway`, `amenity`, `landuse` and `leisure`, which make a closed way an area.
-    AreaKey,
-    Building,
-    Natural,
-    Highway,
-    Barrier,
-    Railway,
-    Place,
-    /// Says nothing about what an object is.
-    Remark,
-    Other,
-}
-
-struct Key<'v> {
-    role: Role,
-    /// For POIs and for ways.
-    rules: [Option<&'v KeyRules>; 2],
-}
-
-/// The keys of one block that have been met so far.
-#[derive(Default)]
-pub(in crate::encode::map) struct KeyCache<'v> {
-    /// For each string, one more than its index in `keys`, or 0.
-    slots: Vec<u32>,
-    keys: Vec<Key<'v>>,
-}
-
-impl KeyCache<'_> {
-    pub fn reset(&mut self, block: &Block) {
-        self.slots.clear();
-        self.slots.resize(block.strings.len(), 0);
-        self.keys.clear();
-    }
+/// What a build decides beside the profile.
+pub(in crate::encode::map) struct DescriberOptions {
+    pub tag_values: bool,
+    pub languages: Vec<String>,
+    /// The build draws sea and land itself, and so needs their tags.
+    pub makes_sea: bool,
 }
 
 pub(in crate::encode::map) struct Describer {
     pub pois: Vocabulary,
     pub ways: Vocabulary,
-    pub languages: Vec<String>,
+    pub relation_rules: Vec<RelationRule>,
+    /// The profile's warnings, and those that hold only under this build's options.
+    pub warnings: Vec<String>,
+    /// One for each of `relation_rules`.
+    relation_matchers: Vec<RelationMatcher>,
+    poi_placer: Placer,
+    way_placer: Placer,
+    keys: KeyIds,
+    languages: Vec<String>,
 }
 
 impl Describer {
-    /// Replaces `out` with the description of an object.
-    pub fn describe<'v, 'b>(
-        &'v self,
-        (subject, origin): (Subject, Origin),
-        (block, tags): (&'b Block, Tags<'_>),
-        cache: &mut KeyCache<'v>,
-        tally: &mut Tally,
-        out: &mut Description<'b>,
-    ) -> Result<Traits> {
-        let vocabulary = if subject == Subject::Poi {
-            &self.pois
-        } else {
-            &self.ways
-        };
-        let mut matched = std::mem::take(&mut out.tags);
-        matched.clear();
-        *out = Description {
-            tags: matched,
-            ..Description::default()
-        };
-        tags.iter()
-            .for_each(|&[key, _]| self.learn(key, block, cache));
+    /// Fails if the profile has more tags than a map can hold.
+    pub fn new(mut profile: Profile, options: DescriberOptions) -> Result<Self> {
+        let mut warnings = profile.warnings();
+        if !options.tag_values {
+            warnings.extend(profile.warning_without_tag_values);
+        }
 
-        let (mut traits, mut area_verdict) = (Traits::default(), None);
-        let (mut name, mut piste_name, mut translations, mut natural) =
-            (None, None, Vec::new(), "");
-        for &[key_id, value] in tags {
-            let key = &cache.keys[cache.slots[key_id.0 as usize] as usize - 1];
-            let mut value = block.strings.get(value);
-            if value.len() > TEXT_BYTES {
-                value = &value[..(0..=TEXT_BYTES)
-                    .rfind(|&end| value.is_char_boundary(end))
-                    .unwrap_or(0)];
-                tally.note(Incident::LongText, origin);
-            }
-            if let Some(rules) = key.rules[subject as usize] {
-                out.tags
-                    .extend(vocabulary.tag(rules, block.strings.get(key_id), value)?);
-            }
-            let text = Some(value).filter(|text| !text.is_empty());
-            let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(value));
-            match &key.role {
-                Role::Name => name = text,
-                Role::Translation(language) => {
-                    translations.extend(text.map(|text| (language.as_str(), text)))
-                }
-                Role::PisteName => piste_name = text,
-                Role::HouseNumber => out.house_number = text.map(Cow::Borrowed),
-                Role::Reference if subject == Subject::Way => {
-                    out.reference = text.map(Cow::Borrowed)
-                }
-                Role::Elevation if subject == Subject::Poi => {
-                    out.elevation = values::elevation(value)
-                }
-                Role::Layer => out.layer = Layer::clamped(value.trim().parse().unwrap_or(0)),
-                // The first tag that settles whether a closed way is an area has the last word.
-                Role::Area if is(&["yes", "y", "true"]) => {
-                    area_verdict = area_verdict.or(Some(true))
-                }
-                Role::Area if is(&["no", "n", "false"]) => {
-                    area_verdict = area_verdict.or(Some(false))
-                }
-                Role::AreaKey | Role::Building | Role::Natural => {
-                    area_verdict = area_verdict.or(Some(true))
-                }
-                Role::Highway | Role::Barrier => traits.is_line = true,
-                Role::Railway => traits.is_line |= is(&RAILS),
-                _ => {}
-            }
-            match &key.role {
-                Role::Natural => natural = value,
-                Role::HouseNumber | Role::Building => traits.is_on_land = true,
-                Role::Highway => {
-                    traits.is_on_land |=
-                        matches!(value, "residential" | "unclassified" | "tertiary" | "track")
-                }
-                Role::Place => traits.is_settlement = matches!(value, "city" | "town" | "village"),
-                _ => {}
-            }
-            use Role::{Area, Layer as LayerKey, Name, Reference, Remark, Translation};
-            traits.has_identity |= !matches!(
-                key.role,
-                Name | Translation(_) | Reference | LayerKey | Area | Remark
-            );
+        // Tags that the build itself makes. The profile's own entries for them come first, and so count.
+        profile.ways.entries.push(Entry {
+            renderable: false,
+            ..Entry::new("id", "%f", 0)
+        });
+        if options.makes_sea {
+            let backdrops = ["sea", "nosea"].map(|value| Entry::new("natural", value, 0));
+            profile.ways.entries.extend(backdrops);
         }
-        traits.is_line = area_verdict.map_or(traits.is_line, |is_area| !is_area);
-        traits.is_on_land |= natural == "peak";
-        traits.is_coastline = natural == "coastline";
-        traits.is_sea_layer =
-            matches!(natural, "nosea" | "issea") || (natural == "sea" && out.layer.get() < 0);
 
-        if out.settle(vocabulary) {
-            tally.note(Incident::TooManyTags, origin);
-        }
-        if subject == Subject::Poi && out.tags.is_empty() && out.house_number.is_some() {
-            out.style.zoom = Some(HOUSE_NUMBER_ZOOM);
-        }
-        out.name = names::compose(name.or(piste_name), &mut translations, &self.languages);
-        Ok(traits)
+        let mut keys = KeyIds::default();
+        let poi_placer = Placer::new(&profile.pois.placements, &mut keys);
+        let way_placer = Placer::new(&profile.ways.placements, &mut keys);
+
+        let for_ways = Settings {
+            subject: Subject::Way,
+            tag_values: options.tag_values,
+            numbers: profile.numbers,
+            house_numbers: profile.house_numbers,
+            label_areas: profile.label_areas,
+            has_shapes: way_placer.has_shapes,
+        };
+        let for_pois = Settings {
+            subject: Subject::Poi,
+            label_areas: false,
+            has_shapes: false,
+            ..for_ways
+        };
+        let pois = Vocabulary::new(profile.pois.entries, for_pois, &mut keys)?;
+        let ways = Vocabulary::new(profile.ways.entries, for_ways, &mut keys)?;
+
+        let rules = profile.relations.iter();
+        let relation_matchers = rules
+            .map(|rule| RelationMatcher::new(rule, &mut keys))
+            .collect();
+
+        Ok(Describer {
+            pois,
+            ways,
+            relation_rules: profile.relations,
+            warnings,
+            relation_matchers,
+            poi_placer,
+            way_placer,
+            keys,
+            languages: options.languages,
+        })
     }
 
-    /// Describes tags that a relation passes to its members, under the keys that they get.
-    pub fn describe_passed<'b>(
+    /// `None` if a tag with this key can make no difference to the map.
+    pub fn key(&self, key: &str) -> Option<Key> {
+        let id = self.keys.get(key);
+        let role = Role::of(key, &self.languages);
+        (id.is_some() || role.is_some()).then_some(Key { id, role })
+    }
+
+    /// Replaces `out` with the description of an object. The tags must be in the order of the input.
+    ///
+    /// Fails if `*` rules have matched more different tags than a map can hold.
+    pub fn describe<'t>(
         &self,
-        tags: impl Iterator<Item = (&'b str, &'b str)>,
-    ) -> Result<Description<'b>> {
-        let mut description = Description::default();
-        for (key, value) in tags.filter(|(_, value)| (1..=TEXT_BYTES).contains(&value.len())) {
-            match (key, self.ways.rules(key)) {
-                (_, Some(rules)) => description.tags.extend(self.ways.tag(rules, key, value)?),
-                ("name", None) => description.name = names::compose(Some(value), &mut [], &[]),
-                ("ref", None) => description.reference = Some(value.into()),
+        subject: Subject,
+        tags: &[(&Key, &'t str)],
+        out: &mut Description<'t>,
+    ) -> Result<Mends> {
+        let (vocabulary, placer) = match subject {
+            Subject::Poi => (&self.pois, &self.poi_placer),
+            Subject::Way => (&self.ways, &self.way_placer),
+        };
+        let lookup = TagLookup::new(tags);
+        let mut mends = Mends::default();
+        out.clear();
+
+        for &(key, value) in tags {
+            mends.long_text |= value.len() > TEXT_BYTES;
+            let tag = vocabulary.tag(key, values::shortened(value), &lookup)?;
+            out.tags.extend(tag);
+        }
+
+        fields::read(subject, tags, &self.languages, out);
+        if vocabulary.settings.house_numbers == HouseNumbers::None {
+            out.house_number = None;
+        }
+
+        if subject == Subject::Way {
+            let shape = placement::official_shape(tags);
+            out.style.decide(shape, Authority::OfficialRule);
+        }
+        placer.apply_rules(tags, &lookup, out);
+        if placer.has_shapes
+            && let Some(shape) = placement::tagged_shape(tags)
+        {
+            out.style.decide(shape, Authority::AreaTag);
+        }
+
+        mends.too_many_tags = out.settle(vocabulary);
+        Ok(mends)
+    }
+
+    /// What a relation adds to the map. Fails as [`describe`](Self::describe) does.
+    ///
+    /// `has_identity` is whether any tag says what it is: an old multipolygon leaves that to its outer way.
+    pub fn relation<'t>(
+        &self,
+        tags: &[(&Key, &'t str)],
+        has_identity: bool,
+    ) -> Result<RelationUse<'t>> {
+        let lookup = TagLookup::new(tags);
+        let mut found = RelationUse {
+            area: None,
+            passed: Vec::new(),
+            mends: Mends::default(),
+        };
+        let mut is_area = relations::is_multipolygon(tags);
+        let mut is_border = false;
+
+        for (index, matcher) in self.relation_matchers.iter().enumerate() {
+            if !matcher.filter.accepts(&lookup) {
+                continue;
+            }
+            let usage = self.relation_rules[index].usage;
+            is_area |= usage == Usage::Area;
+            is_border |= usage == Usage::Border;
+
+            if let Some(passed) = self.describe_passed(&matcher.passed_tags(&lookup))? {
+                found.passed.push((index, passed));
+            }
+        }
+        if !is_area {
+            return Ok(found);
+        }
+
+        let mut area = Description::default();
+        found.mends = self.describe(Subject::Way, tags, &mut area)?;
+        if self.way_placer.has_shapes {
+            // Only the mapper's own `area=no` makes lines of a multipolygon.
+            let shape = placement::tagged_shape(tags).unwrap_or(Shape::Area);
+            area.style.decide(shape, Authority::Multipolygon);
+            area.settle(&self.ways);
+        } else {
+            area.style.decide(Shape::Area, Authority::OfficialRule);
+        }
+
+        // The outline of a border is drawn through its members.
+        if is_border && area.style.outline {
+            return Ok(found);
+        }
+        if is_border && let Some(parts) = area.split(&self.ways) {
+            area = parts.area;
+        }
+
+        if area.style.zoom.is_some() || !has_identity {
+            found.area = Some(area);
+        }
+        Ok(found)
+    }
+
+    /// Describes what a relation passes to its members, if that is anything.
+    fn describe_passed<'t>(&self, tags: &[(&Key, &'t str)]) -> Result<Option<Description<'t>>> {
+        let lookup = TagLookup::new(tags);
+        let mut out = Description::default();
+
+        for &(key, value) in tags {
+            match key.role {
+                _ if self.ways.has_rules_for(key) => {
+                    out.tags.extend(self.ways.tag(key, value, &lookup)?);
+                }
+                Some(Role::Name) => out.name = names::compose(Some(value), &mut [], &[]),
+                Some(Role::Reference) => out.reference = Some(value.into()),
                 _ => {}
             }
         }
-        description.settle(&self.ways);
-        Ok(description)
-    }
-
-    #[inline]
-    fn learn<'v>(&'v self, id: StringId, block: &Block, cache: &mut KeyCache<'v>) {
-        if cache.slots[id.0 as usize] == 0 {
-            let key = block.strings.get(id);
-            cache.keys.push(Key {
-                role: self.role(key),
-                rules: [self.pois.rules(key), self.ways.rules(key)],
-            });
-            cache.slots[id.0 as usize] = cache.keys.len() as u32;
+        if out == Description::default() {
+            return Ok(None);
         }
-    }
 
-    fn role(&self, key: &str) -> Role {
-        let key = if key.bytes().any(|byte| byte.is_ascii_uppercase()) {
-            key.to_ascii_lowercase().into()
-        } else {
-            Cow::from(key)
-        };
-        match &*key {
-            "name" => Role::Name,
-            "piste:name" => Role::PisteName,
-            "addr:housenumber" => Role::HouseNumber,
-            "ref" => Role::Reference,
-            "ele" => Role::Elevation,
-            "layer" => Role::Layer,
-            "area" => Role::Area,
-            "aeroway" | "amenity" | "landuse" | "leisure" => Role::AreaKey,
-            "building" => Role::Building,
-            "natural" => Role::Natural,
-            "highway" => Role::Highway,
-            "barrier" => Role::Barrier,
-            "railway" => Role::Railway,
-            "place" => Role::Place,
-            key => match key.split(':').next() {
-                Some("name") => {
-                    names::language(key, &self.languages).map_or(Role::Remark, Role::Translation)
-                }
-                Some(
-                    "type" | "source" | "note" | "fixme" | "comment" | "created_by" | "wikidata"
-                    | "wikipedia",
-                ) => Role::Remark,
-                _ => Role::Other,
-            },
-        }
+        self.way_placer.apply_rules(tags, &lookup, &mut out);
+        out.settle(&self.ways);
+        Ok(Some(out))
     }
 }
-
-/// The values of `railway` that make a closed way a line.
-const RAILS: [&str; 8] = [
-    "rail",
-    "tram",
-    "subway",
-    "monorail",
-    "narrow_gauge",
-    "preserved",
-    "light_rail",
-    "construction",
-];

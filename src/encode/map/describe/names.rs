@@ -36,10 +36,12 @@ pub(super) fn compose<'t>(
                 .find(|found| is_fallback(found.0, wanted))
         })
     };
+
     let translated = wanted.iter().find_map(best).map(|(_, name)| *name);
     if wanted.len() < 2 {
         return translated.or(default).map(without_separators);
     }
+
     // Readers show the first segment as it is, so it must be a real name.
     let first = default.or(translated)?;
     let mut name = without_separators(first);
@@ -51,6 +53,7 @@ pub(super) fn compose<'t>(
     chosen
         .sort_by_key(|(language, _)| (!wanted.iter().any(|wanted| wanted == language), *language));
     chosen.dedup();
+
     for (language, text) in chosen {
         *name.to_mut() += &format!(
             "{NEXT_NAME}{language}{AFTER_LANGUAGE}{}",

@@ -1,19 +1,42 @@
 //! Numbers, colours and heights in tag values.
 
 use std::borrow::Cow;
+use std::io::Write;
+use std::ops::Range;
 
 use crate::format::mapsforge::TagValue;
+use crate::limits::osm::TEXT_BYTES;
+
+const METRES_PER_FOOT: f64 = 0.3048;
+
+/// From below the deepest trench to above the highest mountain, where the official writer stops too.
+const ELEVATIONS: Range<i32> = -12_000..9_000;
+
+/// Java prints a float outside this range with an exponent.
+const PLAIN_FLOATS: Range<f32> = 1e-3..1e7;
+
+/// The text, cut to the length that is stored.
+#[inline]
+pub(super) fn shortened(text: &str) -> &str {
+    if text.len() <= TEXT_BYTES {
+        return text;
+    }
+    let end = (0..=TEXT_BYTES).rfind(|&end| text.is_char_boundary(end));
+    &text[..end.unwrap_or(0)]
+}
 
 /// The official test: any `m` is ignored and a comma is a point, but spaces, signs and exponents are not allowed.
 fn number(text: &str) -> Option<f64> {
     if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == 'm') {
         return None;
     }
+
     let text = if text.contains(['m', ',']) {
         Cow::Owned(text.replace('m', "").replace(',', "."))
     } else {
         text.into()
     };
+
     let all_digits =
         |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let is_number = text
@@ -37,11 +60,34 @@ pub(in crate::encode::map) fn number_value(number: f64) -> TagValue<'static> {
 
 /// The value for a `%f` entry, if the text is a number, or a colour under a key that speaks of one.
 pub(super) fn numeric(key: &str, text: &str) -> Option<TagValue<'static>> {
-    number(text).map(number_value).or_else(|| {
-        key.contains("colour")
-            .then(|| colour(text))?
-            .map(TagValue::Int)
-    })
+    match number(text) {
+        Some(number) => Some(number_value(number)),
+        None if key.contains("colour") => colour(text).map(TagValue::Int),
+        None => None,
+    }
+}
+
+/// Whether a reader gives back the text that [`numeric`] made this value of, or the same colour.
+pub(super) fn reads_back_as(value: &TagValue<'_>, key: &str, text: &str) -> bool {
+    // Readers show an integer as a colour under just these keys.
+    let is_shown_as_colour = key.contains(":colour") && matches!(value, TagValue::Int(_));
+    if is_shown_as_colour {
+        return colour(text).is_some();
+    }
+
+    // Room for any i32, and for any plain f32.
+    let mut printed = [0; 16];
+    let mut rest = &mut printed[..];
+    let written = match value {
+        TagValue::Byte(number) => write!(rest, "{number}"),
+        TagValue::Short(number) => write!(rest, "{number}"),
+        TagValue::Int(number) => write!(rest, "{number}"),
+        TagValue::Float(number) if PLAIN_FLOATS.contains(&number.abs()) => write!(rest, "{number}"),
+        _ => return false,
+    };
+
+    let unused = rest.len();
+    written.is_ok() && printed[..printed.len() - unused] == *text.as_bytes()
 }
 
 /// As `0xAARRGGBB`.
@@ -63,10 +109,11 @@ fn colour(text: &str) -> Option<i32> {
 pub(super) fn elevation(text: &str) -> Option<i32> {
     let text = text.trim();
     let (text, scale) = match text.strip_suffix("ft").or_else(|| text.strip_suffix('\'')) {
-        Some(feet) => (feet, 0.3048),
+        Some(feet) => (feet, METRES_PER_FOOT),
         None => (text.strip_suffix('m').unwrap_or(text), 1.0),
     };
     let text = text.trim_end();
+
     let metres = match text.split_once(',') {
         // Nobody gives a height of a few metres to the millimetre: this comma sets off the thousands.
         Some((thousands, rest)) if thousands.len() == 1 && rest.len() == 3 => {
@@ -74,8 +121,8 @@ pub(super) fn elevation(text: &str) -> Option<i32> {
         }
         _ => number(text)?,
     };
-    Some((metres * scale) as i32)
-        .filter(|&metres| metres != 0 && (-12_000..9_000).contains(&metres))
+
+    Some((metres * scale) as i32).filter(|&metres| metres != 0 && ELEVATIONS.contains(&metres))
 }
 
 #[cfg(test)]

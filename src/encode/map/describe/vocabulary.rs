@@ -1,35 +1,86 @@
 //! The entries of a profile for one kind of object, made quick to match.
-//!
-//! Each `key=value` that can be stored gets a provisional id. Those of `*` entries are dealt out as values turn
-//! up, so they differ from run to run; the ids in the file are chosen at the end, from the tags really used.
 
 use std::borrow::Cow;
-use std::sync::RwLock;
-use std::sync::atomic::{AtomicU16, Ordering};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::values::numeric;
-use crate::encode::map::profile::{Entry, Value};
+use super::conditions::{Filter, TagLookup};
+use super::keys::{Key, KeyId, KeyIds};
+use super::tag_ids::TagIds;
+use super::values::{numeric, reads_back_as};
+use crate::encode::map::profile::{
+    Entry, HouseNumbers, Numbers, Subject, Value, looks_like_wildcard,
+};
 use crate::error::{Error, Result};
-use crate::format::mapsforge::{Tag, TagValue, ValueType};
+use crate::format::mapsforge::{Tag, TagValue};
 use crate::limits::mapsforge::TAG_TABLE_ENTRIES;
-use crate::text::quoted;
 
 /// The longest value that `*` stores: OpenStreetMap's limit of 255 characters.
 const ANY_VALUE_BYTES: usize = 1020;
 
-/// How the values of one key are matched.
-#[derive(Default)]
-pub(super) struct KeyRules {
-    /// `None` shuts a value out.
-    exact: HashMap<String, Option<u16>>,
-    /// The ids of `%b`, `%h`, `%i` and `%f`.
-    number: Option<[u16; 4]>,
-    text: Option<u16>,
-    other: Option<Other>,
+/// The switches of the profile and the build that bear on a description.
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    pub subject: Subject,
+    pub tag_values: bool,
+    pub numbers: Numbers,
+    pub house_numbers: HouseNumbers,
+    pub label_areas: bool,
+    /// Some rule has a `shape`.
+    pub has_shapes: bool,
 }
 
+/// The entries that compete for the same values, each with what it stores.
+struct Candidates<T> {
+    /// Each with the index of its entry, in the order of the profile.
+    conditional: Vec<(u16, T)>,
+    otherwise: Option<T>,
+}
+
+impl<T> Default for Candidates<T> {
+    fn default() -> Self {
+        Candidates {
+            conditional: Vec::new(),
+            otherwise: None,
+        }
+    }
+}
+
+impl<T: Copy> Candidates<T> {
+    /// Whether a further entry could ever be chosen.
+    fn is_open(&self) -> bool {
+        self.otherwise.is_none()
+    }
+
+    fn add(&mut self, index: u16, entry: &Entry, stored: T) {
+        if entry.conditions.is_empty() {
+            self.otherwise = Some(stored);
+        } else {
+            self.conditional.push((index, stored));
+        }
+    }
+
+    #[inline]
+    fn choose(&self, applies: impl Fn(u16) -> bool) -> Option<T> {
+        let found = self.conditional.iter().find(|&&(index, _)| applies(index));
+        found.map(|&(_, stored)| stored).or(self.otherwise)
+    }
+}
+
+/// How the values of one key are matched.
+#[derive(Default)]
+struct KeyRules {
+    key: String,
+    exact: HashMap<String, Candidates<u16>>,
+    /// Values that only an exact entry can match.
+    excepted: HashSet<String>,
+    /// The ids of `%b`, `%h`, `%i` and `%f`.
+    number: Candidates<[u16; 4]>,
+    text: Candidates<u16>,
+    other: Candidates<Other>,
+}
+
+/// What becomes of a value that only `*` matches.
 #[derive(Clone, Copy)]
 enum Other {
     StoredAs(u16),
@@ -42,167 +93,209 @@ enum Other {
 /// An entry, with what it means for other entries worked out.
 pub(in crate::encode::map) struct Meaning {
     pub entry: Entry,
+    filter: Filter,
     /// The indexes of the entries that this one overrides.
-    pub overridden: Vec<u16>,
+    overridden: Vec<u16>,
 }
 
 pub(in crate::encode::map) struct Vocabulary {
+    pub(super) settings: Settings,
     meanings: Vec<Meaning>,
-    keys: HashMap<String, KeyRules>,
-    ids: RwLock<HashMap<String, u16>>,
-    /// For each id, the index of its entry. Written before the id is handed out.
-    entry_of: Box<[AtomicU16]>,
+    /// By the id of the key.
+    rules: Vec<Option<KeyRules>>,
+    key_ids: HashMap<String, KeyId>,
+    ids: TagIds,
 }
 
 impl Vocabulary {
-    pub fn new(entries: Vec<Entry>, tag_values: bool) -> Result<Self> {
-        let entry_of = (0..TAG_TABLE_ENTRIES).map(|_| AtomicU16::new(0)).collect();
+    pub(super) fn new(entries: Vec<Entry>, settings: Settings, keys: &mut KeyIds) -> Result<Self> {
         let mut vocabulary = Vocabulary {
+            settings,
             meanings: Vec::new(),
-            keys: HashMap::default(),
-            ids: RwLock::default(),
-            entry_of,
+            rules: Vec::new(),
+            key_ids: HashMap::default(),
+            ids: TagIds::new(),
         };
-        let mut keys = HashMap::<String, KeyRules>::default();
+
         // A table entry splits at its first `=`, so such a key cannot be stored.
         for entry in entries.into_iter().filter(|entry| !entry.key.contains('=')) {
-            if vocabulary.add(
-                keys.entry(entry.key.clone()).or_default(),
-                &entry,
-                tag_values,
-            )? {
+            if vocabulary.add(&entry, keys.add(&entry.key))? {
                 vocabulary.meanings.push(Meaning {
+                    filter: Filter::new(&entry.conditions, keys),
                     entry,
                     overridden: Vec::new(),
                 });
             }
         }
+
         for index in 0..vocabulary.meanings.len() {
-            let target =
-                |(key, value): &(String, String)| keys.get(key)?.exact.get(value).copied()?;
-            let targets = vocabulary.meanings[index]
-                .entry
-                .overrides
-                .iter()
-                .filter_map(target);
-            vocabulary.meanings[index].overridden = targets.map(|id| vocabulary.rank(id)).collect();
+            let overridden = vocabulary.overridden_by(&vocabulary.meanings[index].entry);
+            vocabulary.meanings[index].overridden = overridden;
         }
-        Ok(Vocabulary { keys, ..vocabulary })
+        Ok(vocabulary)
     }
 
-    /// Returns whether the entry is the first for its tag, and can match anything.
-    fn add(&self, rules: &mut KeyRules, entry: &Entry, tag_values: bool) -> Result<bool> {
+    /// Returns whether the entry can match anything that those before it do not.
+    fn add(&mut self, entry: &Entry, key: KeyId) -> Result<bool> {
         if self.meanings.len() >= TAG_TABLE_ENTRIES {
             return Err(Error::settings(
                 "the profile has more than 32,767 tags for POIs or for ways. Remove some",
             ));
         }
         let index = self.meanings.len() as u16;
-        let id = |value: &str| self.id(&entry.key, value, index);
-        match &entry.value {
-            Value::Any if rules.other.is_none() => rules.other = Some(Other::Kept { entry: index }),
-            Value::Text(value) if value == "%f" && tag_values && rules.number.is_none() => {
-                rules.number = Some([id("%b")?, id("%h")?, id("%i")?, id("%f")?]);
+        let id = |value: &str| self.ids.get_or_add(index, &entry.key, value);
+
+        self.key_ids.insert(entry.key.clone(), key);
+        self.rules
+            .resize_with(self.rules.len().max(key.0 + 1), || None);
+        let rules = self.rules[key.0].get_or_insert_with(|| KeyRules {
+            key: entry.key.clone(),
+            ..KeyRules::default()
+        });
+
+        let tag_values = self.settings.tag_values;
+        match entry.value.text() {
+            None if rules.other.is_open() => {
+                rules.other.add(index, entry, Other::Kept { entry: index });
             }
-            Value::Text(value) if value == "%s" && tag_values && rules.text.is_none() => {
-                rules.text = Some(id("%s")?)
+            Some("%f") if tag_values && rules.number.is_open() => {
+                let ids = [id("%b")?, id("%h")?, id("%i")?, id("%f")?];
+                rules.number.add(index, entry, ids);
             }
-            Value::Text(value)
+            Some("%s") if tag_values && rules.text.is_open() => {
+                rules.text.add(index, entry, id("%s")?);
+            }
+            Some(value)
                 if !looks_like_wildcard(value)
-                    && rules.exact.get(value).is_none_or(Option::is_none) =>
+                    && rules.exact.get(value).is_none_or(Candidates::is_open) =>
             {
                 let id = id(value)?;
-                rules.exact.insert(value.clone(), Some(id));
-                for alias in &entry.aliases {
-                    match alias {
-                        Value::Text(alias) => drop(rules.exact.insert(alias.clone(), Some(id))),
-                        Value::Any => drop(rules.other.get_or_insert(Other::StoredAs(id))),
-                    }
+                let aliases = entry.aliases.iter().filter_map(Value::text);
+                // An alias takes over from an earlier entry, as it does in the official writer.
+                for value in aliases.chain([value]) {
+                    let candidates = rules.exact.entry(value.to_owned()).or_default();
+                    candidates.add(index, entry, id);
+                }
+                if entry.aliases.contains(&Value::Any) && rules.other.is_open() {
+                    rules.other.add(index, entry, Other::StoredAs(id));
                 }
             }
             _ => return Ok(false),
         }
-        for value in &entry.except {
-            rules.exact.entry(value.clone()).or_insert(None);
+
+        if entry.conditions.is_empty() {
+            rules.excepted.extend(entry.except.iter().cloned());
         }
         Ok(true)
     }
 
-    fn id(&self, key: &str, value: &str, entry: u16) -> Result<u16> {
-        let text = format!("{key}={value}");
-        if let Some(&id) = self.ids.read().unwrap().get(&text) {
-            return Ok(id);
+    fn overridden_by(&self, entry: &Entry) -> Vec<u16> {
+        let mut indexes = Vec::new();
+        for (key, value) in &entry.overrides {
+            let rules = self.rules_named(key);
+            if let Some(candidates) = rules.and_then(|rules| rules.exact.get(value)) {
+                indexes.extend(candidates.conditional.iter().map(|&(index, _)| index));
+                indexes.extend(candidates.otherwise.map(|id| self.rank(id)));
+            }
         }
-        let mut ids = self.ids.write().unwrap();
-        let next = ids.len();
-        if next == TAG_TABLE_ENTRIES && !ids.contains_key(&text) {
-            return Err(Error::settings(format!(
-                "the profile matches more than the 32,767 different tags that a map can hold, the last under {}. \
-                 List the values instead of \"*\", or use %s with --tag-values",
-                quoted(key)
-            )));
-        }
-        Ok(*ids.entry(text).or_insert_with(|| {
-            self.entry_of[next].store(entry, Ordering::Relaxed);
-            next as u16
-        }))
+        indexes
     }
 
-    pub(super) fn rules(&self, key: &str) -> Option<&KeyRules> {
-        self.keys.get(key)
+    #[inline]
+    fn rules(&self, key: Option<KeyId>) -> Option<&KeyRules> {
+        self.rules.get(key?.0)?.as_ref()
     }
 
-    /// An exact entry comes first. Then a number or colour looks for `%f` and anything else for `%s`; then `*`.
+    fn rules_named(&self, key: &str) -> Option<&KeyRules> {
+        self.rules(self.key_ids.get(key).copied())
+    }
+
+    pub(super) fn has_rules_for(&self, key: &Key) -> bool {
+        self.rules(key.id).is_some()
+    }
+
+    /// What is stored for one of an object's tags. An exact entry comes first, then `%f` and `%s`, then `*`.
     pub(super) fn tag<'t>(
         &self,
-        rules: &KeyRules,
-        key: &str,
+        key: &Key,
         value: &'t str,
+        object: &TagLookup<'_, '_>,
     ) -> Result<Option<Tag<'t>>> {
-        if let Some(id) = rules.exact.get(value) {
-            return Ok(id.map(|id| Tag { id, value: None }));
+        let Some(rules) = self.rules(key.id) else {
+            return Ok(None);
+        };
+        let applies = |index: u16| self.meanings[usize::from(index)].filter.accepts(object);
+
+        let exact = rules.exact.get(value);
+        if let Some(id) = exact.and_then(|candidates| candidates.choose(applies)) {
+            return Ok(Some(Tag { id, value: None }));
         }
-        if value.is_empty() {
+        if value.is_empty() || rules.excepted.contains(value) {
             return Ok(None);
         }
-        let number = (rules.number.is_some() || rules.text.is_some())
-            .then(|| numeric(key, value))
-            .flatten();
-        Ok(match (number, rules.number, rules.text, rules.other) {
-            (Some(number), Some(ids), ..) => Some(Tag {
-                id: ids[number.value_type() as usize],
-                value: Some(number),
-            }),
-            (None, _, Some(id), _) => Some(Tag {
-                id,
-                value: Some(TagValue::Text(Cow::Borrowed(value))),
-            }),
-            (.., Some(Other::StoredAs(id))) => Some(Tag { id, value: None }),
-            (.., Some(Other::Kept { entry }))
+        if let Some(tag) = self.variable_tag(rules, value, applies) {
+            return Ok(Some(tag));
+        }
+
+        let takes_value = |index: u16| {
+            let except = &self.meanings[usize::from(index)].entry.except;
+            applies(index) && !except.iter().any(|excepted| excepted == value)
+        };
+        let id = match rules.other.choose(takes_value) {
+            Some(Other::StoredAs(id)) => id,
+            Some(Other::Kept { entry })
                 if !looks_like_wildcard(value) && value.len() <= ANY_VALUE_BYTES =>
             {
-                Some(Tag {
-                    id: self.id(key, value, entry)?,
-                    value: None,
-                })
+                self.ids.get_or_add(entry, &rules.key, value)?
             }
-            _ => None,
-        })
+            _ => return Ok(None),
+        };
+        Ok(Some(Tag { id, value: None }))
     }
 
-    /// The tag that stands for this key and value, if any.
+    /// The tag under a `%f` or `%s` entry.
+    fn variable_tag<'t>(
+        &self,
+        rules: &KeyRules,
+        value: &'t str,
+        applies: impl Fn(u16) -> bool,
+    ) -> Option<Tag<'t>> {
+        let number_ids = rules.number.choose(&applies);
+        let text_id = rules.text.choose(&applies);
+        if number_ids.is_none() && text_id.is_none() {
+            return None;
+        }
+
+        let mut number = numeric(&rules.key, value);
+        if self.settings.numbers == Numbers::Exact && text_id.is_some() {
+            number = number
+                .filter(|number| number_ids.is_some() && reads_back_as(number, &rules.key, value));
+        }
+
+        let tag = match number {
+            Some(number) => Tag {
+                id: number_ids?[number.value_type() as usize],
+                value: Some(number),
+            },
+            None => Tag {
+                id: text_id?,
+                value: Some(TagValue::Text(Cow::Borrowed(value))),
+            },
+        };
+        Some(tag)
+    }
+
+    /// The tag that stands for this key and value, whatever other tags there are.
     pub fn exact(&self, key: &str, value: &str) -> Option<Tag<'static>> {
-        Some(Tag {
-            id: (*self.rules(key)?.exact.get(value)?)?,
-            value: None,
-        })
+        let id = self.rules_named(key)?.exact.get(value)?.otherwise?;
+        Some(Tag { id, value: None })
     }
 
     /// The tag for a number under a key that has a `%f` entry.
     pub fn number(&self, key: &str, number: TagValue<'static>) -> Option<Tag<'static>> {
-        let id = *self.rules(key)?.number?.get(number.value_type() as usize)?;
+        let ids = self.rules_named(key)?.number.otherwise?;
         Some(Tag {
-            id,
+            id: *ids.get(number.value_type() as usize)?,
             value: Some(number),
         })
     }
@@ -210,7 +303,7 @@ impl Vocabulary {
     /// The place in the profile of a tag's entry.
     #[inline]
     pub fn rank(&self, id: u16) -> u16 {
-        self.entry_of[usize::from(id)].load(Ordering::Relaxed)
+        self.ids.entry(id)
     }
 
     #[inline]
@@ -218,33 +311,31 @@ impl Vocabulary {
         &self.meanings[usize::from(self.rank(id))]
     }
 
-    /// The file's tag table, and the index in it for each provisional id. `uses` counts records by provisional id.
-    /// The most used tags come first, because an id below 128 takes one byte.
-    pub fn table(&self, uses: &[u64]) -> (Vec<String>, Vec<u16>) {
-        let ids = self.ids.read().unwrap();
-        let mut used: Vec<_> = ids
-            .iter()
-            .filter(|&(_, &id)| uses[usize::from(id)] > 0)
-            .collect();
-        used.sort_unstable_by_key(|&(text, &id)| {
-            (
-                std::cmp::Reverse(uses[usize::from(id)]),
-                self.rank(id),
-                text,
-            )
-        });
-        let mut new_ids = vec![0; ids.len()];
-        used.iter()
-            .zip(0..)
-            .for_each(|(&(_, &id), new_id)| new_ids[usize::from(id)] = new_id);
-        (
-            used.into_iter().map(|(text, _)| text.clone()).collect(),
-            new_ids,
-        )
+    #[inline]
+    pub(super) fn entry(&self, tag: &Tag<'_>) -> &Entry {
+        &self.meaning(tag.id).entry
     }
-}
 
-/// Readers take any value of two characters that starts with `%` for a wildcard.
-fn looks_like_wildcard(value: &str) -> bool {
-    ValueType::of_value(value).is_some() || (value.starts_with('%') && value.chars().count() == 2)
+    /// Whether one of `others` has the same key and value, by whichever rule.
+    #[inline]
+    pub(super) fn is_among(&self, tag: &Tag<'_>, others: &[Tag<'_>]) -> bool {
+        let id = self.ids.lowest_alike(tag.id);
+        others
+            .iter()
+            .any(|other| self.ids.lowest_alike(other.id) == id && other.value == tag.value)
+    }
+
+    /// Whether one of `others` says that the zoom level of `tag` does not count.
+    #[inline]
+    pub(super) fn is_overridden(&self, tag: &Tag<'_>, others: &[Tag<'_>]) -> bool {
+        let rank = self.rank(tag.id);
+        others
+            .iter()
+            .any(|other| self.meaning(other.id).overridden.contains(&rank))
+    }
+
+    /// The file's tag table, and the index in it for each provisional id. `uses` counts records by provisional id.
+    pub fn table(&self, uses: &[u64]) -> (Vec<String>, Vec<u16>) {
+        self.ids.table(uses)
+    }
 }

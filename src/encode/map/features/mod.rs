@@ -195,6 +195,12 @@ impl Worker<'_> {
         figure: Figure,
         shape: &Shape,
     ) -> Result<()> {
+        if figure == Figure::Area
+            && let Some(parts) = description.split(self.context.vocabulary)
+        {
+            self.feature(origin, &parts.area, figure, shape)?;
+            return self.feature(origin, &parts.outline, figure, shape);
+        }
         let settings = self.context.tiler.settings;
         let is_ring =
             figure == Figure::Area || (shape.paths().len() == 1 && is_closed(shape.points()));

@@ -86,9 +86,8 @@ impl Worker<'_> {
         if let Some((id, way)) = outer.filter(|(_, way)| way.style().zoom.is_some()) {
             // Old data tags the outer way instead of the relation, or both alike. Then they are one feature.
             let mut description = way.description();
-            let is_shared =
-                |tag| own.tags.contains(tag) && vocabulary.meaning(tag.id).entry.renderable;
-            if description.tags.iter().any(is_shared) || (own.style.zoom.is_none() && !way.is_line)
+            if description.shares_kind_with(own, vocabulary)
+                || (own.style.zoom.is_none() && !way.is_line)
             {
                 description.absorb(own);
                 self.settle(&mut description, origin);
@@ -108,12 +107,7 @@ impl Worker<'_> {
             .filter_map(|hole| assembly.way_of(hole))
         {
             // An inner way that only repeats the tags of the area is a hole and nothing more.
-            if way.style().zoom.is_some()
-                && way
-                    .description()
-                    .tags
-                    .iter()
-                    .all(|tag| description.tags.contains(tag))
+            if way.style().zoom.is_some() && way.description().only_repeats(description, vocabulary)
             {
                 self.notes.push(self.context.spool, id.0, |out| {
                     Note::write_absorbed(out, way.input)

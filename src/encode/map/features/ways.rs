@@ -51,7 +51,7 @@ impl Worker<'_> {
             self.line(id, border, found, &shape)?;
         }
         if own.style.zoom.is_some() {
-            let is_area = way.is_closed && !way.is_line && !own.style.outline;
+            let is_area = way.is_closed && !own.style.is_line && !own.style.outline;
             match found {
                 Found::Part if is_area => self.note(Incident::MissingNodes, Origin::Way(id)),
                 Found::All if is_area && (shape.is_empty() || is_closed(shape.points())) => {

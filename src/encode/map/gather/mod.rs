@@ -7,6 +7,7 @@ mod doubles;
 mod locations;
 mod records;
 mod sift;
+mod traits;
 mod witnesses;
 
 pub(super) use doubles::is_near;
@@ -17,7 +18,6 @@ use self::doubles::{Copies, Kinship};
 use self::locations::Locations;
 use self::sift::{Harvest, Sieve};
 use super::describe::Describer;
-use super::profile::RelationRule;
 use super::tally::{Incident, Origin, Tally};
 use super::{Input, Step};
 use crate::error::Result;
@@ -77,7 +77,6 @@ impl Gathered {
 pub(super) fn gather(
     inputs: &[(&Input, Source<'_>)],
     describer: &Describer,
-    relation_rules: &[RelationRule],
     spool: &Spool,
     progress: &dyn Progress,
 ) -> Result<Gathered> {
@@ -91,7 +90,7 @@ pub(super) fn gather(
                     transform.apply(block)?;
                 }
             }
-            let new_sieve = || Sieve::new(InputId(number), describer, relation_rules, spool);
+            let new_sieve = || Sieve::new(InputId(number), describer, spool);
             sieves.with(new_sieve, |sieve| sieve.sift(block_number, block))
         };
         let file = osm::read(source, progress, &sift)?;

@@ -1,10 +1,10 @@
 //! Turns one block of OSM objects into one chunk for each store.
 
 use super::locations;
+use super::traits::Traits;
 use super::witnesses::Witnesses;
 use super::{InputId, Kinds, PoiRecord, RelationRecord, WayRecord};
-use crate::encode::map::describe::{Describer, Description, KeyCache, Subject, Traits};
-use crate::encode::map::profile::{RelationRule, Usage, Value};
+use crate::encode::map::describe::{Describer, Description, Key, Mends, RelationUse, Subject};
 use crate::encode::map::tally::{Incident, Origin, Tally};
 use crate::error::Result;
 use crate::geometry::BoundingBox;
@@ -54,27 +54,21 @@ impl Harvest {
 pub(super) struct Sieve<'a> {
     input: InputId,
     describer: &'a Describer,
-    relation_rules: &'a [RelationRule],
     spool: &'a Spool,
-    cache: KeyCache<'a>,
+    /// For each string of the block that has been met as a key, what it means.
+    keys: Vec<Option<Option<Key>>>,
     writer: ChunkWriter,
     pub harvest: Harvest,
 }
 
 impl<'a> Sieve<'a> {
-    pub fn new(
-        input: InputId,
-        describer: &'a Describer,
-        relation_rules: &'a [RelationRule],
-        spool: &'a Spool,
-    ) -> Self {
-        let (cache, writer, harvest) = Default::default();
+    pub fn new(input: InputId, describer: &'a Describer, spool: &'a Spool) -> Self {
+        let (keys, writer, harvest) = Default::default();
         Sieve {
             input,
             describer,
-            relation_rules,
             spool,
-            cache,
+            keys,
             writer,
             harvest,
         }
@@ -102,7 +96,12 @@ impl<'a> Sieve<'a> {
 
         self.harvest.kinds.ways |= !block.ways.is_empty();
         self.harvest.kinds.relations |= !block.relations.is_empty();
-        self.cache.reset(block);
+        self.keys.clear();
+        self.keys.resize(block.strings.len(), None);
+        for &[key, _] in &block.tags {
+            self.keys[key.0 as usize]
+                .get_or_insert_with(|| self.describer.key(block.strings.get(key)));
+        }
         self.pois(block)?;
         self.harvest
             .pois
@@ -118,6 +117,23 @@ impl<'a> Sieve<'a> {
         Ok(())
     }
 
+    fn known<'b>(&self, block: &'b Block, tags: Tags<'_>) -> Vec<(&Key, &'b str)> {
+        let known = tags.iter().filter_map(|&[key, value]| {
+            let key = self.keys[key.0 as usize].as_ref()?.as_ref()?;
+            Some((key, block.strings.get(value)))
+        });
+        known.collect()
+    }
+
+    fn note(&mut self, mends: Mends, origin: Origin) {
+        if mends.long_text {
+            self.harvest.tally.note(Incident::LongText, origin);
+        }
+        if mends.too_many_tags {
+            self.harvest.tally.note(Incident::TooManyTags, origin);
+        }
+    }
+
     fn describe<'b>(
         &mut self,
         origin: Origin,
@@ -130,13 +146,12 @@ impl<'a> Sieve<'a> {
         } else {
             Subject::Way
         };
-        let traits = self.describer.describe(
-            (subject, origin),
-            (block, tags),
-            &mut self.cache,
-            &mut self.harvest.tally,
-            out,
-        )?;
+        let mends = self
+            .describer
+            .describe(subject, &self.known(block, tags), out)?;
+        self.note(mends, origin);
+        let texts = tags.iter().map(|tag| tag.map(|id| block.strings.get(id)));
+        let traits = Traits::of(texts, out.layer.get());
         if subject == Subject::Way {
             self.harvest.has_own_sea |= traits.is_sea_layer;
             self.harvest.has_building_parts |= out.style.building_part;
@@ -181,9 +196,10 @@ impl<'a> Sieve<'a> {
             if let Some(&node) = nodes.first().filter(|_| traits.is_on_land) {
                 self.harvest.witnesses.offer(self.input, node);
             }
+            let is_line = description.style.is_line;
             let description = (!tags.is_empty()).then_some(&description);
             self.writer.push(way.id.0, |out| {
-                WayRecord::write(out, self.input, traits.is_line, nodes, description)
+                WayRecord::write(out, self.input, is_line, nodes, description)
             });
         }
         Ok(())
@@ -196,45 +212,19 @@ impl<'a> Sieve<'a> {
             .filter(|relation| !relation.members.is_empty())
         {
             let tags = &block.tags[relation.tags.clone()];
-            let texts = || tags.iter().map(|tag| tag.map(|id| block.strings.get(id)));
-            let value_of = |key: &str| texts().find(|tag| tag[0] == key).map(|tag| tag[1]);
-            let meets = |(key, values): &(String, Vec<Value>)| {
-                let is = |found| {
-                    values
-                        .iter()
-                        .any(|value| !matches!(value, Value::Text(text) if text != found))
-                };
-                value_of(key).is_some_and(is)
-            };
-            let mut is_area = texts()
-                .any(|[key, value]| key.eq_ignore_ascii_case("type") && value == "multipolygon");
-            let (mut is_border, mut passed) = (false, Vec::new());
-            for (index, rule) in self
-                .relation_rules
-                .iter()
-                .enumerate()
-                .filter(|(_, rule)| rule.conditions.iter().all(meets))
-            {
-                is_area |= rule.usage == Usage::Area;
-                is_border |= rule.usage == Usage::Border;
-                let tags = rule
-                    .passed
-                    .iter()
-                    .filter_map(|(from, to)| Some((to.as_str(), value_of(from)?)));
-                let description = self.describer.describe_passed(tags)?;
-                passed.extend(
-                    (description != Description::default()).then_some((index, description)),
-                );
-            }
-            let mut area = None;
-            if is_area {
-                let mut description = Description::default();
-                let traits =
-                    self.describe(Origin::Relation(relation.id), block, tags, &mut description)?;
-                // Its outline is drawn through its members.
-                let is_drawn = is_border && description.style.outline;
-                area = Some(description)
-                    .filter(|own| !is_drawn && (own.style.zoom.is_some() || !traits.has_identity));
+            let texts = tags.iter().map(|tag| tag.map(|id| block.strings.get(id)));
+            let traits = Traits::of(texts.clone(), 0);
+            let RelationUse {
+                area,
+                passed,
+                mends,
+            } = self
+                .describer
+                .relation(&self.known(block, tags), traits.has_identity)?;
+            self.note(mends, Origin::Relation(relation.id));
+            if let Some(area) = &area {
+                self.harvest.has_building_parts |= area.style.building_part;
+                self.harvest.has_own_sea |= Traits::of(texts, area.layer.get()).is_sea_layer;
             }
             if area.is_some() || !passed.is_empty() {
                 let members = block.members[relation.members.clone()].to_vec();

@@ -1,14 +1,23 @@
-//! Profiles: which tags put an object on the map, and from which zoom level.
+//! Profiles: which tags put an object on the map, from which zoom level, and as what.
 //!
-//! The official XML tag mapping and our YAML form are two spellings of the model here.
+//! The official XML tag mapping (`xml`) and our YAML form (`document`, `yaml`) are two spellings of `model`.
+//! `print` writes a model as YAML, and `lint` finds the rules in it that can have no effect.
 
+mod document;
+mod lint;
+mod model;
 mod print;
 mod xml;
 mod yaml;
 
 use std::path::Path;
 
-use crate::error::Result;
+pub(crate) use self::model::Profile;
+pub(super) use self::model::{
+    Condition, Conditions, Entry, HouseNumbers, Numbers, Placement, RelationRule, Shape, Subject,
+    Usage, Value, looks_like_wildcard,
+};
+use crate::error::{Error, Result};
 use crate::ingest::text_file::{marked_encoding, read_capped};
 use crate::limits::osm::RULE_FILE_BYTES;
 
@@ -19,98 +28,26 @@ pub(crate) const BUILT_IN: [(&str, &str); 3] = [
     ("classic", include_str!("../../../../profiles/classic.yaml")),
 ];
 
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Profile {
-    pub(super) pois: Vec<Entry>,
-    /// Also for relations.
-    pub(super) ways: Vec<Entry>,
-    pub(super) relations: Vec<RelationRule>,
-    pub(super) sea: bool,
-    pub(super) generalise: bool,
-    pub(super) tag_values: bool,
-}
-
-/// One tag that is stored. Of two entries for the same tag, the first counts.
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct Entry {
-    pub key: String,
-    pub value: Value,
-    /// Other values that are stored as `value`. They take precedence over earlier entries.
-    pub aliases: Vec<Value>,
-    /// Values that `*` does not match.
-    pub except: Vec<String>,
-    pub zoom: u8,
-    /// Whether it puts an object on the map, or only comes along.
-    pub renderable: bool,
-    /// Draw an area's rings as lines.
-    pub outline: bool,
-    pub label: bool,
-    /// Tags whose zoom level does not count when this one is there.
-    pub overrides: Vec<(String, String)>,
-}
-
-impl Entry {
-    pub fn new(key: &str, value: &str, zoom: u8) -> Self {
-        Entry {
-            key: key.to_owned(),
-            value: Value::Text(value.to_owned()),
-            aliases: Vec::new(),
-            except: Vec::new(),
-            zoom,
-            renderable: true,
-            outline: false,
-            label: false,
-            overrides: Vec::new(),
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) enum Value {
-    /// A value to match exactly, or one of the format's wildcards such as `%f`.
-    Text(String),
-    /// Any value that no other entry of the key matches.
-    Any,
-}
-
-/// What to make of relations other than multipolygons.
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct RelationRule {
-    /// For each key, the values of which a relation must have one.
-    pub conditions: Vec<(String, Vec<Value>)>,
-    pub usage: Usage,
-    /// The keys that members get, each with the key under which they get it.
-    pub passed: Vec<(String, String)>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Usage {
-    /// Assembled like a multipolygon.
-    Area,
-    /// Each member is drawn once, as a line with the passed tags of its highest-ranking relation.
-    Border,
-    /// Each member gains the passed tags of its highest-ranking relation.
-    Route,
-}
-
 impl Profile {
     /// Reads a file in either form. The name of a built-in profile stands for it, unless a file has that name.
     pub fn load(path: &Path) -> Result<Self> {
-        match BUILT_IN
-            .iter()
-            .find(|(name, _)| path == Path::new(name) && !path.is_file())
-        {
-            Some((name, _)) => Self::built_in(name),
-            None => Self::parse(path, &read_capped(path, RULE_FILE_BYTES)?),
+        match path.to_str() {
+            Some(name) if Self::built_in_text(name).is_ok() && !path.is_file() => {
+                Self::built_in(name)
+            }
+            _ => Self::parse(path, &read_capped(path, RULE_FILE_BYTES)?),
         }
     }
 
     pub(super) fn built_in(name: &str) -> Result<Self> {
-        match BUILT_IN.iter().find(|built_in| built_in.0 == name) {
-            Some((_, text)) => yaml::parse(Path::new(name), text.as_bytes()),
-            None => Err(crate::Error::settings(format!(
+        Self::parse(Path::new(name), Self::built_in_text(name)?.as_bytes())
+    }
+
+    /// Fails if no built-in profile has that name.
+    pub fn built_in_text(name: &str) -> Result<&'static str> {
+        match BUILT_IN.iter().find(|(known, _)| *known == name) {
+            Some((_, text)) => Ok(text),
+            None => Err(Error::settings(format!(
                 "there is no built-in profile {name}. Choose default, outdoor or classic"
             ))),
         }
@@ -118,12 +55,17 @@ impl Profile {
 
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let mark = marked_encoding(bytes).map_or(0, |(_, mark)| mark);
-        match bytes[mark..]
-            .iter()
-            .find(|byte| **byte != 0 && !byte.is_ascii_whitespace())
-        {
+        // In UTF-16, half of the bytes of plain text are zero.
+        let is_content = |byte: &&u8| **byte != 0 && !byte.is_ascii_whitespace();
+
+        match bytes[mark..].iter().find(is_content) {
             Some(b'<') => xml::parse(path, bytes),
-            _ => yaml::parse(path, bytes),
+            _ => yaml::parse(path, bytes, Self::built_in),
         }
+    }
+
+    /// One line for each rule that can have no effect, with its place in the file.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }

@@ -1,164 +1,337 @@
-//! Our own form of a profile.
+//! Checks a profile in our own form, and multiplies its rules out into the model.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
-use serde::Deserialize;
-
-use super::{Entry, Profile, RelationRule, Usage, Value};
+use super::document::{Document, Relations, Rule, SeaSource, Tags, VERSION};
+use super::lint;
+use super::model::{
+    Condition, Conditions, Entry, HouseNumbers, Placement, Profile, RelationRule, Section, Subject,
+    Usage, Value,
+};
 use crate::error::{Error, Place, Result};
-use crate::ingest::yaml;
+use crate::ingest::yaml::{self, Step};
+use crate::limits::osm::PROFILE_ITEMS;
 use crate::text::quoted;
 
-pub(super) const VERSION: u32 = 1;
+/// The zoom level of a rule that gives none, as in the official mapping.
+const DEFAULT_ZOOM: u8 = 16;
 
-/// Entries and their lists, after each rule's values are multiplied out.
-const EXPANDED_ITEMS: usize = 1 << 20;
+/// The official mapping holds a zoom level in a signed byte.
+const LAST_ZOOM: u8 = 127;
 
-/// A mapwright profile: which tags put an object on the map, and from which zoom level.
-#[derive(Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Profile"))]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct Document {
-    /// The version of this format: 1.
-    #[serde(deserialize_with = "yaml::version")]
-    version: u32,
-    /// A built-in profile whose rules follow those of this file, and whose switches are the defaults.
-    extends: Option<String>,
-    /// The zoom level of rules that give none. Default: 16.
-    default_zoom: Option<u8>,
-    /// What `--sea auto` does. Default: none.
-    sea: Option<SeaSource>,
-    /// At low zoom levels, drop areas under a pixel and join lines with equal tags. Default: true.
-    generalise: Option<bool>,
-    /// The default of `--tag-values`. Default: false.
-    tag_values: Option<bool>,
-    /// Rules for nodes.
-    #[serde(default)]
-    pois: Vec<Rule>,
-    /// Rules for ways and relations.
-    #[serde(default)]
-    ways: Vec<Rule>,
-    /// What to make of relations other than multipolygons. Each rule that matches applies.
-    #[serde(default)]
-    relations: Vec<Relations>,
+/// The layers that the format can hold.
+const LAYERS: RangeInclusive<i8> = -5..=5;
+
+/// A text counts as one more item for each time that it has this many bytes.
+const BYTES_PER_ITEM: usize = 32;
+
+const REMEDY: &str = "Correct the profile there";
+
+/// A list of rules in a document.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum List {
+    Relations,
+    Pois,
+    Ways,
+    Both,
 }
 
-#[derive(Deserialize, PartialEq)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-enum SeaSource {
-    Coastline,
-    None,
+impl List {
+    fn name(self) -> &'static str {
+        match self {
+            List::Relations => "relations",
+            List::Pois => "pois",
+            List::Ways => "ways",
+            List::Both => "both",
+        }
+    }
 }
 
-#[derive(Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct Rule {
-    key: String,
-    /// One value. `*` is any other value; `%f` is any number or colour and `%s` any text, under `--tag-values`.
-    value: Option<String>,
-    /// Several values, each with the same settings.
-    #[serde(default)]
-    values: Vec<String>,
-    /// Other values that are stored as `value`. `*` is any other value.
-    #[serde(default)]
-    aliases: Vec<String>,
-    /// Values that `*` does not match.
-    #[serde(default)]
-    except: Vec<String>,
-    /// The first zoom level at which the object shows.
-    zoom: Option<u8>,
-    /// With false the tag is stored, but does not put an object on the map. Default: true.
-    renderable: Option<bool>,
-    /// Draw the rings of an area as lines.
-    #[serde(default)]
-    force_polygon_line: bool,
-    /// Store where the label of a closed way goes.
-    #[serde(default)]
-    label_position: bool,
-    /// Tags, as key=value, whose zoom level does not count when this one is there.
-    #[serde(default)]
-    overrides: Vec<String>,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RuleId {
+    list: List,
+    index: usize,
 }
 
-#[derive(Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields)]
-struct Relations {
-    /// For each key, the values of which the relation must have one. `*` is any value.
-    r#match: BTreeMap<String, yaml::Values>,
-    r#as: Usage,
-    /// For borders and routes: each key that members get, and the key under which they get it.
-    #[serde(default)]
-    pass: BTreeMap<String, String>,
+/// A section, and the rule behind each entry that is not inherited.
+struct Expanded {
+    section: Section,
+    origins: Vec<RuleId>,
 }
 
-pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Profile> {
+struct Reader<'a> {
+    path: &'a Path,
+    bytes: &'a [u8],
+    document: &'a Document,
+    /// How many more items the rules may be multiplied out to.
+    room: usize,
+}
+
+/// `built_in` gives the profile that `extends` names.
+pub(super) fn parse(
+    path: &Path,
+    bytes: &[u8],
+    built_in: fn(&str) -> Result<Profile>,
+) -> Result<Profile> {
     let document: Document = yaml::parse(path, bytes)?;
-    let invalid =
-        |cause: String| Error::invalid(path, Place::Whole, cause, "Correct the profile there");
+    let invalid = |cause: String, remedy| Error::invalid(path, Place::Whole, cause, remedy);
+
     if document.version != VERSION {
         let cause = format!(
             "the profile has version {}, and only {VERSION} is known",
             document.version
         );
-        return Err(Error::invalid(
-            path,
-            Place::Whole,
-            cause,
-            "Upgrade mapwright, or correct the version",
-        ));
+        return Err(invalid(cause, "Upgrade mapwright, or correct the version"));
     }
+
     let base = match &document.extends {
         Some(name) => {
-            Profile::built_in(name).map_err(|error| invalid(format!("extends: {error}")))?
+            built_in(name).map_err(|error| invalid(format!("extends: {error}"), REMEDY))?
         }
         None => Profile {
             generalise: true,
             ..Profile::default()
         },
     };
-    let mut room = EXPANDED_ITEMS;
-    let mut entries = |section: &str, rules: &[Rule], inherited: Vec<Entry>| {
-        let mut entries = Vec::new();
-        for (number, rule) in (1..).zip(rules) {
-            rule.expand(
-                document.default_zoom.unwrap_or(16),
-                section == "ways",
-                &mut room,
-                &mut entries,
-            )
-            .map_err(|cause| {
-                invalid(format!(
-                    "rule {number} of {section}, for {}: {cause}",
-                    quoted(&rule.key)
-                ))
-            })?;
-        }
-        Ok::<_, Error>([entries, inherited].concat())
+
+    let mut reader = Reader {
+        path,
+        bytes,
+        document: &document,
+        room: PROFILE_ITEMS,
     };
-    let relations = (1..).zip(document.relations).map(|(number, rule)| {
-        rule.checked()
-            .map_err(|cause| invalid(format!("rule {number} of relations: {cause}")))
-    });
-    let profile = Profile {
-        pois: entries("pois", &document.pois, base.pois)?,
-        ways: entries("ways", &document.ways, base.ways)?,
-        relations: relations
-            .chain(base.relations.into_iter().map(Ok))
-            .collect::<Result<_>>()?,
-        sea: document
-            .sea
-            .map_or(base.sea, |sea| sea == SeaSource::Coastline),
-        generalise: document.generalise.unwrap_or(base.generalise),
-        tag_values: document.tag_values.unwrap_or(base.tag_values),
-    };
-    if profile.pois.is_empty() && profile.ways.is_empty() {
-        return Err(invalid("the profile has no rule under pois or ways".into()));
+    let profile = reader.profile(base)?;
+
+    if profile.pois.entries.is_empty() && profile.ways.entries.is_empty() {
+        let cause = "the profile has no rule under pois or ways";
+        return Err(invalid(cause.into(), REMEDY));
     }
     Ok(profile)
+}
+
+impl<'a> Reader<'a> {
+    fn profile(&mut self, base: Profile) -> Result<Profile> {
+        let document = self.document;
+        let pois = self.section(Subject::Poi, base.pois)?;
+        let ways = self.section(Subject::Way, base.ways)?;
+
+        let mut relations = Vec::new();
+        for (index, rule) in document.relations.iter().enumerate() {
+            let list = List::Relations;
+            let rule = relation_rule(rule)
+                .map_err(|cause| self.fault(RuleId { list, index }, cause, REMEDY))?;
+            relations.push(rule);
+        }
+
+        let warnings = self.warnings(&pois, &ways, &relations);
+        relations.extend(base.relations);
+
+        Ok(Profile {
+            pois: pois.section,
+            ways: ways.section,
+            relations,
+            sea: document
+                .sea
+                .map_or(base.sea, |sea| sea == SeaSource::Coastline),
+            generalise: document.generalise.unwrap_or(base.generalise),
+            tag_values: document.tag_values.unwrap_or(base.tag_values),
+            label_areas: document.label_areas.unwrap_or(base.label_areas),
+            house_numbers: match document.house_numbers {
+                Some(true) => HouseNumbers::All,
+                Some(false) => HouseNumbers::None,
+                None => base.house_numbers,
+            },
+            numbers: document.numbers.unwrap_or(base.numbers),
+            warnings,
+            warning_without_tag_values: self.text_rule_warning(),
+        })
+    }
+
+    fn rules(&self, list: List) -> &'a [Rule] {
+        match list {
+            List::Pois => &self.document.pois,
+            List::Ways => &self.document.ways,
+            List::Both => &self.document.both,
+            List::Relations => &[],
+        }
+    }
+
+    fn section(&mut self, subject: Subject, inherited: Section) -> Result<Expanded> {
+        let own_list = match subject {
+            Subject::Poi => List::Pois,
+            Subject::Way => List::Ways,
+        };
+        let default_zoom = self.document.default_zoom.unwrap_or(DEFAULT_ZOOM);
+        let mut section = Section::default();
+        let mut origins = Vec::new();
+
+        for list in [own_list, List::Both] {
+            for (index, rule) in self.rules(list).iter().enumerate() {
+                let id = RuleId { list, index };
+                let zoom = rule.zoom.unwrap_or(default_zoom);
+                check(rule, list, zoom).map_err(|cause| self.fault(id, cause, REMEDY))?;
+
+                let too_large = "the profile has more than a million entries";
+                let room = self.room.checked_sub(weight(rule));
+                self.room = room.ok_or_else(|| self.fault(id, too_large, REMEDY))?;
+
+                section.placements.extend(placement(rule, subject));
+                for mut entry in entries(rule, zoom) {
+                    // A symbol on an outline needs a place as much as one on a node.
+                    entry.label |= list == List::Both && entry.renderable;
+                    entry.label &= subject == Subject::Way;
+                    entry.outline &= subject == Subject::Way;
+                    section.entries.push(entry);
+                    origins.push(id);
+                }
+            }
+        }
+
+        section.entries.extend(inherited.entries);
+        section.placements.extend(inherited.placements);
+        Ok(Expanded { section, origins })
+    }
+
+    fn warnings(
+        &self,
+        pois: &Expanded,
+        ways: &Expanded,
+        relations: &[RelationRule],
+    ) -> Vec<String> {
+        let mut found = BTreeSet::new();
+
+        // A rule under `both` is idle only if it is so for nodes and for ways.
+        let mut idle_for_pois = BTreeSet::new();
+        for idle in lint::idle_entries(&pois.section.entries) {
+            let Some(&id) = pois.origins.get(idle.index) else {
+                continue;
+            };
+            if id.list == List::Both {
+                idle_for_pois.insert((id, idle.doubt));
+            } else {
+                found.insert((id, idle.doubt));
+            }
+        }
+        for idle in lint::idle_entries(&ways.section.entries) {
+            let Some(&id) = ways.origins.get(idle.index) else {
+                continue;
+            };
+            let finding = (id, idle.doubt);
+            if id.list != List::Both || idle_for_pois.contains(&finding) {
+                found.insert(finding);
+            }
+        }
+
+        for list in [List::Pois, List::Ways, List::Both] {
+            for (index, rule) in self.rules(list).iter().enumerate() {
+                let mut conditions = conditions(&rule.when, &rule.unless);
+                conditions.when.push(Condition {
+                    key: rule.key.clone(),
+                    values: matched_values(rule),
+                });
+                if let Some(doubt) = lint::contradiction(&conditions) {
+                    found.insert((RuleId { list, index }, doubt));
+                }
+            }
+        }
+
+        for idle in lint::idle_relation_rules(relations, &ways.section) {
+            let id = RuleId {
+                list: List::Relations,
+                index: idle.index,
+            };
+            found.insert((id, idle.doubt));
+        }
+
+        lint::messages(self.path, found.into_iter(), |(id, doubt)| {
+            self.fault(id, &doubt.cause, doubt.remedy)
+        })
+    }
+
+    /// Points at the first `%s`. Numbers (`%f`) are left alone, as the built-in profiles hold them in reserve.
+    fn text_rule_warning(&self) -> Option<String> {
+        let takes_text = |rule: &Rule| spelled_values(rule).any(|value| value == "%s");
+        let id = [List::Pois, List::Ways, List::Both]
+            .into_iter()
+            .find_map(|list| {
+                let index = self.rules(list).iter().position(takes_text)?;
+                Some(RuleId { list, index })
+            })?;
+
+        let cause = "%s stores nothing while tag values are off";
+        let remedy = "Turn them on, as `tag-values: true` in the profile does";
+        Some(self.fault(id, cause, remedy).to_string())
+    }
+
+    /// What is wrong with a rule, with its line.
+    fn fault(&self, id: RuleId, cause: &str, remedy: &str) -> Error {
+        let steps = [Step::Key(id.list.name().into()), Step::Index(id.index)];
+        let place = yaml::locate(self.bytes, &steps).unwrap_or(Place::Whole);
+
+        let mut name = format!("rule {} of {}", id.index + 1, id.list.name());
+        if let Some(rule) = self.rules(id.list).get(id.index) {
+            name += &format!(", for {}", quoted(&rule.key));
+        }
+        Error::invalid(self.path, place, format!("{name}: {cause}"), remedy)
+    }
+}
+
+fn check(rule: &Rule, list: List, zoom: u8) -> Result<(), &'static str> {
+    let count = spelled_values(rule).count();
+    let has_any_value = spelled_values(rule).any(|value| value == "*");
+    let has_any_alias = rule.aliases.iter().any(|alias| alias == "*");
+    let is_stored = rule.store.unwrap_or(true);
+    let is_about_storing = rule.zoom.is_some()
+        || rule.renderable.is_some()
+        || rule.force_polygon_line
+        || rule.label_position
+        || !rule.overrides.is_empty();
+
+    if !rule.overrides.iter().all(|tag| tag.contains('=')) {
+        return Err("each of overrides must be key=value");
+    }
+    if count == 0 {
+        return Err("it needs value or values");
+    }
+    if !rule.aliases.is_empty() && (count > 1 || has_any_value) {
+        return Err("aliases need exactly one value to be stored as");
+    }
+    if !rule.except.is_empty() && !has_any_value && !has_any_alias {
+        return Err("except needs a \"*\" among the values or aliases");
+    }
+    if list == List::Pois && (rule.force_polygon_line || rule.label_position) {
+        return Err("force-polygon-line and label-position are for ways");
+    }
+    if list == List::Pois && rule.shape.is_some() {
+        return Err("shape is for ways");
+    }
+    if zoom > LAST_ZOOM {
+        return Err("zoom must be at most 127");
+    }
+    if rule.layer.is_some_and(|layer| !LAYERS.contains(&layer)) {
+        return Err("layer must be from -5 to 5");
+    }
+    if !is_stored && (is_about_storing || (rule.shape.is_none() && rule.layer.is_none())) {
+        return Err("with store: false it must set shape or layer, and nothing else");
+    }
+    Ok(())
+}
+
+/// The items that a rule takes once each of its values has a copy of its lists.
+fn weight(rule: &Rule) -> usize {
+    let conditions = rule.when.iter().chain(&rule.unless);
+    let tested = conditions.flat_map(|(key, values)| values.0.iter().chain([key]));
+    let listed = rule.except.iter().chain(&rule.overrides);
+
+    let texts = tested.chain(listed).chain([&rule.key]);
+    let each: usize = texts.map(|text| 1 + text.len() / BYTES_PER_ITEM).sum();
+    each.saturating_mul(spelled_values(rule).count())
+}
+
+fn spelled_values(rule: &Rule) -> impl Iterator<Item = &String> {
+    rule.value.iter().chain(&rule.values)
 }
 
 /// `\*` is a plain asterisk.
@@ -170,93 +343,89 @@ fn value(text: &str) -> Value {
     }
 }
 
-impl Rule {
-    fn expand(
-        &self,
-        default_zoom: u8,
-        is_way: bool,
-        room: &mut usize,
-        out: &mut Vec<Entry>,
-    ) -> Result<(), &'static str> {
-        let values: Vec<_> = self
-            .value
-            .iter()
-            .chain(&self.values)
-            .map(|text| value(text))
-            .collect();
-        let aliases: Vec<_> = self.aliases.iter().map(|text| value(text)).collect();
-        let overrides = self.overrides.iter().map(|tag| {
-            tag.split_once('=')
-                .map(|(key, value)| (key.into(), value.into()))
+fn values(texts: &[String]) -> Vec<Value> {
+    texts.iter().map(|text| value(text)).collect()
+}
+
+/// The values in the data that a rule is about.
+fn matched_values(rule: &Rule) -> Vec<Value> {
+    let texts = spelled_values(rule).chain(&rule.aliases);
+    let matched = texts.map(|text| match text.as_str() {
+        "%f" | "%s" => Value::Any,
+        text => value(text),
+    });
+    matched.collect()
+}
+
+fn conditions(when: &Tags, unless: &Tags) -> Conditions {
+    let list = |tags: &Tags| {
+        let conditions = tags.iter().map(|(key, texts)| Condition {
+            key: key.clone(),
+            values: values(&texts.0),
         });
-        let overrides: Vec<_> = overrides
-            .collect::<Option<_>>()
-            .ok_or("each of overrides must be key=value")?;
-        let zoom = self.zoom.unwrap_or(default_zoom);
-        let fault = match &values[..] {
-            [] => "it needs value or values",
-            [_, _, ..] | [Value::Any] if !aliases.is_empty() => {
-                "aliases need exactly one value to be stored as"
-            }
-            _ if !self.except.is_empty()
-                && !values.contains(&Value::Any)
-                && !aliases.contains(&Value::Any) =>
-            {
-                "except needs a \"*\" among the values or aliases"
-            }
-            _ if !is_way && (self.force_polygon_line || self.label_position) => {
-                "force-polygon-line and label-position are for ways"
-            }
-            _ if zoom > 127 => "zoom must be at most 127",
-            _ => "",
-        };
-        if !fault.is_empty() {
-            return Err(fault);
-        }
-        let texts = [&self.key]
-            .into_iter()
-            .chain(&self.except)
-            .chain(&self.overrides);
-        let weight = values.len() * texts.map(|text| 1 + text.len() / 32).sum::<usize>();
-        *room = room
-            .checked_sub(weight)
-            .ok_or("the profile has more than a million entries")?;
-        out.extend(values.into_iter().map(|value| Entry {
-            key: self.key.clone(),
-            value,
-            aliases: aliases.clone(),
-            except: self.except.clone(),
-            zoom,
-            renderable: self.renderable.unwrap_or(true),
-            outline: self.force_polygon_line,
-            label: self.label_position,
-            overrides: overrides.clone(),
-        }));
-        Ok(())
+        conditions.collect()
+    };
+    Conditions {
+        when: list(when),
+        unless: list(unless),
     }
 }
 
-impl Relations {
-    fn checked(self) -> Result<RelationRule, &'static str> {
-        if self.r#match.is_empty() {
-            return Err("match needs at least one key");
-        }
-        if self.pass.is_empty() != (self.r#as == Usage::Area) {
-            return Err("a border or a route needs pass, and an area takes none");
-        }
-        let condition = |(key, values): (String, yaml::Values)| {
-            (key, values.0.iter().map(|text| value(text)).collect())
-        };
-        let conditions = self.r#match.into_iter().map(condition).collect();
-        Ok(RelationRule {
-            conditions,
-            usage: self.r#as,
-            passed: self.pass.into_iter().collect(),
-        })
+fn entries(rule: &Rule, zoom: u8) -> Vec<Entry> {
+    if rule.store == Some(false) {
+        return Vec::new();
     }
+
+    let overrides = rule.overrides.iter().filter_map(|tag| tag.split_once('='));
+    let template = Entry {
+        key: rule.key.clone(),
+        value: Value::Any,
+        aliases: values(&rule.aliases),
+        except: rule.except.clone(),
+        conditions: conditions(&rule.when, &rule.unless),
+        zoom,
+        renderable: rule.renderable.unwrap_or(true),
+        outline: rule.force_polygon_line,
+        label: rule.label_position,
+        overrides: overrides
+            .map(|(key, value)| (key.to_owned(), value.to_owned()))
+            .collect(),
+    };
+
+    let entries = spelled_values(rule).map(|text| Entry {
+        value: value(text),
+        ..template.clone()
+    });
+    entries.collect()
 }
 
-#[test]
-fn the_schema_is_current() {
-    crate::testing::assert_schema::<Document>("profile");
+fn placement(rule: &Rule, subject: Subject) -> Option<Placement> {
+    let shape = rule.shape.filter(|_| subject == Subject::Way);
+    if shape.is_none() && rule.layer.is_none() {
+        return None;
+    }
+
+    Some(Placement {
+        key: rule.key.clone(),
+        values: matched_values(rule),
+        except: rule.except.iter().cloned().map(Value::Text).collect(),
+        conditions: conditions(&rule.when, &rule.unless),
+        shape,
+        layer: rule.layer,
+    })
+}
+
+fn relation_rule(rule: &Relations) -> Result<RelationRule, &'static str> {
+    if rule.r#match.is_empty() {
+        return Err("match needs at least one key");
+    }
+    if rule.pass.is_empty() != (rule.r#as == Usage::Area) {
+        return Err("a border or a route needs pass, and an area takes none");
+    }
+
+    Ok(RelationRule {
+        conditions: conditions(&rule.r#match, &rule.unless),
+        usage: rule.r#as,
+        passed: rule.pass.clone().into_iter().collect(),
+    })
 }
