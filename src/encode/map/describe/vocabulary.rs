@@ -94,7 +94,7 @@ enum Other {
 pub(in crate::encode::map) struct Meaning {
     pub entry: Entry,
     filter: Filter,
-    /// The indexes of the entries that this one overrides.
+    /// The tags that this entry overrides, each by its lowest id.
     overridden: Vec<u16>,
 }
 
@@ -190,15 +190,16 @@ impl Vocabulary {
     }
 
     fn overridden_by(&self, entry: &Entry) -> Vec<u16> {
-        let mut indexes = Vec::new();
+        let mut ids = Vec::new();
         for (key, value) in &entry.overrides {
             let rules = self.rules_named(key);
             if let Some(candidates) = rules.and_then(|rules| rules.exact.get(value)) {
-                indexes.extend(candidates.conditional.iter().map(|&(index, _)| index));
-                indexes.extend(candidates.otherwise.map(|id| self.rank(id)));
+                let conditional = candidates.conditional.first().map(|&(_, id)| id);
+                let targets = conditional.into_iter().chain(candidates.otherwise);
+                ids.extend(targets.map(|id| self.ids.lowest_alike(id)));
             }
         }
-        indexes
+        ids
     }
 
     #[inline]
@@ -328,10 +329,10 @@ impl Vocabulary {
     /// Whether one of `others` says that the zoom level of `tag` does not count.
     #[inline]
     pub(super) fn is_overridden(&self, tag: &Tag<'_>, others: &[Tag<'_>]) -> bool {
-        let rank = self.rank(tag.id);
+        let id = self.ids.lowest_alike(tag.id);
         others
             .iter()
-            .any(|other| self.meaning(other.id).overridden.contains(&rank))
+            .any(|other| self.meaning(other.id).overridden.contains(&id))
     }
 
     /// The file's tag table, and the index in it for each provisional id. `uses` counts records by provisional id.

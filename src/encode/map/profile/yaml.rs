@@ -323,11 +323,16 @@ fn check(rule: &Rule, list: List, zoom: u8) -> Result<(), &'static str> {
 fn weight(rule: &Rule) -> usize {
     let conditions = rule.when.iter().chain(&rule.unless);
     let tested = conditions.flat_map(|(key, values)| values.0.iter().chain([key]));
-    let listed = rule.except.iter().chain(&rule.overrides);
+    let listed = rule.except.iter().chain(&rule.overrides).chain([&rule.key]);
+    let items = |text: &String| 1 + text.len() / BYTES_PER_ITEM;
 
-    let texts = tested.chain(listed).chain([&rule.key]);
-    let each: usize = texts.map(|text| 1 + text.len() / BYTES_PER_ITEM).sum();
-    each.saturating_mul(spelled_values(rule).count())
+    let for_conditions: usize = tested.map(items).sum();
+    let for_lists: usize = listed.map(items).sum();
+    let values = spelled_values(rule).count();
+
+    // The conditions are also compared once for each alias.
+    let compared = for_conditions.saturating_mul(values + rule.aliases.len());
+    compared.saturating_add(for_lists.saturating_mul(values))
 }
 
 fn spelled_values(rule: &Rule) -> impl Iterator<Item = &String> {
@@ -350,9 +355,9 @@ fn values(texts: &[String]) -> Vec<Value> {
 /// The values in the data that a rule is about.
 fn matched_values(rule: &Rule) -> Vec<Value> {
     let texts = spelled_values(rule).chain(&rule.aliases);
-    let matched = texts.map(|text| match text.as_str() {
-        "%f" | "%s" => Value::Any,
-        text => value(text),
+    let matched = texts.map(|text| match value(text) {
+        Value::Text(text) if text == "%f" || text == "%s" => Value::Any,
+        other => other,
     });
     matched.collect()
 }
