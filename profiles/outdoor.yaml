@@ -21,8 +21,7 @@ relations:
     as: route
     pass: { route: route, "piste:type": "piste:type", "piste:difficulty": "piste:difficulty", ref: "piste:ref" }
 
-pois:
-  - { key: tourism, values: [alpine_hut, wilderness_hut], zoom: 12 }
+both:
   - { key: natural, values: [saddle, spring], zoom: 13 }
   - { key: information, value: guidepost, zoom: 15 }
 
@@ -42,7 +41,7 @@ ways:
   - { key: "piste:type", values: [hike, skitour], zoom: 13 }
 
   # Trails
-  - { key: highway, values: [path, via_ferrata], zoom: 13 }
+  - { key: highway, value: via_ferrata, zoom: 13 }
   - key: sac_scale
     values:
       [
@@ -58,5 +57,5 @@ ways:
   - { key: contour_ext, value: elevation_major, zoom: 11, force-polygon-line: true }
   - { key: contour_ext, value: elevation_medium, zoom: 12, force-polygon-line: true }
   - { key: contour_ext, value: elevation_minor, zoom: 14, force-polygon-line: true }
-  - { key: contour, value: elevation, zoom: 14, force-polygon-line: true }
+  - { key: contour, value: elevation, zoom: 14, force-polygon-line: true, shape: line }
   - { key: ele, value: "%f", renderable: false }
