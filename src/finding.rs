@@ -14,14 +14,17 @@ use crate::text::{grouped, printable};
 #[non_exhaustive]
 pub enum Severity {
     /// Readers cope, but the file is suspect.
-    Warning,
+    Warning = 0,
     /// A real reader fails or misreads.
-    Error,
+    Error = 1,
+    /// Nothing is wrong, but it is worth knowing. It sorts below a warning, and never fails a check.
+    Note = -1,
 }
 
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Severity::Note => "note",
             Severity::Warning => "warning",
             Severity::Error => "error",
         })

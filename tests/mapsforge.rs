@@ -212,3 +212,121 @@ fn the_writer_copies_a_map_and_refuses_what_the_format_cannot_hold() {
     writer.finish().unwrap();
     assert_eq!(copy.into_inner(), fs::read(town()).unwrap());
 }
+
+#[test]
+fn tiles_refuses_an_index_of_another_grid_as_tile_at_does() {
+    let path = project("corpus/cases/osm/shifted-grid.map");
+    let map = mapwright::mapsforge::MapFile::open(path).unwrap();
+    let sub_file = &map.header().sub_files[0];
+    let centre = map.header().bounds.min;
+    let expected = map.tile_at(centre, sub_file.interval.base).unwrap_err();
+
+    let errors: Vec<_> = map
+        .tiles(sub_file)
+        .map(|tile| tile.unwrap_err().to_string())
+        .collect();
+    assert_eq!(errors, [expected.to_string()]);
+}
+
+mod writer {
+    use std::io::Cursor;
+
+    use mapwright::Point;
+    use mapwright::mapsforge::{Header, MapWriter, Poi, Shape, Tile, TileId, Way, ZoomInterval};
+
+    const AT_THE_ANTIMERIDIAN: Point = Point::new(10_000, 179_999_000);
+
+    fn header() -> Header {
+        let bounds = "0,179.99,0.02,180".parse().unwrap();
+        Header::new(bounds, [ZoomInterval::new(14, 12, 21)])
+    }
+
+    fn refusal(tile: Tile<'_>) -> String {
+        let mut writer = MapWriter::new(Cursor::new(Vec::new()), header()).unwrap();
+        let id = TileId::containing(AT_THE_ANTIMERIDIAN, 14);
+        writer.tile(0, id, tile).unwrap_err().to_string()
+    }
+
+    fn way_refusal(way: Way<'_>) -> String {
+        let mut tile = Tile::default();
+        tile.ways.push(way);
+        refusal(tile)
+    }
+
+    #[test]
+    fn a_header_that_validate_refuses_is_refused() {
+        type Edit = fn(&mut Header);
+        let spoilers: [(Edit, &str); 7] = [
+            (|header| header.created_millis = 0, "header.date"),
+            (
+                |header| header.comment = Some(String::new()),
+                "empty-string",
+            ),
+            (
+                |header| header.languages = Some(String::new()),
+                "empty-string",
+            ),
+            (|header| header.start_zoom = Some(23), "header.start"),
+            (
+                |header| header.start_position = Some(Point::new(91_000_000, 0)),
+                "header.start",
+            ),
+            (|header| header.way_tags.push("shop".into()), "tag-entry"),
+            (
+                |header| {
+                    let low = Header::new(header.bounds, [ZoomInterval::new(5, 0, 7)]);
+                    header.sub_files.extend(low.sub_files);
+                },
+                "zoom-gap",
+            ),
+        ];
+        for (spoil, code) in spoilers {
+            let mut header = header();
+            spoil(&mut header);
+            let error = MapWriter::new(Cursor::new(Vec::new()), header).unwrap_err();
+            assert!(error.to_string().contains(code), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_poi_past_the_antimeridian_is_refused() {
+        for lon in [180_000_500, 180_001_000] {
+            let mut tile = Tile::default();
+            tile.pois.push(Poi::new(14, Point::new(10_000, lon)));
+            assert!(refusal(tile).contains("off the globe"));
+        }
+    }
+
+    #[test]
+    fn a_way_past_the_antimeridian_is_refused() {
+        for path in [
+            [Point::new(10_000, 180_000_500), AT_THE_ANTIMERIDIAN],
+            [AT_THE_ANTIMERIDIAN, Point::new(10_000, 180_001_000)],
+        ] {
+            let way = Way::new(14, Shape::from_path(&path));
+            assert!(way_refusal(way).contains("off the globe"));
+        }
+    }
+
+    #[test]
+    fn a_label_that_a_later_block_moves_off_the_globe_is_refused() {
+        let west = Point::new(10_000, 179_990_000);
+        let mut shape = Shape::from_path(&[west, AT_THE_ANTIMERIDIAN]);
+        shape.push_polygon([&[AT_THE_ANTIMERIDIAN, west][..]]);
+        let mut way = Way::new(14, shape);
+        way.label = Some(AT_THE_ANTIMERIDIAN);
+        assert!(way_refusal(way).contains("off the globe"));
+    }
+
+    #[test]
+    fn old_bytes_after_the_map_are_an_error() {
+        let writer = MapWriter::new(Cursor::new(vec![0; 10_000]), header()).unwrap();
+        assert!(
+            writer
+                .finish()
+                .unwrap_err()
+                .to_string()
+                .contains("not empty")
+        );
+    }
+}

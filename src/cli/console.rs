@@ -60,6 +60,14 @@ impl Console {
             .map_err(stdout_failed)
     }
 
+    /// Writes a binary result.
+    pub fn result_bytes(&self, bytes: &[u8]) -> Result<()> {
+        let mut out = io::stdout().lock();
+        out.write_all(bytes)
+            .and_then(|()| out.flush())
+            .map_err(stdout_failed)
+    }
+
     /// Prints one line of a summary, unless asked to be quiet.
     pub fn note(&self, line: impl Display) {
         if !self.quiet {

@@ -3,8 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Status;
 use super::console::STANDARD_OUTPUT;
+use super::output::{Written, check_name, is_standard};
+use super::{Console, Status};
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
 use crate::store::output::{StagedFile, refuse_overwriting};
@@ -42,11 +43,11 @@ enum Shape {
     Journeys,
 }
 
-pub(super) fn run(args: Args) -> Result<Status> {
-    let format = match args.format {
-        Shape::Json => DumpFormat::Json,
-        Shape::Geojson => DumpFormat::GeoJson,
-        Shape::Journeys => DumpFormat::Journeys,
+pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
+    let (format, written) = match args.format {
+        Shape::Json => (DumpFormat::Json, Written::Dump),
+        Shape::Geojson => (DumpFormat::GeoJson, Written::GeoJson),
+        Shape::Journeys => (DumpFormat::Journeys, Written::Journeys),
     };
     let options = DumpOptions {
         format,
@@ -57,7 +58,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
         return Err(Error::settings("--bbox and --zoom need --format geojson"));
     }
     let input = Input::open(&args.path)?;
-    match &args.output {
+    match args.output.as_ref().filter(|output| !is_standard(output)) {
         None => verify::dump_to(
             &input,
             &options,
@@ -66,6 +67,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
         )?,
         Some(output) => {
             refuse_overwriting(output, &args.path)?;
+            check_name(output, written, console)?;
             let staged = StagedFile::create(output)?;
             verify::dump_to(&input, &options, &mut staged.file(), output)?;
             staged.publish()?;

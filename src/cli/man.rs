@@ -6,6 +6,7 @@ use clap::{Command, CommandFactory};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
+use super::output::is_standard;
 use super::{Cli, Console, Status};
 use crate::error::Result;
 use crate::store::output::write_file;
@@ -24,7 +25,7 @@ pub(super) struct Args {
 pub(super) fn run(Args { output }: Args, console: &Console) -> Result<Status> {
     let mut root = Cli::command().disable_help_subcommand(true);
     root.build();
-    let Some(folder) = output else {
+    let Some(folder) = output.filter(|output| !is_standard(output)) else {
         return console.result_raw(page(&root)).map(|()| Status::Done);
     };
     let mut pending = vec![&root];

@@ -7,12 +7,14 @@ mod info;
 mod man;
 mod map;
 mod osmosis;
+mod output;
 mod pack;
 mod plan;
 mod preview;
 mod profile;
 mod roundtrip;
 mod run;
+mod switches;
 mod transit;
 mod validate;
 
@@ -86,14 +88,15 @@ impl Status {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| escaped(error).exit());
+    let args = switches::joined(std::env::args_os(), &transit::command());
+    let cli = Cli::try_parse_from(args).unwrap_or_else(|error| escaped(error).exit());
     let console = Console::new(cli.quiet);
     let outcome = match cli.command {
         Command::Map(args) => map::run(*args, &console),
         Command::Transit(args) => transit::run(*args, &console),
         Command::Validate(args) => validate::run(args, &console),
         Command::Info(args) => info::run(args, &console),
-        Command::Dump(args) => dump::run(args),
+        Command::Dump(args) => dump::run(args, &console),
         Command::Pack(args) => pack::run(args, &console),
         Command::Run(args) => run::run(args, &console),
         Command::Plan(args) => plan::run(args, &console),

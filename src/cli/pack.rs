@@ -3,11 +3,12 @@
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
+use super::output::{Written, check_name};
 use super::{Console, Status};
 use crate::error::Result;
 use crate::store::output::refuse_overwriting;
 use crate::store::stream;
-use crate::verify;
+use crate::verify::{self, Format};
 
 /// Turn a dump back into a binary file
 #[derive(clap::Args)]
@@ -23,20 +24,28 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
+    let approve = |format| {
+        let written = match format {
+            Format::Mapsforge => Written::Map,
+            Format::Raptor => Written::Dataset,
+            Format::Hafas => Written::Reply,
+            // Packing it is refused.
+            Format::OsmPbf => return Ok(()),
+        };
+        check_name(&args.output, written, console)
+    };
     let report = if args.dump == Path::new("-") {
-        verify::pack(&mut io::stdin().lock(), "standard input", &args.output)?
+        let name = Path::new("standard input");
+        verify::pack_if(&mut io::stdin().lock(), name, &args.output, approve)?
     } else {
         refuse_overwriting(&args.output, &args.dump)?;
-        verify::pack(
-            &mut BufReader::with_capacity(1 << 16, stream::open(&args.dump)?),
-            &args.dump,
-            &args.output,
-        )?
+        let mut dump = BufReader::with_capacity(1 << 16, stream::open(&args.dump)?);
+        verify::pack_if(&mut dump, &args.dump, &args.output, approve)?
     };
-    report
-        .findings
-        .iter()
-        .for_each(|finding| console.note(finding));
+
+    for finding in &report.findings {
+        console.note(finding);
+    }
     let format = report.format.map(|format| format!(" ({format})"));
     console.note(format_args!(
         "Wrote {}{}",

@@ -1,7 +1,10 @@
 //! `mapwright preview`.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
+use super::console::STANDARD_OUTPUT;
+use super::output::{Written, check_name, is_standard};
 use super::{Console, Status};
 use crate::error::Result;
 use crate::format::mapsforge::MapFile;
@@ -18,7 +21,7 @@ use crate::text::byte_size;
 pub(super) struct Args {
     /// The map to draw
     map: PathBuf,
-    /// The picture to write
+    /// The picture to write, or - for standard output
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,
     /// The area to show: minLat,minLon,maxLat,maxLon [default: the whole map]
@@ -43,16 +46,28 @@ pub(super) fn run(
     console: &Console,
 ) -> Result<Status> {
     refuse_overwriting(&output, &map)?;
+    // A terminal has no use for the bytes, so there `-` is refused.
+    let is_piped = is_standard(&output) && !io::stdout().is_terminal();
+    if !is_piped {
+        check_name(&output, Written::Png, console)?;
+    }
+
     let Picture {
         png,
         width,
         height,
         zoom,
     } = preview::render(&MapFile::open(&map)?, Options { bbox, zoom, heat })?;
-    write_file(&output, &png)?;
+    let name = if is_piped {
+        console.result_bytes(&png)?;
+        STANDARD_OUTPUT.into()
+    } else {
+        write_file(&output, &png)?;
+        output.to_string_lossy()
+    };
+
     console.note(format_args!(
-        "Wrote {}: {width} × {height} pixels at zoom level {zoom}",
-        output.display()
+        "Wrote {name}: {width} × {height} pixels at zoom level {zoom}"
     ));
     if heat {
         console.note(format_args!(

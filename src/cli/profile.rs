@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 
+use super::output::{Written, check_name, is_standard};
 use super::{Console, Status};
 use crate::encode::map::profile::{BUILT_IN, Profile};
 use crate::error::Result;
@@ -53,8 +54,11 @@ pub(super) fn run(Args { command, output }: Args, console: &Console) -> Result<S
             Profile::load(&mapping)?.to_string()
         }
     };
-    match output {
-        Some(path) => write_file(&path, text.as_bytes())?,
+    match output.filter(|output| !is_standard(output)) {
+        Some(path) => {
+            check_name(&path, Written::Profile, console)?;
+            write_file(&path, text.as_bytes())?;
+        }
         None => console.result_raw(text)?,
     }
     Ok(Status::Done)

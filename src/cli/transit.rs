@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::BoolishValueParser;
-use clap::{ArgAction, ArgGroup};
+use clap::ArgGroup;
 use jiff::civil::Date;
 
+use super::output::{self, Written};
+use super::switches::with_optional_word;
 use super::{Console, Status};
 use crate::encode::transit::{
     self, Days, OutputFormat, PeriodSummary, Settings, StopsVersion, Summary,
@@ -18,7 +19,7 @@ use crate::text::{byte_size, grouped};
 #[derive(clap::Args)]
 #[command(
     group(ArgGroup::new("source").required(true).args(["feed", "input"])),
-    mut_args(optional_word),
+    mut_args(with_optional_word),
     override_usage = "mapwright transit <FEED> -o <DIR> [OPTIONS]",
     after_help = "Examples:\n  mapwright transit feed.zip -o monday --date 2027-03-01 --gen-transfers\n  \
                   mapwright transit feed.zip -o assets --split-by-periods --flat --stops-version 3"
@@ -94,19 +95,12 @@ const FILES: &str = "Files";
 /// Marks a switch that may also be followed by `true` or `false`, as the reference converter's are.
 const WORD: &str = "BOOL";
 
-fn optional_word(arg: clap::Arg) -> clap::Arg {
-    if arg.get_value_names().is_none_or(|names| names != [WORD]) {
-        return arg;
-    }
-    let word = BoolishValueParser::new();
-    arg.action(ArgAction::Set)
-        .num_args(0..=1)
-        .default_missing_value("true")
-        .value_parser(word)
-        .hide_possible_values(true)
+pub(super) fn command() -> clap::Command {
+    <Args as clap::Args>::augment_args(clap::Command::new("transit"))
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
+    output::check_name(&args.output, Written::Dataset, console)?;
     let mut settings = Settings::new(args.feed.or(args.input).unwrap_or_default(), &args.output)
         .split_by_periods(args.split_by_periods)
         .gen_transfers(args.gen_transfers)

@@ -18,7 +18,7 @@ pub(super) struct Args {
     /// Print one line of JSON for each path
     #[arg(long)]
     json: bool,
-    /// Fail on warnings too
+    /// Fail on warnings too, but not on notes
     #[arg(long)]
     strict: bool,
 }
@@ -62,6 +62,7 @@ fn print_json(
             "valid": valid,
             "errors": report.count(Severity::Error),
             "warnings": report.count(Severity::Warning),
+            "notes": report.count(Severity::Note),
             "findings": report.findings,
         }),
         Err(error) => {
@@ -71,15 +72,16 @@ fn print_json(
 }
 
 fn print_text(path: &Path, report: &Report, valid: bool, console: &Console) -> Result<()> {
-    let mut line = format!(
-        "{}: {}",
-        path.display(),
-        if valid { "valid" } else { "INVALID" }
-    );
+    let verdict = match (valid, report.is_other_kind) {
+        (true, _) => "valid",
+        (false, true) => "not checked",
+        (false, false) => "INVALID",
+    };
+    let mut line = format!("{}: {verdict}", path.display());
     if let Some(format) = report.format {
         line += &format!(" ({format})");
     }
-    for severity in [Severity::Error, Severity::Warning] {
+    for severity in [Severity::Error, Severity::Warning, Severity::Note] {
         match report.count(severity) {
             0 => {}
             1 => line += &format!(", 1 {severity}"),

@@ -6,4 +6,5 @@ pub mod hafas;
 pub mod mapsforge;
 pub(crate) mod pbf;
 pub mod raptor;
+pub(crate) mod recognise;
 pub(crate) mod wire;

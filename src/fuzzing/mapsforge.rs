@@ -13,7 +13,11 @@ use crate::format::mapsforge::{
     ValueType, Way, ZoomInterval,
 };
 use crate::geometry::{BoundingBox, Point, Role};
+use crate::limits::mapsforge::EARLIEST_DATE;
 use crate::verify::{self, DumpFormat, DumpOptions, Format, Input};
+
+/// The end of the year 9998, in milliseconds since 1970.
+const LATEST_DATE: i64 = 253_370_764_800_000;
 
 /// Any bytes go through every command. A valid map must be readable, and survive a dump if it round-trips.
 pub fn mapsforge_bytes(data: &[u8]) {
@@ -42,7 +46,7 @@ pub fn mapsforge_bytes(data: &[u8]) {
     }
 }
 
-/// Any model is read back as it was written.
+/// Any model that is written is valid, and is read back as it was.
 pub fn mapsforge_model(data: &[u8]) {
     let Ok((header, tiles)) = model(&mut Unstructured::new(data)) else {
         return;
@@ -52,10 +56,16 @@ pub fn mapsforge_model(data: &[u8]) {
         Cursor::new(Vec::new()),
     );
     let mut writer = MapWriter::new(&mut file, header.clone()).unwrap();
-    grid.tiles()
-        .zip(&tiles)
-        .for_each(|(id, tile)| writer.tile(0, id, tile.clone()).unwrap());
+    for (id, tile) in grid.tiles().zip(&tiles) {
+        if let Err(error) = writer.tile(0, id, tile.clone()) {
+            // A label, or a point on the very rim.
+            return assert!(error.to_string().contains("off the globe"), "{error}");
+        }
+    }
     writer.finish().unwrap();
+    let report = verify::validate(&Input::from_bytes(file.get_ref())).unwrap();
+    assert!(report.is_valid(), "{:?}", report.findings);
+
     let map = MapFile::from_bytes(file.get_ref()).unwrap();
     let Header {
         file_size,
@@ -116,7 +126,7 @@ fn model(u: &mut Unstructured<'_>) -> Result<(Header, Vec<Tile<'static>>)> {
     let header = Header {
         version: u.int_in_range(3..=5)?,
         file_size: 0,
-        created_millis: u.arbitrary()?,
+        created_millis: u.int_in_range(EARLIEST_DATE..=LATEST_DATE)?,
         bounds: BoundingBox {
             min: corner,
             max: far,
@@ -213,7 +223,8 @@ fn way(u: &mut Unstructured<'_>) -> Result<Way<'static>> {
     Ok(Way {
         sub_tiles: u.arbitrary()?,
         reference: optional(u, text)?,
-        label: optional(u, point)?,
+        // With several blocks, the official reader would mostly put a label off the globe.
+        label: optional(u, point)?.filter(|_| shape.polygon_count() == 1),
         encoding: *u.choose(&[Encoding::SingleDelta, Encoding::DoubleDelta])?,
         needless_block_count: shape.polygon_count() == 1 && u.arbitrary()?,
         shape,

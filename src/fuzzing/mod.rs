@@ -6,3 +6,4 @@ pub mod map;
 pub mod mapsforge;
 pub mod pipeline;
 pub mod raptor;
+pub mod recognise;

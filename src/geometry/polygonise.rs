@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::ring::encloses;
-use super::tangle::{self, Unfinished};
+use super::tangle::{self, Contact, Segment, Unfinished};
 use super::{BoundingBox, Role, Shape, overlay};
 
 /// Crossings allowed beyond four for each point. Repair makes a point of each, and n points can cross n² times.
@@ -22,8 +22,20 @@ pub(crate) enum Outcome {
     Hopeless,
 }
 
-/// Makes valid polygons, with clockwise outer rings, of what closed rings fill by the even-odd rule.
+/// Makes valid polygons, with clockwise outer rings, of what closed rings fill.
+///
+/// A ring that runs over itself fills all that it goes round, however often. Between rings the even-odd rule holds,
+/// so one inside another is a hole.
 pub(crate) fn polygonise(shape: &mut Shape) -> Outcome {
+    make_valid(shape, |rings| overlay::even_odd(&unwound(rings)))
+}
+
+/// As [`polygonise`], for rings whose winding means nothing, as that of clipped ones does.
+pub(crate) fn polygonise_even_odd(shape: &mut Shape) -> Outcome {
+    make_valid(shape, overlay::even_odd)
+}
+
+fn make_valid(shape: &mut Shape, redraw: impl Fn(&Shape) -> Shape) -> Outcome {
     if shape.is_empty() {
         return Outcome::Sound;
     }
@@ -32,7 +44,7 @@ pub(crate) fn polygonise(shape: &mut Shape) -> Outcome {
         return Outcome::Hopeless;
     }
     if contacts > 0 {
-        *shape = overlay::even_odd(shape);
+        *shape = redraw(shape);
         return Outcome::Redrawn;
     }
     if shape.paths().len() > 1 {
@@ -44,6 +56,37 @@ pub(crate) fn polygonise(shape: &mut Shape) -> Outcome {
     }
     shape.orient();
     Outcome::Sound
+}
+
+/// Replaces each ring that runs over itself by the outline of what it goes round.
+///
+/// A ring that only touches itself at a point, or goes out and back along one line, is left alone: that is how a
+/// single way draws a hole, whichever way it then turns.
+fn unwound(rings: &Shape) -> Shape {
+    let ends = |segment: Segment| {
+        let ring = &rings.path(segment.path as usize)[segment.point as usize..];
+        (ring[0], ring[1])
+    };
+    let mut overruns = vec![false; rings.paths().len()];
+    // The same search has just been seen to finish.
+    let _ = tangle::contacts(rings, |first, second, contact| {
+        let (from, to) = ends(first);
+        if first.path == second.path && contact == Contact::Elsewhere && ends(second) != (to, from)
+        {
+            overruns[first.path as usize] = true;
+        }
+        ControlFlow::Continue(())
+    });
+
+    let mut plain = Shape::with_capacity(rings.points().len());
+    for (ring, overruns) in rings.paths().zip(overruns) {
+        if overruns {
+            plain.append(&overlay::union(&Shape::from_path(ring), &Shape::default()));
+        } else {
+            plain.push_path(ring, Role::Outer);
+        }
+    }
+    plain
 }
 
 fn count_contacts(rings: &Shape) -> (usize, ControlFlow<Unfinished>) {

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use super::clip::{Clipper, area_within};
 use super::index::{Gap, ShapeIndex};
-use super::polygonise::polygonise;
+use super::polygonise::polygonise_even_odd;
 use super::region::Region;
 use super::ring::{encloses, fills, rectangle, segment_meets, twice_area};
 use super::simplify::Simplifier;
@@ -82,7 +82,7 @@ proptest! {
     #[test]
     fn repair_keeps_the_fill_and_gives_each_hole_to_its_own_ring(shape in rings(), frame in frame()) {
         let mut valid = shape.clone();
-        polygonise(&mut valid);
+        polygonise_even_odd(&mut valid);
         let clipped = area_within(&valid, frame);
         let in_polygon = |shape: &Shape, at| {
             shape.polygons().map(|mut rings| encloses(rings.next().unwrap(), at) && !rings.any(|hole| encloses(hole, at))).filter(|&is| is).count()

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::text_file;
 use crate::error::{Error, Place, Result};
+use crate::format::recognise::{FileKind, advise};
 use crate::geometry::polygonise::{Outcome, is_hopeless, polygonise};
 use crate::geometry::{Point, Role, Shape, overlay};
 use crate::limits::osm::POLYGON_FILE_BYTES;
@@ -13,7 +14,18 @@ use crate::text::quoted;
 
 /// Valid polygons, and at least one.
 pub(crate) fn read(path: &Path) -> Result<Shape> {
-    parse(path, &text_file::read_capped(path, POLYGON_FILE_BYTES)?)
+    const TAKEN: [FileKind; 2] = [FileKind::Poly, FileKind::GeoJson];
+
+    text_file::read_capped(path, POLYGON_FILE_BYTES)
+        .and_then(|bytes| parse(path, &bytes))
+        .map_err(|error| {
+            advise(
+                error,
+                FileKind::at(path),
+                &TAKEN,
+                "a .poly or GeoJSON polygon",
+            )
+        })
 }
 
 pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Shape> {

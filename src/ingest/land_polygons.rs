@@ -1,16 +1,20 @@
 //! Reads the land inside a box from a shapefile of polygons: plain, zipped, or in a folder.
+//!
+//! Its coordinates are WGS84 degrees (EPSG:4326) or Web Mercator metres (EPSG:3857).
 
+use std::f64::consts::PI;
 use std::fs;
 use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use nom::bytes::complete::take;
 use nom::number::complete::{be_u32, le_f64, le_u32};
 
 use crate::error::{Error, Place, Result};
+use crate::format::recognise::{FileKind, advise};
 use crate::format::wire::{Parsed, repeated};
 use crate::geometry::clip::area_within;
-use crate::geometry::polygonise::{Outcome, polygonise};
+use crate::geometry::polygonise::{Outcome, polygonise_even_odd};
 use crate::geometry::{BoundingBox, Point, Role, Shape};
 use crate::limits::osm::{LAND_POINTS, SHAPE_RECORD_BYTES, SHAPEFILE_BYTES};
 use crate::store::source::Source;
@@ -25,6 +29,13 @@ const POLYGON_TYPES: [u32; 3] = [5, 15, 25];
 const NULL_TYPE: u32 = 0;
 const REMEDY: &str = "Use land-polygons-split-4326.zip from osmdata.openstreetmap.de";
 
+/// The standard polygons reach a hair past the antimeridian.
+const MOST_DEGREES: f64 = 181.0;
+/// From the prime meridian to the antimeridian in Web Mercator.
+const HALF_EQUATOR_METRES: f64 = PI * 6_378_137.0;
+/// Of a .prj file. It is one line, and the name comes first.
+const PRJ_BYTES: u64 = 4096;
+
 pub(crate) struct LandPolygons {
     source: Source<'static>,
     is_zip: bool,
@@ -33,9 +44,23 @@ pub(crate) struct LandPolygons {
 impl LandPolygons {
     /// Checks that the file is there and of the right kind, without reading its polygons.
     pub fn open(path: &Path) -> Result<Self> {
-        let path = match fs::read_dir(path) {
-            Ok(entries) => only_shapefile(path, entries.flatten().map(|entry| entry.path()))?,
-            Err(_) => path.to_owned(),
+        const TAKEN: [FileKind; 2] = [FileKind::Shapefile, FileKind::Zip];
+
+        Self::find(path).map_err(|error| {
+            advise(
+                error,
+                FileKind::at(path),
+                &TAKEN,
+                "a shapefile of land polygons",
+            )
+        })
+    }
+
+    fn find(path: &Path) -> Result<Self> {
+        let path = if path.is_dir() {
+            shapefile_in_folder(path)?
+        } else {
+            path.to_owned()
         };
         let source = Source::open(&path)?;
         let land = LandPolygons {
@@ -55,7 +80,14 @@ impl LandPolygons {
         let path = self.source.path();
         let mut file = BufReader::with_capacity(1 << 16, self.source.reader());
         if !self.is_zip {
-            return read(&mut Stream::new(path, &mut file));
+            let prj = ["prj", "PRJ"]
+                .iter()
+                .find_map(|extension| Source::open(&path.with_extension(extension)).ok());
+            let declared = prj.map_or(Declared::Nothing, |prj| Declared::read(prj.reader()));
+            return read(&mut Stream {
+                declared,
+                ..Stream::new(path, &mut file)
+            });
         }
         let damaged = |cause: &str| Error::invalid(path, Place::Whole, cause, REMEDY);
         let invalid = |error| match error {
@@ -70,33 +102,122 @@ impl LandPolygons {
             path,
             names.iter().filter(|name| !name.starts_with("__MACOSX")),
         )?;
-        read(&mut Stream::new(
-            path,
-            &mut archive.by_name(name).map_err(invalid)?,
-        ))
+        let prj_name = Path::new(name).with_extension("prj");
+        let declared = match names
+            .iter()
+            .find(|name| prj_name.as_os_str().eq_ignore_ascii_case(name))
+        {
+            Some(prj) => Declared::read(archive.by_name(prj).map_err(invalid)?),
+            None => Declared::Nothing,
+        };
+        let mut entry = archive.by_name(name).map_err(invalid)?;
+        read(&mut Stream {
+            declared,
+            ..Stream::new(path, &mut entry)
+        })
     }
 }
 
-fn only_shapefile<P: AsRef<Path>>(container: &Path, names: impl Iterator<Item = P>) -> Result<P> {
-    let is_shapefile = |name: &P| {
-        name.as_ref()
+/// Unpacking the standard archive leaves the shapefile one folder down.
+fn shapefile_in_folder(folder: &Path) -> Result<PathBuf> {
+    let entries = |folder: &Path| {
+        let listing = fs::read_dir(folder).into_iter().flatten().flatten();
+        listing.map(|entry| entry.path()).collect::<Vec<_>>()
+    };
+    let mut paths = entries(folder);
+    if !paths.iter().any(|path| is_shapefile(path)) {
+        paths = paths.iter().flat_map(|path| entries(path)).collect();
+    }
+    only_shapefile(folder, paths.into_iter())
+}
+
+fn is_shapefile(path: &Path) -> bool {
+    // macOS keeps a file's attributes in a twin of this name.
+    let is_twin = path
+        .file_name()
+        .is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
+    !is_twin
+        && path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("shp"))
-    };
-    // macOS keeps a file's attributes in a twin of this name.
-    let is_twin = |name: &P| {
-        name.as_ref()
-            .file_name()
-            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
-    };
-    let mut found: Vec<_> = names
-        .filter(|name| is_shapefile(name) && !is_twin(name))
-        .collect();
+}
+
+fn only_shapefile<P: AsRef<Path>>(container: &Path, names: impl Iterator<Item = P>) -> Result<P> {
+    let mut found: Vec<_> = names.filter(|name| is_shapefile(name.as_ref())).collect();
     let cause = format!("it holds {} .shp files, not one", found.len());
     found
         .pop()
         .filter(|_| found.is_empty())
         .ok_or_else(|| Error::invalid(container, Place::Whole, cause, REMEDY))
+}
+
+/// What the .prj file says about coordinates that are not degrees.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Declared {
+    Nothing,
+    WebMercator,
+    Other,
+}
+
+impl Declared {
+    fn read(prj: impl Read) -> Self {
+        /// Parts of the names under which GDAL, ESRI and older tools know EPSG:3857.
+        const NAMES: [&str; 6] = [
+            "pseudomercator",
+            "webmercator",
+            "mercatorauxiliarysphere",
+            "googlemaps",
+            "popularvisualisation",
+            "epsg3857",
+        ];
+        let mut text = Vec::new();
+        // What could be read is enough to find a name in, or to find none.
+        let _ = prj.take(PRJ_BYTES).read_to_end(&mut text);
+        text.retain(u8::is_ascii_alphanumeric);
+        let text = String::from_utf8_lossy(&text).to_ascii_lowercase();
+
+        if text.is_empty() {
+            Declared::Nothing
+        } else if NAMES.iter().any(|name| text.contains(name)) {
+            Declared::WebMercator
+        } else {
+            Declared::Other
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Units {
+    Degrees,
+    WebMercator,
+}
+
+impl Units {
+    fn point(self, x: f64, y: f64) -> Point {
+        let radians = |metres: f64| metres / HALF_EQUATOR_METRES * PI;
+        let (lon, lat) = match self {
+            Units::Degrees => (x, y),
+            Units::WebMercator => (
+                radians(x).to_degrees(),
+                radians(y).sinh().atan().to_degrees(),
+            ),
+        };
+        // The standard polygons reach a hair past the antimeridian and the pole.
+        Point::from_degrees(lat.clamp(-90.0, 90.0), lon.clamp(-180.0, 180.0)).unwrap_or_default()
+    }
+
+    fn bounds(self, [west, south, east, north]: [f64; 4]) -> BoundingBox {
+        BoundingBox {
+            min: self.point(west, south),
+            max: self.point(east, north),
+        }
+    }
+}
+
+struct FileHeader {
+    len: u64,
+    units: Units,
+    extent: BoundingBox,
 }
 
 /// A `.shp` file, read from front to back.
@@ -105,6 +226,7 @@ pub(crate) struct Stream<'a> {
     input: &'a mut dyn Read,
     offset: u64,
     buffer: Vec<u8>,
+    declared: Declared,
 }
 
 impl<'a> Stream<'a> {
@@ -114,6 +236,7 @@ impl<'a> Stream<'a> {
             input,
             offset: 0,
             buffer: Vec::new(),
+            declared: Declared::Nothing,
         }
     }
 
@@ -149,8 +272,7 @@ impl<'a> Stream<'a> {
             .map_err(|_| self.invalid(self.offset - len, "a record's counts do not fit its size"))
     }
 
-    /// Returns the length of the file.
-    fn header(&mut self) -> Result<u64> {
+    fn header(&mut self) -> Result<FileHeader> {
         let (code, len, (kind, extent)) = self.next(HEADER_BYTES, |input| {
             let (input, code) = be_u32(input)?;
             let (input, _unused) = take(20usize)(input)?;
@@ -160,21 +282,43 @@ impl<'a> Stream<'a> {
             Ok((input, (code, 2 * u64::from(words), head)))
         })?;
         if code != FILE_CODE || len > SHAPEFILE_BYTES {
-            Err(self.invalid(0, "this is not a shapefile"))
-        } else if !POLYGON_TYPES.contains(&kind) {
-            Err(self.invalid(32, format!("the shapes are of type {kind}, not polygons")))
-        } else if extent.iter().any(|edge| edge.abs() > 181.0) {
-            Err(self.invalid(
-                36,
-                "the coordinates are not WGS84 degrees within ±180; they may be Mercator metres",
-            ))
-        } else {
-            Ok(len)
+            return Err(self.invalid(0, "this is not a shapefile"));
         }
+        if !POLYGON_TYPES.contains(&kind) {
+            return Err(self.invalid(32, format!("the shapes are of type {kind}, not polygons")));
+        }
+
+        let exceeds = |most: f64| extent.iter().any(|edge| edge.abs() > most);
+        let units = if !exceeds(MOST_DEGREES) {
+            Units::Degrees
+        } else if self.declared != Declared::Other {
+            Units::WebMercator
+        } else {
+            let cause = "the coordinates are neither WGS84 degrees nor, by the .prj file, Web Mercator metres";
+            return Err(self.invalid(36, cause));
+        };
+        Ok(FileHeader {
+            len,
+            units,
+            extent: units.bounds(extent),
+        })
     }
 
     pub fn within(&mut self, bounds: BoundingBox) -> Result<Shape> {
-        let (end, mut land) = (self.header()?, Shape::default());
+        let FileHeader {
+            len: end,
+            units,
+            extent,
+        } = self.header()?;
+        // Metres of another projection would put the land elsewhere, and flood the map without a word.
+        let is_assumed = units == Units::WebMercator && self.declared == Declared::Nothing;
+        if is_assumed && !extent.intersects(bounds) {
+            let cause = "the coordinates are not degrees, no .prj file says what they are, \
+                         and as Web Mercator metres they miss the map";
+            return Err(self.invalid(36, cause));
+        }
+
+        let mut land = Shape::default();
         while self.offset < end {
             let start = self.offset;
             let len = self.next(RECORD_HEAD_BYTES, |input| be_u32(&input[4..]))?;
@@ -187,23 +331,18 @@ impl<'a> Stream<'a> {
                 self.advance(len, false)?;
                 continue;
             };
-            let (kind, [west, south, east, north]) = self.next(SHAPE_HEAD_BYTES, shape_head)?;
+            let (kind, extent) = self.next(SHAPE_HEAD_BYTES, shape_head)?;
             if kind != NULL_TYPE && !POLYGON_TYPES.contains(&kind) {
                 return Err(
                     self.invalid(start, format!("a record is of type {kind}, not a polygon"))
                 );
             }
-            if kind == NULL_TYPE
-                || !bounds.intersects(BoundingBox {
-                    min: point(west, south),
-                    max: point(east, north),
-                })
-            {
+            if kind == NULL_TYPE || !bounds.intersects(units.bounds(extent)) {
                 self.advance(rest, false)?;
                 continue;
             }
-            let mut polygons = area_within(&self.next(rest, rings)?, bounds);
-            if polygonise(&mut polygons) == Outcome::Hopeless
+            let mut polygons = area_within(&self.next(rest, |input| rings(input, units))?, bounds);
+            if polygonise_even_odd(&mut polygons) == Outcome::Hopeless
                 || land.points().len() + polygons.points().len() > LAND_POINTS
             {
                 return Err(self.invalid(
@@ -227,13 +366,8 @@ fn shape_head(input: &[u8]) -> Parsed<'_, (u32, [f64; 4])> {
     Ok((input, (kind, [edges[0], edges[1], edges[2], edges[3]])))
 }
 
-/// The standard polygons reach a hair past the antimeridian and the pole.
-fn point(lon: f64, lat: f64) -> Point {
-    Point::from_degrees(lat.clamp(-90.0, 90.0), lon.clamp(-180.0, 180.0)).unwrap_or_default()
-}
-
 /// Which rings are holes is left to the even-odd rule, as writers disagree about winding.
-fn rings(input: &[u8]) -> Parsed<'_, Shape> {
+fn rings(input: &[u8], units: Units) -> Parsed<'_, Shape> {
     let (input, parts) = le_u32(input)?;
     let (input, points) = le_u32(input)?;
     let (input, starts) = take(4 * u64::from(parts) as usize)(input)?;
@@ -249,9 +383,9 @@ fn rings(input: &[u8]) -> Parsed<'_, Shape> {
         while starts.next_if(|&start| start <= index).is_some() {
             shape.end_ring(Role::Outer);
         }
-        let (input, lon) = le_f64(coordinates)?;
-        let (input, lat) = le_f64(input)?;
-        shape.line_to(point(lon, lat));
+        let (input, x) = le_f64(coordinates)?;
+        let (input, y) = le_f64(input)?;
+        shape.line_to(units.point(x, y));
         coordinates = input;
     }
     shape.end_ring(Role::Outer);

@@ -101,10 +101,15 @@ pub(super) fn check(
 ) -> Result<()> {
     let report = verify::validate(input)?;
     let is_strict = stages.iter().any(|stage| stage.strict);
+    let least = if is_strict {
+        Severity::Warning
+    } else {
+        Severity::Error
+    };
     let worst = report
         .findings
         .first()
-        .filter(|finding| is_strict || finding.severity == Severity::Error);
+        .filter(|finding| finding.severity >= least);
     product.failures.extend(worst.map(ToString::to_string));
     product.format = report.format;
     let is_valid = report.is_valid();

@@ -13,8 +13,8 @@ use self::view::View;
 use crate::error::{Error, Result};
 use crate::format::mapsforge::grid::TileGrid;
 use crate::format::mapsforge::{MapFile, Shape, Tag, TileData};
-use crate::geometry::BoundingBox;
-use crate::geometry::ring::is_closed;
+use crate::geometry::ring::{is_closed, segment_bounds};
+use crate::geometry::{BoundingBox, Point};
 
 /// The sizes at which a tile is coloured coolest and hottest.
 pub(crate) const HEAT_RANGE: (u64, u64) = (1_000, 2_500_000);
@@ -42,6 +42,7 @@ pub(crate) fn render(map: &MapFile<'_>, options: Options) -> Result<Picture> {
     let styles = header.way_tags.iter().map(|tag| Style::of(tag)).collect();
     let painter = Painter {
         view: &view,
+        bounds: header.bounds,
         styles,
     };
     each_tile(map, &view, view.zoom, |tile, area| {
@@ -108,6 +109,8 @@ fn each_tile(
 
 struct Painter<'a> {
     view: &'a View,
+    /// Of the map.
+    bounds: BoundingBox,
     /// For each entry of the table of way tags.
     styles: Vec<Option<Style>>,
 }
@@ -119,6 +122,7 @@ impl Painter<'_> {
         let Some(mut sheet) = Pixmap::new(area.width() as u32, area.height() as u32) else {
             return Ok(());
         };
+        let frame = data.id().bounds().intersection(self.bounds);
         let shift = Transform::from_translate(-area.x(), -area.y());
         let style = |tags: &[Tag<'_>]| {
             tags.iter()
@@ -131,7 +135,8 @@ impl Painter<'_> {
             .collect();
         ways.sort_by_key(|(way, style)| (way.layer, style.order));
         for (way, style) in ways {
-            let Some(path) = self.path(&way.shape) else {
+            let cut_to = matches!(style.ink, Ink::Line(..)).then_some(frame);
+            let Some(path) = self.path(&way.shape, cut_to) else {
                 continue;
             };
             match style.ink {
@@ -183,23 +188,32 @@ impl Painter<'_> {
         Ok(())
     }
 
-    fn path(&self, shape: &Shape) -> Option<tiny_skia::Path> {
+    /// With `cut_to`, a ring lacks the stretches that cutting it to that box has added.
+    fn path(&self, shape: &Shape, cut_to: Option<BoundingBox>) -> Option<tiny_skia::Path> {
         let mut path = PathBuilder::new();
         for points in shape.paths() {
-            for (index, (x, y)) in points
-                .iter()
-                .map(|&point| self.view.project(point))
-                .enumerate()
-            {
-                if index == 0 {
-                    path.move_to(x, y)
+            let frame = cut_to.filter(|_| is_closed(points));
+            let mut previous = None;
+            for &point in points {
+                let (x, y) = self.view.project(point);
+                let is_cut = |from| frame.is_some_and(|frame| runs_outside(from, point, frame));
+                if previous.is_none_or(is_cut) {
+                    path.move_to(x, y);
                 } else {
-                    path.line_to(x, y)
+                    path.line_to(x, y);
                 }
+                previous = Some(point);
             }
         }
         path.finish()
     }
+}
+
+/// Whether a segment stays on or beyond one edge of a box. A tile's margin is too narrow to hide it at low zoom.
+fn runs_outside(from: Point, to: Point, frame: BoundingBox) -> bool {
+    // Writers round the edge of a tile either way.
+    const ROUNDING: i32 = 2;
+    !segment_bounds(from, to).intersects(frame.grown(-ROUNDING, -ROUNDING))
 }
 
 fn colour(rgb: u32, alpha: u8) -> Color {

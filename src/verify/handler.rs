@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{DumpOptions, DumpWriter, Info, Input, RoundTrip};
 use crate::error::{Error, Result};
 use crate::finding::Findings;
+use crate::format::recognise::FileKind;
 
 /// A supported file format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,6 +29,10 @@ impl Format {
     /// Recognises the format of an input by its content.
     pub fn of(input: &Input<'_>) -> Result<Option<Format>> {
         let head = input.head()?;
+        // Heights can look like the weak signs below: zeros, or a version of HAFAS.
+        if input.kind() == Some(FileKind::Hgt) {
+            return Ok(None);
+        }
         // RAPTOR's magic is exact. The next two are recognised even if damaged, and HAFAS has the weakest signature.
         let formats = [
             Format::Raptor,
@@ -51,7 +56,11 @@ impl Format {
 
     /// The error for asking this format for something that it does not have.
     pub(super) fn lacks(self, what: &str) -> Error {
-        Error::settings(format!("{what} is not available for {self} files"))
+        let mut message = format!("{what} is not available for {self} files");
+        if self == Format::OsmPbf {
+            message = format!("{message}. {}", FileKind::OsmPbf.advice());
+        }
+        Error::settings(message)
     }
 }
 

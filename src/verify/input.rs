@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::format::recognise::{FileKind, HEAD_BYTES};
 use crate::store::source::Source;
 
 /// Bytes in memory, a file, or a folder that holds a dataset.
@@ -57,10 +58,17 @@ impl<'a> Input<'a> {
         }
     }
 
+    pub(crate) fn kind(&self) -> Option<FileKind> {
+        match &self.0 {
+            Kind::Source(source) => FileKind::of_source(source),
+            Kind::Folder(path) => FileKind::at(path),
+        }
+    }
+
     /// Enough of the first bytes to tell the format. Empty for a folder.
     pub(crate) fn head(&self) -> Result<Cow<'a, [u8]>> {
         match &self.0 {
-            Kind::Source(source) => source.read(0, 4096),
+            Kind::Source(source) => source.read(0, HEAD_BYTES),
             Kind::Folder(_) => Ok(Cow::Borrowed(&[])),
         }
     }

@@ -46,6 +46,7 @@ pub fn validate(input: &Input<'_>) -> Result<Report> {
     Ok(Report {
         format,
         findings: findings.into_vec(),
+        is_other_kind: format.is_none() && unknown::other_kind(input).is_some(),
     })
 }
 
@@ -93,8 +94,21 @@ pub fn pack(
     name: impl AsRef<Path>,
     output: impl AsRef<Path>,
 ) -> Result<Report> {
-    let (format, mut reader) = DumpReader::open(dump, name.as_ref())?;
-    let (output, mut findings) = (output.as_ref(), Findings::default());
+    pack_if(dump, name.as_ref(), output.as_ref(), |_| Ok(()))
+}
+
+/// `approve` learns the dump's format before anything is written, and may refuse.
+#[cfg(feature = "pack")]
+pub(crate) fn pack_if(
+    dump: &mut dyn std::io::BufRead,
+    name: &Path,
+    output: &Path,
+    approve: impl FnOnce(Format) -> Result<()>,
+) -> Result<Report> {
+    let (format, mut reader) = DumpReader::open(dump, name)?;
+    approve(format)?;
+
+    let mut findings = Findings::default();
     // Each leaves `output` untouched unless the new file is valid.
     match format {
         Format::Mapsforge => mapsforge::pack(&mut reader, output, &mut findings)?,
@@ -105,6 +119,7 @@ pub fn pack(
     Ok(Report {
         format: Some(format),
         findings: findings.into_vec(),
+        is_other_kind: false,
     })
 }
 
@@ -116,10 +131,6 @@ pub fn round_trip(input: &Input<'_>) -> Result<RoundTrip> {
 fn known_format(input: &Input<'_>) -> Result<Format> {
     match Format::of(input)? {
         Some(format) => Ok(format),
-        None => Err(crate::format::wire::refusal(
-            input.path(),
-            unknown::finding(input)?,
-            unknown::REMEDY,
-        )),
+        None => Err(unknown::error(input)?),
     }
 }

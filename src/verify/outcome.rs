@@ -16,6 +16,8 @@ pub struct Report {
     pub format: Option<Format>,
     /// Errors first. Only the first few of each code are kept; see [`Finding::repeats`].
     pub findings: Vec<Finding>,
+    /// It is a sound file for all we know, but of a kind that is not checked.
+    pub(crate) is_other_kind: bool,
 }
 
 impl Report {
@@ -24,9 +26,9 @@ impl Report {
         self.count(Severity::Error) == 0
     }
 
-    /// Whether there is neither an error nor a warning.
+    /// Whether there is neither an error nor a warning. There may be notes.
     pub fn is_strictly_valid(&self) -> bool {
-        self.findings.is_empty()
+        self.is_valid() && self.count(Severity::Warning) == 0
     }
 
     /// How many findings have this severity, including those not kept.

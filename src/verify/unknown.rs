@@ -1,8 +1,10 @@
 //! Says what a file is when it is none of our formats.
 
 use super::Input;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::finding::{Finding, rules};
+use crate::format::recognise::{FileKind, advise};
+use crate::format::wire::refusal;
 
 rules! {
     EMPTY: Error "file.empty" "The file has no bytes.";
@@ -10,42 +12,49 @@ rules! {
     UNKNOWN_FORMAT: Error "file.unknown-format" "The file or folder is in none of the supported formats.";
 }
 
-pub(super) const REMEDY: &str =
-    "Give a Mapsforge map, an OSM PBF file, a RAPTOR dataset or a HAFAS reply";
+const WANTED: &str = "a file that this command takes";
+const REMEDY: &str = "Give a Mapsforge map, an OSM PBF file, a RAPTOR dataset or a HAFAS reply";
+
+/// The kind of an input that is not damaged, but meant for something else.
+pub(super) fn other_kind(input: &Input<'_>) -> Option<FileKind> {
+    // A web page stands where a download has failed.
+    input.kind().filter(|&kind| kind != FileKind::WebPage)
+}
 
 pub(super) fn finding(input: &Input<'_>) -> Result<Finding> {
-    if input.folder().is_some() {
-        return Ok(Finding::new(
-            UNKNOWN_FORMAT,
-            0,
-            "the folder holds no RAPTOR dataset",
-        ));
-    }
-    let head = input.head()?;
-    let text = String::from_utf8_lossy(&head).to_ascii_lowercase();
-    let text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
     let unknown = |message: &str| Finding::new(UNKNOWN_FORMAT, 0, message);
-    Ok(if head.is_empty() {
+    let head = input.head()?;
+    Ok(if is_web_page(&head) {
+        let message =
+            "this is an HTML page, not binary data: the server probably sent an error page";
+        Finding::new(WEB_PAGE, 0, message)
+    } else if let Some(kind) = other_kind(input) {
+        unknown(&format!("this is {kind}, not {WANTED}. {}", kind.advice()))
+    } else if input.folder().is_some() {
+        unknown("the folder holds no RAPTOR dataset")
+    } else if head.is_empty() {
         Finding::new(EMPTY, 0, "the file is empty")
-    } else if text.starts_with('<')
-        && ["<html", "<!doctype html", "<body"]
-            .iter()
-            .any(|tag| text.contains(tag))
-    {
-        Finding::new(
-            WEB_PAGE,
-            0,
-            "this is an HTML page, not binary data: the server probably sent an error page",
-        )
-    } else if head.starts_with(b"PK\x03\x04") {
-        unknown("this is a zip archive, which must be unpacked first")
     } else if head.iter().all(|&byte| byte == 0) {
         unknown("the file starts with zeros, as a download that stopped early does")
-    } else if text.starts_with('<') {
-        unknown("this is XML text, not one of the binary formats")
     } else {
         unknown("the first bytes belong to none of the supported formats")
     })
+}
+
+/// The error of a command that cannot do without knowing the format.
+pub(super) fn error(input: &Input<'_>) -> Result<Error> {
+    let finding = finding(input)?;
+    let kind = other_kind(input).filter(|_| finding.code == UNKNOWN_FORMAT.code);
+    let error = refusal(input.path(), finding, REMEDY);
+    Ok(advise(error, kind, &[], WANTED))
+}
+
+/// Error pages are often not well formed, so any of their tags will do.
+fn is_web_page(head: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(head).to_ascii_lowercase();
+    let text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+    let tags = ["<html", "<!doctype html", "<body"];
+    text.starts_with('<') && tags.iter().any(|tag| text.contains(tag))
 }
 
 #[test]

@@ -9,6 +9,7 @@ use super::read::{self, Failure, PRELUDE_BYTES, Sections, TagTypes, TileContext}
 use super::{Header, Poi, SubFile, Tile, TileId, Way, rules};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Rule};
+use crate::format::recognise::{FileKind, advise};
 use crate::format::wire::{Region, refusal};
 use crate::geometry::Point;
 use crate::store::source::Source;
@@ -103,17 +104,16 @@ impl<'a> MapFile<'a> {
         &self,
         sub_file: &SubFile,
     ) -> impl Iterator<Item = Result<TileData<'_>>> + use<'_, 'a> {
-        let (map, index) = (
-            self.view(),
-            Index::new(&self.source, self.header(), *sub_file),
-        );
-        // An index that does not fit is one error, not one for each of up to 2^40 tiles.
-        (0..index.as_ref().map_or(1, |index| index.grid.len())).map(move |position| {
-            let index = index
-                .as_ref()
-                .map_err(|finding| map.refuse(finding.clone()))?;
-            map.read_tile(index, &index.slot(position)?)
-        })
+        let map = self.view();
+        let (index, failure) = match map.sound_index_of(sub_file) {
+            Ok(index) => (Some(index), None),
+            // An index that does not fit is one error, not one for each of up to 2^40 tiles.
+            Err(error) => (None, Some(Err(error))),
+        };
+        let tiles = index.into_iter().flat_map(move |index| {
+            (0..index.grid.len()).map(move |position| map.read_tile(&index, &index.slot(position)?))
+        });
+        failure.into_iter().chain(tiles)
     }
 }
 
@@ -151,7 +151,15 @@ impl Head {
     }
 
     pub fn require(source: &Source<'_>) -> Result<Self> {
-        Self::read(source)?.map_err(|finding| refusal(source.path(), finding, REMEDY))
+        Self::read(source)?.map_err(|finding| {
+            let error = refusal(source.path(), finding, REMEDY);
+            advise(
+                error,
+                FileKind::of_source(source),
+                &[FileKind::Map],
+                "a Mapsforge map",
+            )
+        })
     }
 }
 
@@ -193,6 +201,14 @@ impl<'m> MapView<'m> {
         self.misfit(&index)?.map_or(Ok(index), |finding| {
             Err(self.refuse(finding.at(format!("sub-file {number}"))))
         })
+    }
+
+    fn sound_index_of(self, sub_file: &SubFile) -> Result<Index<'m>> {
+        let sub_files = &self.header().sub_files;
+        match sub_files.iter().position(|own| own == sub_file) {
+            Some(number) => self.sound_index(number),
+            None => Err(Error::settings("the sub-file is not one of this map's")),
+        }
     }
 
     /// The finding for an index that does not end where the first tile starts.

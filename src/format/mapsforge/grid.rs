@@ -46,6 +46,19 @@ impl TileId {
         )
     }
 
+    /// The axis and the degrees on which the official reader throws, if it does on a point that this tile stores.
+    /// It adds offsets to the tile's exact corner, which is up to a microdegree from ours.
+    pub(crate) fn beyond_the_rim(self, point: Point) -> Option<(&'static str, f64)> {
+        let origin = self.origin();
+        let degrees = |to: i32, from: i32| (f64::from(to) - f64::from(from)) / 1e6;
+        let lat = north_edge(self.y, self.zoom) + degrees(point.lat, origin.lat);
+        let lon = west_edge(self.x, self.zoom) + degrees(point.lon, origin.lon);
+        if lat.abs() > 90.0 {
+            return Some(("latitude", lat));
+        }
+        (lon.abs() > 180.0).then_some(("longitude", lon))
+    }
+
     /// The area of the tile, to the microdegree.
     pub fn bounds(self) -> BoundingBox {
         let (near, far) = (

@@ -31,6 +31,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub(crate) mod check;
 mod file;
 pub(crate) mod grid;
 pub(crate) mod index;

@@ -12,6 +12,7 @@ rules! {
     BOUNDS: Error "mapsforge.header.bounds" "The bounding box is upside down or off the globe.";
     PROJECTION: Error "mapsforge.header.projection" "The projection is not Mercator.";
     START: Error "mapsforge.header.start" "The start position is off the globe, or the start zoom is above 22.";
+    DEBUG: Note "mapsforge.header.debug" "The map has debug signatures. The Mapsforge reader takes them, but VTM cannot read such a map.";
     TAG_COUNT: Error "mapsforge.header.tag-count" "A tag table has more than 32,767 entries, or more than fit.";
     TAG_ENTRY: Error "mapsforge.header.tag-entry" "An entry of a tag table has no `=`.";
     TAG_WILDCARD: Warning "mapsforge.header.tag-wildcard" "An entry of a tag table looks like a wildcard, but is none of `%b`, `%h`, `%i`, `%f` and `%s`.";

@@ -13,6 +13,7 @@ use zip::result::ZipError;
 
 use super::STOP_TIMES;
 use crate::error::{Error, Place, Result};
+use crate::format::recognise::{FileKind, advise};
 use crate::limits::gtfs::{TABLE_BYTES, ZIP_RATIO, ZIP_RATIO_FREE_BYTES};
 use crate::store::source::{Source, SourceReader};
 use crate::text::{byte_size, quoted};
@@ -47,6 +48,13 @@ impl Entry {
 
 impl Archive {
     pub fn open(path: &Path, wanted: &[&'static str]) -> Result<Self> {
+        const TAKEN: [FileKind; 2] = [FileKind::GtfsFeed, FileKind::Zip];
+
+        Self::list(path, wanted)
+            .map_err(|error| advise(error, FileKind::at(path), &TAKEN, "a GTFS feed"))
+    }
+
+    fn list(path: &Path, wanted: &[&'static str]) -> Result<Self> {
         let (zip, entries) = if path.is_dir() {
             (None, folder_entries(path)?)
         } else {

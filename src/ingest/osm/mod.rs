@@ -11,6 +11,7 @@ pub(crate) use block::{Block, Member, NodeId, RelationId, StringId, Tags, WayId}
 
 use crate::error::{Error, Place, Result};
 use crate::format::pbf::looks_like_pbf;
+use crate::format::recognise::{FileKind, advise};
 use crate::geometry::BoundingBox;
 use crate::progress::Progress;
 use crate::store::source::{Source, SourceReader};
@@ -37,6 +38,25 @@ pub(crate) fn read(
     progress: &dyn Progress,
     sink: &impl BlockSink,
 ) -> Result<FileFacts> {
+    // The readers have their own words for these kinds.
+    use FileKind::{Bzip2, Gzip, OsmChange, OsmPbf, OsmXml, Xml};
+    const TAKEN: [FileKind; 6] = [OsmPbf, OsmXml, OsmChange, Xml, Gzip, Bzip2];
+
+    dispatch(source, progress, sink).map_err(|error| {
+        advise(
+            error,
+            FileKind::of_source(source),
+            &TAKEN,
+            "OSM PBF or OSM XML",
+        )
+    })
+}
+
+fn dispatch(
+    source: &Source<'_>,
+    progress: &dyn Progress,
+    sink: &impl BlockSink,
+) -> Result<FileFacts> {
     let head = source.read(0, 64)?;
     let bytes = Counted {
         bytes: source.reader(),
@@ -45,9 +65,6 @@ pub(crate) fn read(
     let refuse = |cause, remedy| Err(Error::invalid(source.path(), Place::Byte(0), cause, remedy));
     match &*head {
         [] => refuse("the file is empty", "Download it again"),
-        [0x1f, 0x8b, ..] if is_gzipped_pbf(source) => {
-            refuse("this is a PBF file inside gzip", "Unpack it with gunzip")
-        }
         [0x1f, 0x8b, ..] => xml::read(
             source.path(),
             flate2::read::MultiGzDecoder::new(bytes),
@@ -69,15 +86,6 @@ pub(crate) fn read(
             "Give a .osm.pbf, .osm, .osm.gz or .osm.bz2 file",
         ),
     }
-}
-
-fn is_gzipped_pbf(source: &Source<'_>) -> bool {
-    let mut head = Vec::new();
-    flate2::read::GzDecoder::new(source.reader())
-        .take(32)
-        .read_to_end(&mut head)
-        .is_ok()
-        && looks_like_pbf(&head)
 }
 
 /// Reports what is read as progress.

@@ -22,10 +22,13 @@ pub(crate) use self::{
 };
 use super::text_file;
 use crate::error::{Error, Place, Result};
+use crate::format::recognise::{FileKind, advise};
 use crate::limits::{YAML_BYTES, YAML_EXPANDED_BYTES, YAML_OPEN_BRACKETS};
 
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    parse(path, &text_file::read_capped(path, YAML_BYTES)?)
+    text_file::read_capped(path, YAML_BYTES)
+        .and_then(|bytes| parse(path, &bytes))
+        .map_err(|error| advise(error, FileKind::at(path), &[], "a YAML file"))
 }
 
 pub(crate) fn parse<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T> {

@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use super::{DUMP_VERSION, Preamble};
 use crate::error::{Error, Place, Result};
 use crate::finding::Findings;
+use crate::format::recognise::{FileKind, HEAD_BYTES, advise};
 use crate::limits::DUMP_LINE_BYTES;
 use crate::text::byte_size;
 use crate::verify::Format;
@@ -23,14 +24,15 @@ impl<'a> DumpReader<'a> {
     /// Reads the preamble.
     pub fn open(input: &'a mut dyn BufRead, name: &'a Path) -> Result<(Format, Self)> {
         let head = input.fill_buf().map_err(Error::io("read", name))?;
+        let head = &head[..head.len().min(HEAD_BYTES as usize)];
+        let kind = FileKind::of(head, name.metadata().map_or(0, |file| file.len()));
+        let advise = |error| advise(error, kind, &[FileKind::Dump], "a lossless dump");
         if head.starts_with(b"\xff\xfe") || head.starts_with(b"\xfe\xff") {
-            return Err(Error::invalid(
-                name,
-                Place::Line(1),
-                "the dump is UTF-16",
-                "Save it as UTF-8",
-            ));
+            let cause = "the dump is UTF-16";
+            let error = Error::invalid(name, Place::Line(1), cause, "Save it as UTF-8");
+            return Err(advise(error));
         }
+
         let mut reader = DumpReader {
             input,
             name,
@@ -41,10 +43,10 @@ impl<'a> DumpReader<'a> {
             Ok(Some(preamble)) => preamble,
             Err(error @ Error::Io { .. }) => return Err(error),
             _ => {
-                return Err(reader.error(
+                return Err(advise(reader.error(
                     "this is not a lossless dump",
                     "Make one with `mapwright dump --format json`",
-                ));
+                )));
             }
         };
         if preamble.mapwright_dump != DUMP_VERSION {

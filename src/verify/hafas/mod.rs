@@ -20,6 +20,7 @@ use crate::error::Result;
 use crate::finding::{Finding, Findings};
 use crate::format::hafas::check::{self, Inspected};
 use crate::format::hafas::{gzip, refused};
+use crate::format::recognise::starts_like_a_reply;
 
 pub(super) struct Hafas;
 
@@ -83,11 +84,6 @@ impl Handler for Hafas {
             mismatch: reply.difference.map(mismatch),
         })
     }
-}
-
-/// A known version, or another one with the mark that results carry in their header.
-fn starts_like_a_reply(payload: &[u8]) -> bool {
-    matches!(payload, [5 | 6, 0, ..]) || payload.get(0x30..0x36) == Some(b"---\0\0\0")
 }
 
 /// Servers compress their error pages as they do their replies.

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::finding::Findings;
 use crate::format::mapsforge::grid::TileGrid;
-use crate::format::mapsforge::{Head, Header, Tag, TagValue, TileId, ValueType};
-use crate::geometry::{Point, Shape};
+use crate::format::mapsforge::{Head, Header, Tag, TagValue, TileId, ValueType, Way, check};
+use crate::geometry::{BoundingBox, Point, Role, Shape};
 use crate::limits::mapsforge::{
     PATH_POINTS, POLYGON_RINGS, SUB_FILES, TAG_TABLE_ENTRIES, TAGS_PER_OBJECT, TILE_BYTES,
     TILES_WRITTEN,
@@ -32,6 +33,14 @@ pub(super) fn header(header: &Header) -> Result<(), String> {
     let parsed = Head::read(&Source::from_bytes(&super::header(header)))
         .map_err(|error| error.to_string())?;
     parsed.map_err(|finding| finding.message)?;
+
+    let mut findings = Findings::default();
+    check::content(header, &mut findings);
+    if let Some(error) = findings.first_error() {
+        let field = error.place.as_deref().unwrap_or("the header");
+        return Err(format!("{field}: {} [{}]", error.message, error.code));
+    }
+
     let grids = header
         .sub_files
         .iter()
@@ -90,9 +99,49 @@ pub(super) fn texts<const N: usize>(
     })
 }
 
-pub(super) fn points(points: &[Point]) -> Result<(), String> {
+/// For a point that the official reader takes as it is stored.
+pub(super) fn position(point: Point, tile: TileId) -> Result<(), String> {
+    if point.lat.unsigned_abs() < Point::MAX_LAT as u32
+        && point.lon.unsigned_abs() < Point::MAX_LON as u32
+    {
+        return Ok(());
+    }
+    points(&[point])?;
+    match tile.beyond_the_rim(point) {
+        Some((axis, degrees)) => Err(format!(
+            "the position {point} is off the globe: the official reader throws on the {axis} {degrees:.7}"
+        )),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn way(way: &Way<'_>, tile: TileId) -> Result<(), String> {
+    shape(&way.shape)?;
+    points(way.label.as_slice())?;
+
+    let start = way.shape.points()[0];
+    for (path, role) in way.shape.paths_with_roles() {
+        let first = path[0];
+        position(first, tile)?;
+
+        // Readers snap the longitude of a later point, but not its latitude.
+        let bounds = BoundingBox::around(path);
+        position(Point::new(bounds.min.lat, 0), tile)?;
+        position(Point::new(bounds.max.lat, 0), tile)?;
+
+        // The official reader counts the label from the first point of every block.
+        if let Some(label) = way.label.filter(|_| role == Role::Outer) {
+            let lat = first.lat + (label.lat - start.lat);
+            let lon = first.lon + (label.lon - start.lon);
+            position(Point::new(lat, lon), tile)?;
+        }
+    }
+    Ok(())
+}
+
+fn points(points: &[Point]) -> Result<(), String> {
     /// A way may reach this many microdegrees beyond the antimeridian.
-    const OVERHANG: u32 = 1_000;
+    const OVERHANG: u32 = 999;
     let is_off = |at: &&Point| {
         at.lat.unsigned_abs() > Point::MAX_LAT as u32
             || at.lon.unsigned_abs() > Point::MAX_LON as u32 + OVERHANG
@@ -102,7 +151,7 @@ pub(super) fn points(points: &[Point]) -> Result<(), String> {
     })
 }
 
-pub(super) fn shape(shape: &Shape) -> Result<(), String> {
+fn shape(shape: &Shape) -> Result<(), String> {
     if shape.is_empty() {
         return Err("a way has no block".into());
     }

@@ -1,6 +1,6 @@
 //! Writes a map from the model, and refuses what the format cannot hold.
 
-use std::io::{self, Seek, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use crate::geometry::Point;
 
 /// Writes a map one tile at a time, computing every size and offset.
 ///
-/// It stores objects as they are. To cut OpenStreetMap data into tiles, use `map::build`.
+/// It refuses whatever would make the map invalid, and otherwise stores objects as they are. To cut OpenStreetMap data into tiles, use `map::build`.
 ///
 /// ```
 /// use std::io::Cursor;
@@ -43,6 +43,8 @@ pub struct MapWriter<W: Write + Seek> {
     header: Header,
     /// The sub-file and the position of the tile that was written last.
     last: Option<(usize, u64)>,
+    /// What the output held at the start. It cannot be cut off.
+    old_bytes: u64,
 }
 
 /// Why something was not written.
@@ -96,12 +98,14 @@ impl<W: Write + Seek> MapWriter<W> {
         self.end().map_err(Refusal::into_error)
     }
 
-    pub(crate) fn start(out: W, header: Header) -> Result<Self, Refusal> {
+    pub(crate) fn start(mut out: W, header: Header) -> Result<Self, Refusal> {
         fit::header(&header)?;
+        let old_bytes = out.seek(SeekFrom::End(0))?;
         Ok(MapWriter {
             stream: StreamWriter::new(out, header.clone())?,
             header,
             last: None,
+            old_bytes,
         })
     }
 
@@ -151,7 +155,7 @@ impl<W: Write + Seek> MapWriter<W> {
                 poi.debug_id = fit::debug_id(poi.debug_id, header)?;
                 fit::tags(&poi.tags, &header.poi_tags)?;
                 fit::texts([("name", &poi.name), ("house_number", &poi.house_number)])?;
-                fit::points(&[poi.position])?;
+                fit::position(poi.position, tile.id)?;
                 if poi.elevation == Some(i32::MIN) {
                     return Err(String::from("the elevation does not fit 31 bits").into());
                 }
@@ -166,8 +170,7 @@ impl<W: Write + Seek> MapWriter<W> {
                     ("house_number", &way.house_number),
                     ("reference", &way.reference),
                 ])?;
-                fit::points(way.label.as_slice())?;
-                fit::shape(&way.shape)?;
+                fit::way(&way, tile.id)?;
                 super::way(&mut tile.bytes, &way, tile.origin);
                 (way.zoom, Table::Ways)
             }
@@ -207,7 +210,11 @@ impl<W: Write + Seek> MapWriter<W> {
     }
 
     pub(crate) fn end(self) -> Result<(), Refusal> {
-        Ok(self.stream.finish().map(drop)?)
+        if self.stream.finish()?.file_size < self.old_bytes {
+            let cause = "the output was not empty, and its old bytes now follow the map";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, cause).into());
+        }
+        Ok(())
     }
 }
 

@@ -1,7 +1,6 @@
 //! Checks every rule: the header first, then each sub-file's index and tiles.
 
 mod cells;
-mod header;
 mod index;
 mod tile;
 
@@ -11,7 +10,7 @@ use super::recognise;
 use crate::error::Result;
 use crate::finding::Findings;
 use crate::format::mapsforge::layout::Table;
-use crate::format::mapsforge::{Head, Header, MapView};
+use crate::format::mapsforge::{Head, Header, MapView, check};
 use crate::store::source::Source;
 
 pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<()> {
@@ -29,13 +28,13 @@ pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<()> {
         },
         UsedTags::new(&head.header),
     );
-    header::check(map, findings);
+    check::head(map, findings);
     for number in 0..head.header.sub_files.len() {
         index::check(map, number, &used, findings)?;
     }
     // The objects that use an entry may be among those that could not be read.
     if findings.first_error().is_none() {
-        header::unused_tags(&head.header, &used, findings);
+        check::unused_tags(&head.header, |table, id| used.has(table, id), findings);
     }
     Ok(())
 }

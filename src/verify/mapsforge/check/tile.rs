@@ -7,7 +7,6 @@ use std::fmt;
 use super::UsedTags;
 use super::cells::{Cells, ROUNDING};
 use crate::finding::{Finding, Findings, Rule};
-use crate::format::mapsforge::grid::{north_edge, west_edge};
 use crate::format::mapsforge::layout::Table;
 use crate::format::mapsforge::read::{self, Failure, LazyWay, Sections, TagTypes, TileContext};
 use crate::format::mapsforge::{
@@ -299,20 +298,13 @@ impl<'c> Checker<'c> {
         }
     }
 
-    /// The official reader adds offsets to the tile's exact corner, which is up to a microdegree from ours.
     #[cold]
     fn position_at_the_rim(&mut self, point: Point) {
-        let TileContext { id, origin, .. } = *self.context;
-        let degrees = |to: i32, from: i32| (f64::from(to) - f64::from(from)) / 1e6;
-        let lat = north_edge(id.y, id.zoom) + degrees(point.lat, origin.lat);
-        let lon = west_edge(id.x, id.zoom) + degrees(point.lon, origin.lon);
-        for (axis, value, limit) in [("latitude", lat, 90.0), ("longitude", lon, 180.0)] {
-            if value.abs() > limit {
-                self.report(
-                    rules::COORDINATE,
-                    format_args!("the official reader throws on the {axis} {value:.7}"),
-                );
-            }
+        if let Some((axis, value)) = self.context.id.beyond_the_rim(point) {
+            self.report(
+                rules::COORDINATE,
+                format_args!("the official reader throws on the {axis} {value:.7}"),
+            );
         }
     }
 }

@@ -64,6 +64,7 @@ fn headers() -> Files {
         (BOUNDS, changed(|header| header.bounds.max.lat = 0)),
         (PROJECTION, field(Field::Projection, b"\x08Robinson")),
         (START, changed(|header| header.start_zoom = Some(23))),
+        (DEBUG, Sample::debug().bytes()),
         (TAG_COUNT, field(Field::TagCount(Table::Pois), &[0x80, 0])),
         (TAG_ENTRY, with_entry("shop")),
         (TAG_WILDCARD, with_entry("shop=%x")),

@@ -28,15 +28,11 @@ fn the_schema_is_current() {
 }
 
 #[test]
-fn seeds_are_current_and_have_no_finding() {
+fn seeds_are_current_and_strictly_valid() {
     for (name, sample) in [("town", Sample::town()), ("debug", Sample::debug())] {
         let (bytes, mut dump) = (sample.bytes(), Vec::new());
-        assert_eq!(
-            verify::validate(&Input::from_bytes(&bytes))
-                .unwrap()
-                .findings,
-            []
-        );
+        let report = verify::validate(&Input::from_bytes(&bytes)).unwrap();
+        assert!(report.is_strictly_valid(), "{:?}", report.findings);
         verify::dump(
             &Input::from_bytes(&bytes),
             &DumpOptions::default(),

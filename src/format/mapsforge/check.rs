@@ -1,8 +1,7 @@
-//! The rules of a header that parses.
+//! The rules of a header that parses, which the validator and the writer share.
 
 use std::collections::HashSet;
 
-use super::UsedTags;
 use crate::finding::{Finding, Findings, Rule};
 use crate::format::mapsforge::layout::{HeaderField as Field, Table};
 use crate::format::mapsforge::{Header, MapView, ValueType, rules};
@@ -14,28 +13,36 @@ struct Checker<'c> {
     findings: &'c mut Findings,
 }
 
-pub(super) fn check(map: MapView<'_>, findings: &mut Findings) {
-    let mut checker = Checker {
-        header: map.header(),
-        findings,
-    };
-    checker.file_size(map.source.len());
-    checker.values();
-    Table::BOTH
-        .into_iter()
-        .for_each(|table| checker.tag_table(table));
-    checker.zoom_intervals();
-    checker.placement(map);
+/// All rules, for a header with the file behind it.
+pub(crate) fn head(map: MapView<'_>, findings: &mut Findings) {
+    let header = map.header();
+    Checker { header, findings }.file_size(map.source.len());
+    content(header, findings);
+    Checker { header, findings }.placement(map);
 }
 
-pub(super) fn unused_tags(header: &Header, used: &UsedTags, findings: &mut Findings) {
+/// The rules that leave sizes and offsets aside.
+pub(super) fn content(header: &Header, findings: &mut Findings) {
+    let mut checker = Checker { header, findings };
+    checker.values();
+    for table in Table::BOTH {
+        checker.tag_table(table);
+    }
+    checker.zoom_intervals();
+}
+
+pub(crate) fn unused_tags(
+    header: &Header,
+    is_used: impl Fn(Table, usize) -> bool,
+    findings: &mut Findings,
+) {
     let mut checker = Checker { header, findings };
     for table in Table::BOTH {
         for (id, entry) in table
             .of(header)
             .iter()
             .enumerate()
-            .filter(|&(id, _)| !used.has(table, id))
+            .filter(|&(id, _)| !is_used(table, id))
         {
             checker.report(
                 rules::TAG_UNUSED,
@@ -78,6 +85,11 @@ impl Checker<'_> {
                 header.created_millis
             );
             self.report(rules::DATE, Field::Date, message);
+        }
+        if header.debug {
+            let message = "the map has debug signatures, so apps that draw with VTM cannot read it. \
+                           Build it without --debug-file for those";
+            self.report(rules::DEBUG, Field::Flags, message);
         }
         if header.reserved_flags != 0 {
             self.report(rules::RESERVED_BITS, Field::Flags, "a reserved bit is set");
