@@ -6,6 +6,7 @@ sea: coastline
 generalise: true
 house-numbers: true
 label-areas: true
+close-cut-areas: true
 
 relations:
   - match: { type: [boundary, multipolygon], boundary: [administrative] }

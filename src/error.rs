@@ -25,11 +25,15 @@ pub enum Error {
         /// What was tried, such as `read`.
         action: &'static str,
         /// The system's answer.
+        #[source]
         cause: io::Error,
     },
     /// The settings ask for something that cannot be done.
     #[error("{}", printable(.0))]
     Settings(String),
+    /// The caller's [`Progress`](crate::Progress) has asked to stop.
+    #[error("the job was cancelled")]
+    Cancelled,
 }
 
 /// What is wrong with a piece of data, where, and what to do about it.
@@ -81,6 +85,15 @@ impl Error {
 
     pub(crate) fn settings(message: impl Into<String>) -> Self {
         Error::Settings(message.into())
+    }
+
+    /// Fails if the caller has asked to stop.
+    pub(crate) fn unless_cancelled(is_cancelled: bool) -> Result<()> {
+        if is_cancelled {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// An adapter for `map_err` that adds the path and the action to an I/O error.

@@ -19,6 +19,8 @@
     )
 )]
 
+#[cfg(feature = "map")]
+mod assemble;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -32,7 +34,6 @@ pub mod fuzzing;
 mod geometry;
 mod ingest;
 mod limits;
-#[expect(dead_code, reason = "its callers follow")]
 mod notice;
 #[cfg(feature = "pipeline")]
 pub mod pipeline;

@@ -127,6 +127,11 @@ impl<Sample: Ord + Clone + ToString> Tally<Sample> {
         }
     }
 
+    /// Another that lists as this one does.
+    pub fn emptied(&self) -> Self {
+        Tally::new(self.listing)
+    }
+
     pub fn note(&mut self, topic: &'static Topic, sample: Sample) {
         self.add(topic, 1, &[sample]);
     }
@@ -159,13 +164,6 @@ impl<Sample: Ord + Clone + ToString> Tally<Sample> {
         &mut self.entries[index]
     }
 
-    pub fn count(&self, topic: &Topic) -> u64 {
-        let mut entries = self.entries.iter();
-        entries
-            .find(|entry| entry.topic.code == topic.code)
-            .map_or(0, |entry| entry.count)
-    }
-
     pub fn absorb(&mut self, other: &Self) {
         for entry in &other.entries {
             self.add(entry.topic, entry.count, &entry.samples);
@@ -191,5 +189,33 @@ impl<Sample: Ord + ToString> Entry<Sample> {
             count: self.count,
             samples: self.samples.iter().map(ToString::to_string).collect(),
         }
+    }
+}
+
+/// A notice about something other than an object, such as an input or a stretch of coast.
+#[derive(Debug, Clone)]
+pub(crate) struct Remark {
+    pub topic: &'static Topic,
+    /// For a doubt, the whole warning in plain words.
+    pub text: String,
+}
+
+impl Remark {
+    pub fn new(topic: &'static Topic, text: impl Into<String>) -> Self {
+        Remark {
+            topic,
+            text: text.into(),
+        }
+    }
+
+    /// One notice for each topic, with the texts as its samples.
+    pub fn notices(remarks: &[Remark]) -> Vec<Notice> {
+        let mut tally = Tally::new(Listing::Few);
+        for remark in remarks {
+            let entry = tally.entry(remark.topic);
+            entry.count += 1;
+            entry.samples.push(remark.text.as_str());
+        }
+        tally.into_notices()
     }
 }

@@ -11,6 +11,17 @@ pub trait Progress: Sync {
     fn advance(&self, steps: u64) {
         let _ = steps;
     }
+
+    /// A warning that should not wait for the end of the job. Its summary has it too.
+    fn warn(&self, warning: &str) {
+        let _ = warning;
+    }
+
+    /// A map build asks this many times a second. Once it is true, the build soon ends with
+    /// [`Error::Cancelled`](crate::Error::Cancelled), and writes no further map.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 /// Ignores all progress.

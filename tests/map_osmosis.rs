@@ -3,26 +3,8 @@
 pub mod common;
 pub mod osm;
 
-use common::{mapwright, project};
-use osm::{Built, Folder, Osm, fails, harbour, square};
-
-/// Runs a command line in which `{}` stands for the folder, and which ends in the writer.
-fn osmosis(folder: &Folder, line: &str) -> Built {
-    let words = line
-        .split(' ')
-        .map(|word| word.replace("{}", &folder.path("")));
-    let mut command = mapwright();
-    command
-        .env("SOURCE_DATE_EPOCH", "1767225600")
-        .arg("osmosis")
-        .args(words)
-        .arg(format!("file={}", folder.path("out.map")));
-    let log = String::from_utf8(command.assert().success().get_output().stderr.clone()).unwrap();
-    Built {
-        bytes: std::fs::read(folder.path("out.map")).unwrap(),
-        log,
-    }
-}
+use common::project;
+use osm::{Built, Folder, Osm, case, fails, harbour, osmosis, square};
 
 fn with_harbour() -> Folder {
     let folder = Folder::new();
@@ -169,4 +151,34 @@ fn what_is_not_supported_is_refused_by_name() {
         );
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn complete_relations_keeps_the_members_outside_the_area() {
+    let folder = Folder::new();
+    std::fs::copy(case("complete-relations"), folder.path("in.osm")).unwrap();
+    let has_outer_way = |switch: &str| {
+        let line = format!("--rx {{}}in.osm --bb right=10.01 {switch}=yes --mw bbox=50,10,50.02,10.02");
+        !osmosis(&folder, &line).with("name=Outside").is_empty()
+    };
+    assert!(has_outer_way("completeRelations"));
+    assert!(!has_outer_way("completeWays"));
+}
+
+#[test]
+fn a_member_node_keeps_its_relation_and_a_kept_way_its_tagged_nodes() {
+    let folder = Folder::new();
+    folder.file(
+        "in.osm",
+        "<osm><node id='1' lat='50.005' lon='10.002'/>\
+         <node id='2' lat='50.005' lon='10.012'><tag k='amenity' v='cafe'/></node>\
+         <node id='3' lat='50.005' lon='10.018'/>\
+         <way id='1'><nd ref='2'/><nd ref='3'/><tag k='highway' v='track'/></way>\
+         <relation id='1'><member type='node' ref='1'/><member type='relation' ref='2'/></relation>\
+         <relation id='2'><member type='way' ref='1'/><member type='relation' ref='1'/></relation></osm>",
+    );
+    let line = "--rx {}in.osm --bb right=10.01 completeRelations=yes --mw bbox=50,10,50.02,10.02";
+    let map = osmosis(&folder, line);
+    map.only("highway=track");
+    map.only("amenity=cafe");
 }

@@ -7,7 +7,7 @@ use std::io::Write;
 
 use common::project;
 use mapwright::Point;
-use osm::{Built, Folder, Osm, fails, harbour, square};
+use osm::{Built, Folder, Osm, case, fails, harbour, square};
 
 const COAST: &str = "natural=coastline";
 const NORTH: (f64, f64) = (50.38, 10.2);
@@ -71,7 +71,7 @@ fn broken_coasts_are_mended_and_the_place_is_named() {
             "gaps, which were closed with straight lines, at 50.2,10.2",
         ),
         (&[(10.5, 10.25), (10.2, 10.25), (10.2, 9.9)], "wrong way"),
-        (&[(9.9, 10.5)], "turned round"),
+        (&[(10.02, 10.38)], "turned round"),
     ] {
         let mut data = country();
         stretches
@@ -98,15 +98,66 @@ fn islands_alone_lie_in_a_sea_even_if_one_is_reversed() {
 }
 
 #[test]
-fn a_stray_ring_of_coast_does_not_flood_the_town() {
+fn a_sound_coast_is_used_even_against_a_town_which_is_then_named() {
     let mut data = country();
     data.way(&square(50.25, 10.05, 50.3, 10.1), COAST);
     let map = data.build(&[]);
-    assert!(
-        map.with("natural=sea").is_empty() && map.log.contains("warning: sea:"),
-        "{}",
-        map.log
-    );
+    assert!(map.is_sea(SOUTH, 13));
+    assert!(map.log.contains("lies in the water, at 50.05,10.2"), "{}", map.log);
+}
+
+#[test]
+fn a_repair_that_would_flood_the_town_is_not_made() {
+    let mut data = country();
+    data.node(NORTH, "place=town");
+    data.way(&stretch(10.38, 10.02), COAST);
+    let map = data.build(&[]);
+    assert!(map.with("natural=sea").is_empty());
+    assert!(map.paints("natural=nosea", NORTH, 13));
+    assert!(map.log.contains("could not be closed safely"), "{}", map.log);
+}
+
+#[test]
+fn houses_on_stilts_do_not_dry_the_sea() {
+    let map = Built::from(case("stilt-houses"), &[]);
+    assert!(map.is_sea((4.001, 73.019), 14));
+    assert!(!map.is_sea((4.01, 73.01), 14));
+    assert!(!map.log.contains("warning"), "{}", map.log);
+}
+
+#[test]
+fn nor_do_they_speak_against_a_repair_elsewhere() {
+    let folder = Folder::new();
+    let mut broken_islet = Osm::default();
+    let corners = [(4.017, 73.017), (4.017, 73.018), (4.018, 73.018), (4.0171, 73.017)];
+    broken_islet.way(&corners, COAST);
+    let map = Built::from(case("stilt-houses"), &[&folder.file("islet", broken_islet.xml())]);
+    assert!(map.log.contains("gaps"), "{}", map.log);
+    assert!(map.is_sea((4.001, 73.019), 14));
+}
+
+#[test]
+fn a_town_on_the_edge_of_the_map_is_not_in_the_water() {
+    let map = Built::from(case("town-on-edge"), &[]);
+    assert!(!map.log.contains("warning"), "{}", map.log);
+}
+
+#[test]
+fn an_inland_map_has_land_under_all_of_it_and_no_sea() {
+    let map = Built::from(case("inland"), &[]);
+    for zoom in [7, 10, 16] {
+        assert!(map.paints("natural=nosea", (50.0001, 10.0001), zoom));
+        assert!(map.paints("natural=nosea", (50.0099, 10.0099), zoom));
+    }
+    assert!(map.with("natural=sea").is_empty());
+}
+
+#[test]
+fn a_box_without_any_coast_is_on_the_side_that_the_coast_shows_it() {
+    let mut data = country();
+    data.way(&stretch(10.5, 9.9), COAST);
+    assert!(data.build(&["--bbox", "50.3,10.1,50.39,10.3"]).is_sea(NORTH, 14));
+    assert!(!data.build(&["--bbox", "50.1,10.1,50.15,10.3"]).is_sea((50.12, 10.2), 14));
 }
 
 #[test]

@@ -4,13 +4,14 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up. A module may use those in earlier rows.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 11] = [
     &["limits", "text"],
-    &["error", "finding", "progress"],
+    &["error", "finding", "notice", "progress"],
     &["store"],
     &["geometry"],
     &["format"],
     &["ingest"],
+    &["assemble"],
     &["encode"],
     &["verify"],
     &["pipeline", "preview"],

@@ -1,5 +1,6 @@
 //! Results go to standard output; progress, warnings and summaries to standard error.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -17,6 +18,8 @@ pub(super) struct Console {
     bars: Option<MultiProgress>,
     /// The bar of a command that has one job.
     bar: Mutex<Option<ProgressBar>>,
+    /// Warnings that a job gave before its end. Its summary has them again.
+    early_warnings: Mutex<HashSet<String>>,
 }
 
 impl Console {
@@ -24,6 +27,7 @@ impl Console {
         Console {
             quiet,
             bars: (!quiet && io::stderr().is_terminal()).then(MultiProgress::new),
+            early_warnings: Mutex::default(),
             bar: Mutex::new(None),
         }
     }
@@ -77,6 +81,21 @@ impl Console {
 
     pub fn warning(&self, line: impl Display) {
         self.diagnostic(format_args!("warning: {line}"));
+    }
+
+    /// Prints a warning from a job's summary, unless it was printed while the job ran.
+    pub fn late_warning(&self, prefix: &str, warning: &str) {
+        if !self.early_warnings.lock().unwrap().contains(warning) {
+            self.warning(format_args!("{prefix}{warning}"));
+        }
+    }
+
+    pub fn early_warning(&self, prefix: &str, warning: &str) {
+        self.early_warnings
+            .lock()
+            .unwrap()
+            .insert(warning.to_owned());
+        self.warning(format_args!("{prefix}{warning}"));
     }
 
     pub fn error(&self, line: impl Display) {
@@ -135,6 +154,10 @@ pub(super) struct JobProgress<'a> {
 }
 
 impl Progress for JobProgress<'_> {
+    fn warn(&self, warning: &str) {
+        self.console.early_warning(&self.prefix, warning);
+    }
+
     fn stage(&self, name: &str, steps: u64) {
         *self.bar.lock().unwrap() = self.console.begin(format!("{}{name}", self.prefix), steps);
     }

@@ -1,256 +1,254 @@
 //! `mapwright map`.
 
-use std::num::NonZeroUsize;
+use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Mutex;
 use std::time::Instant;
 
-use clap::ArgAction::Set;
-use clap::builder::BoolishValueParser;
+use serde::Serialize;
 
+use super::map_options::MapOptions;
+use super::output::{Written, check_name};
 use super::{Console, Status};
-use crate::encode::map::{
-    self, ByteSize, DeltaEncoding, NoticeKind, OversizedTiles, Settings, ZoomIntervals,
-};
+use crate::encode::map::{self, NoticeKind, Outcome, Settings, Summary};
 use crate::error::Result;
-use crate::geometry::{BoundingBox, Point};
-use crate::progress::{Progress, Silent};
+use crate::progress::Progress;
 use crate::text::{byte_size, grouped};
 
-/// Build a Mapsforge map from OpenStreetMap data
+/// Build Mapsforge maps from OpenStreetMap data
 #[derive(clap::Args)]
 #[command(
     args_override_self = true,
     after_help = "A switch is turned on by --name and off by --name=false.\n\n\
-                  Example:\n  mapwright map andorra.osm.pbf -o andorra.map --preferred-languages ca,en"
+                  Examples:\n  \
+                  mapwright map andorra.osm.pbf -o andorra.map --preferred-languages ca,en\n  \
+                  mapwright map europe.osm.pbf --regions index-v1.json --region-ids andorra,monaco -o 'out/{id}.map'\n  \
+                  mapwright map alps.osm.pbf --grid 8 -o 'out/{x}/{y}.map'"
 )]
 pub(super) struct Args {
     /// OSM files to merge: PBF, or XML that may be packed with gzip or bzip2
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The map to write
+    /// The map to write, or the pattern for many
     #[arg(short, long, alias = "file", value_name = "OUT.map")]
     output: PathBuf,
+    /// Print the summary of each map as one line of JSON
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
-    options: Options,
+    options: MapOptions,
 }
 
-/// Makes an option that is given as `--name` or `--name=false`.
-fn switch(arg: clap::Arg) -> clap::Arg {
-    let arg = arg
-        .action(Set)
-        .num_args(0..=1)
-        .require_equals(true)
-        .default_missing_value("true");
-    arg.value_parser(BoolishValueParser::new())
-        .value_name("BOOL")
-        .hide_possible_values(true)
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Output {
+    Text,
+    /// Beside the text, which goes to standard error.
+    Json,
 }
 
-#[derive(clap::Args)]
-#[command(mut_args = |arg| if arg.get_value_parser().type_id() == std::any::TypeId::of::<bool>() { switch(arg) } else { arg })]
-pub(super) struct Options {
-    /// An XML tag mapping, a YAML profile, or a built-in profile: default, outdoor or classic
-    #[arg(
-        long,
-        visible_alias = "profile",
-        value_name = "FILE|NAME",
-        help_heading = "Content"
-    )]
-    tag_conf_file: Option<PathBuf>,
-    /// The mapped area: minLat,minLon,maxLat,maxLon [default: the input's]
-    #[arg(long, allow_hyphen_values = true, help_heading = "Content")]
-    bbox: Option<BoundingBox>,
-    /// Cut everything to the area in an Osmosis .poly or a GeoJSON file
-    #[arg(long, value_name = "FILE", help_heading = "Content")]
-    clip_polygon: Option<PathBuf>,
-    /// Where sea and land come from: auto, coastline, none, or a shapefile of land polygons [default: auto]
-    #[arg(long, value_name = "SOURCE", help_heading = "Content")]
-    sea: Option<PathBuf>,
-    /// Languages of names, such as en,de. With one, it replaces the default name
-    #[arg(long, value_name = "LIST", help_heading = "Content")]
-    preferred_languages: Option<String>,
-    /// Store heights, colours and other wildcard values, and link building parts (version 5)
-    #[arg(long, help_heading = "Content")]
-    tag_values: Option<bool>,
-    /// Leave out a whole multipolygon if one of its rings does not close
-    #[arg(long, help_heading = "Content")]
-    skip_invalid_relations: Option<bool>,
-
-    /// Where an app first shows the map: lat,lon
-    #[arg(
-        long,
-        allow_hyphen_values = true,
-        value_name = "POSITION",
-        help_heading = "Header"
-    )]
-    map_start_position: Option<Point>,
-    /// The zoom level at which an app first shows the map
-    #[arg(long, value_name = "ZOOM", help_heading = "Header")]
-    map_start_zoom: Option<u8>,
-    /// Text for the header, such as the attribution
-    #[arg(
-        long,
-        allow_hyphen_values = true,
-        value_name = "TEXT",
-        help_heading = "Header"
-    )]
-    comment: Option<String>,
-
-    /// Triples of base,min,max zoom [default: 5,0,7,10,8,11,14,12,21]
-    #[arg(long, value_name = "LIST", help_heading = "Tiles")]
-    zoom_interval_conf: Option<ZoomIntervals>,
-    /// The margin around each tile [default: 20]
-    #[arg(long, value_name = "METRES", help_heading = "Tiles")]
-    bbox_enlargement: Option<u32>,
-    /// Cut areas to each tile [default: true]
-    #[arg(long, help_heading = "Tiles")]
-    polygon_clipping: Option<bool>,
-    /// Cut lines to each tile [default: true]
-    #[arg(long, help_heading = "Tiles")]
-    way_clipping: Option<bool>,
-    /// The tolerance of simplification; 0 turns it off [default: 2.5]
-    #[arg(
-        long,
-        allow_negative_numbers = true,
-        value_name = "PIXELS",
-        help_heading = "Tiles"
-    )]
-    simplification_factor: Option<f64>,
-    /// The highest base zoom that is simplified [default: 12]
-    #[arg(long, value_name = "ZOOM", help_heading = "Tiles")]
-    simplification_max_zoom: Option<u8>,
-    /// Store a label position for every closed way
-    #[arg(long, help_heading = "Tiles")]
-    label_position: Option<bool>,
-    /// Put labels at the pole of inaccessibility
-    #[arg(long, help_heading = "Tiles")]
-    polylabel: Option<bool>,
-    /// How points are stored: auto, single or double delta [default: auto]
-    #[arg(long, help_heading = "Tiles")]
-    encoding: Option<DeltaEncoding>,
-    /// Write signatures with OSM ids before tiles and objects
-    #[arg(long, help_heading = "Tiles")]
-    debug_file: Option<bool>,
-    /// What to do with a tile over the 10 MB that readers take: error, thin or keep [default: error]
-    #[arg(long, value_name = "ACTION", help_heading = "Tiles")]
-    oversized_tiles: Option<OversizedTiles>,
-
-    /// How many threads to work on [default: one for each core]
-    #[arg(long, help_heading = "Resources")]
-    threads: Option<NonZeroUsize>,
-    /// The memory budget, such as 512M; the rest goes to temporary files [default: 1G]
-    #[arg(long, value_name = "SIZE", help_heading = "Resources")]
-    memory: Option<ByteSize>,
-    /// Where temporary files go [default: the output's folder]
-    #[arg(long, value_name = "FOLDER", help_heading = "Resources")]
-    temp_dir: Option<PathBuf>,
-    /// The official writer's ram or hd. It has no effect: see --memory
-    #[arg(long = "type", value_name = "TYPE", help_heading = "Resources")]
-    _type: Option<String>,
-    /// Show progress [default: true]
-    #[arg(long, help_heading = "Resources")]
-    progress_logs: Option<bool>,
+pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
+    let mut settings = Settings::new(&args.inputs[0], args.output);
+    for input in &args.inputs[1..] {
+        settings = settings.input(input);
+    }
+    let output = if args.json {
+        Output::Json
+    } else {
+        Output::Text
+    };
+    build(settings, &args.options, output, console)
 }
 
-pub(super) fn run(
-    Args {
-        inputs,
-        output,
-        options,
-    }: Args,
+pub(super) fn build(
+    settings: Settings,
+    options: &MapOptions,
+    output: Output,
     console: &Console,
 ) -> Result<Status> {
-    build(
-        inputs[1..]
-            .iter()
-            .fold(Settings::new(&inputs[0], output), Settings::input),
-        options,
+    let settings = options.apply(settings)?;
+    settings.check()?;
+    check_name(&settings.output, Written::Map, console)?;
+
+    let stopwatch = Stopwatch {
         console,
-    )
-}
-
-pub(super) fn build(mut settings: Settings, options: Options, console: &Console) -> Result<Status> {
-    macro_rules! set {
-        ($($name:ident),+) => {$(
-            if let Some(value) = options.$name {
-                settings = settings.$name(value);
-            }
-        )+};
-    }
-    set!(
-        tag_conf_file,
-        bbox,
-        clip_polygon,
-        tag_values,
-        skip_invalid_relations,
-        map_start_position,
-        map_start_zoom,
-        comment
-    );
-    set!(
-        zoom_interval_conf,
-        bbox_enlargement,
-        polygon_clipping,
-        way_clipping,
-        simplification_factor,
-        simplification_max_zoom
-    );
-    set!(
-        label_position,
-        polylabel,
-        encoding,
-        debug_file,
-        oversized_tiles,
-        threads,
-        memory,
-        temp_dir
-    );
-    settings =
-        settings.preferred_languages(options.preferred_languages.unwrap_or_default().split(','));
-    if let Some(sea) = options.sea {
-        settings = settings.sea(map::Sea::named(sea));
-    }
-
-    let started = Instant::now();
-    let progress: &dyn Progress = if options.progress_logs == Some(false) {
-        &Silent
-    } else {
-        console
+        shows_progress: options.shows_progress,
+        started: Instant::now(),
+        stages: Mutex::default(),
     };
-    let summary = map::build(&settings, progress)?;
-    summary
-        .warnings
-        .iter()
-        .for_each(|warning| console.warning(warning));
-    for notice in &summary.notices {
-        if notice.kind == NoticeKind::Ignored {
-            console.note(notice)
-        } else {
-            console.note(format_args!("warning: {notice}"))
+    let outcomes = map::build_all(std::slice::from_ref(&settings), &stopwatch)?;
+    if outcomes.is_empty() {
+        console.warning("no tile of the grid has any data, so no map was written");
+    }
+
+    print_notices(&outcomes, console);
+    let mut status = Status::Done;
+    for outcome in &outcomes {
+        match &outcome.result {
+            Ok(summary) => console.note(wrote(outcome, summary)),
+            Err(error) => status = status.max(Status::reporting(error, console)),
+        }
+        if output == Output::Json {
+            console.result_json(&JsonOutcome::new(outcome))?;
         }
     }
-    let stages: Vec<_> = summary
-        .stages
+
+    let summaries: Vec<_> = outcomes
         .iter()
-        .map(|(name, time)| format!("{} {:.2} s", name.to_lowercase(), time.as_secs_f64()))
+        .flat_map(|outcome| &outcome.result)
         .collect();
-    console.note(format_args!(
+    if outcomes.len() > 1 {
+        let bytes = summaries.iter().map(|summary| summary.bytes).sum();
+        let counts = [summaries.len(), outcomes.len()].map(|count| grouped(count as u64));
+        console.note(format_args!(
+            "Wrote {} of {} maps, {} in all",
+            counts[0],
+            counts[1],
+            byte_size(bytes)
+        ));
+    }
+    if let Some(summary) = summaries.first() {
+        console.note(stopwatch.report(summary.spilled_bytes));
+    }
+    Ok(status)
+}
+
+fn wrote(outcome: &Outcome, summary: &Summary) -> String {
+    format!(
         "Wrote {}: {} with {} POIs and {} ways in {} tiles (largest {}); {} skipped",
-        settings.output.display(),
+        outcome.output.display(),
         byte_size(summary.bytes),
         grouped(summary.pois),
         grouped(summary.ways),
         grouped(summary.tiles),
         byte_size(summary.largest_tile),
         grouped(summary.skipped()),
-    ));
-    let spilled = (summary.spilled_bytes > 0)
-        .then(|| format!("; {} of temporary files", byte_size(summary.spilled_bytes)));
-    console.note(format_args!(
-        "Took {:.2} s ({}){}",
-        started.elapsed().as_secs_f64(),
-        stages.join(", "),
-        spilled.unwrap_or_default()
-    ));
-    Ok(Status::Done)
+    )
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Line {
+    Warning(String),
+    Note(String),
+}
+
+/// What holds for every map is printed once, and the rest under its map's name.
+fn print_notices(outcomes: &[Outcome], console: &Console) {
+    let is_one_map = outcomes.len() == 1;
+    let lines_of = |summary: &Summary| {
+        let mut lines: Vec<_> = summary
+            .warning_lines()
+            .into_iter()
+            .map(Line::Warning)
+            .collect();
+        for notice in &summary.notices {
+            // Each of many maps leaves out what belongs to the others.
+            if notice.kind == NoticeKind::Noted
+                || (notice.kind == NoticeKind::Ignored && is_one_map)
+            {
+                lines.push(Line::Note(notice.to_string()));
+            }
+        }
+        lines
+    };
+    let maps: Vec<_> = outcomes
+        .iter()
+        .filter_map(|outcome| Some((outcome, lines_of(outcome.result.as_ref().ok()?))))
+        .collect();
+    let mut counts = HashMap::<&Line, usize>::new();
+    for line in maps.iter().flat_map(|(_, lines)| lines) {
+        *counts.entry(line).or_default() += 1;
+    }
+
+    for (index, (outcome, lines)) in maps.iter().enumerate() {
+        for line in lines {
+            let prefix = match counts[line] >= maps.len() {
+                true if index > 0 => continue,
+                true => String::new(),
+                false => format!("{}: ", outcome.output.display()),
+            };
+            match line {
+                Line::Warning(text) => console.late_warning(&prefix, text),
+                Line::Note(text) => console.note(format_args!("{prefix}{text}")),
+            }
+        }
+    }
+}
+
+/// One line of `--json`.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "MapOutcome"))]
+struct JsonOutcome<'a> {
+    /// The version of this layout: 1.
+    version: u32,
+    /// Where the map is, or would have been put.
+    output: String,
+    /// The id of its region, or `zoom/x/y` of its tile.
+    id: Option<&'a str>,
+    /// Why it was not written. Then there are no further keys.
+    error: Option<String>,
+    #[serde(flatten)]
+    summary: Option<&'a Summary>,
+}
+
+impl<'a> JsonOutcome<'a> {
+    fn new(outcome: &'a Outcome) -> Self {
+        JsonOutcome {
+            version: 1,
+            output: outcome.output.to_string_lossy().into_owned(),
+            id: outcome.id.as_deref(),
+            error: outcome.result.as_ref().err().map(ToString::to_string),
+            summary: outcome.result.as_ref().ok(),
+        }
+    }
+}
+
+#[test]
+fn the_schema_is_current() {
+    crate::testing::assert_schema::<JsonOutcome<'_>>("map-summary");
+}
+
+/// Passes progress on to the console, and times each stage.
+struct Stopwatch<'a> {
+    console: &'a Console,
+    shows_progress: bool,
+    started: Instant,
+    stages: Mutex<Vec<(String, Instant)>>,
+}
+
+impl Stopwatch<'_> {
+    fn report(self, spilled_bytes: u64) -> String {
+        let now = Instant::now();
+        let stages = self.stages.into_inner().unwrap();
+        let ends = stages.iter().skip(1).map(|&(_, start)| start).chain([now]);
+        let times: Vec<_> = stages
+            .iter()
+            .zip(ends)
+            .map(|((name, start), end)| format!("{name} {:.2} s", (end - *start).as_secs_f64()))
+            .collect();
+
+        let total = (now - self.started).as_secs_f64();
+        let mut report = format!("Took {total:.2} s ({})", times.join(", "));
+        if spilled_bytes > 0 {
+            report += &format!("; {} of temporary files", byte_size(spilled_bytes));
+        }
+        report
+    }
+}
+
+impl Progress for Stopwatch<'_> {
+    fn stage(&self, name: &str, steps: u64) {
+        let start = (name.to_lowercase(), Instant::now());
+        self.stages.lock().unwrap().push(start);
+        if self.shows_progress {
+            self.console.stage(name, steps);
+        }
+    }
+
+    fn advance(&self, steps: u64) {
+        self.console.advance(steps);
+    }
+
+    fn warn(&self, warning: &str) {
+        self.console.early_warning("", warning);
+    }
 }

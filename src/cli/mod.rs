@@ -6,6 +6,7 @@ mod dump;
 mod info;
 mod man;
 mod map;
+mod map_options;
 mod osmosis;
 mod output;
 mod pack;
@@ -79,7 +80,7 @@ impl Status {
                 return Status::Done;
             }
             Error::Invalid(_) => Status::Invalid,
-            Error::Io { .. } | Error::Settings(_) => Status::CouldNotRun,
+            Error::Io { .. } | Error::Settings(_) | Error::Cancelled => Status::CouldNotRun,
         };
         console.error(error);
         status

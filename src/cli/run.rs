@@ -87,10 +87,9 @@ impl Observer for Console {
 
     fn job_ended(&self, job: &JobReport) {
         for product in &job.outputs {
-            product
-                .notes
-                .iter()
-                .for_each(|note| self.note(format_args!("warning: {}: {note}", job.name)));
+            for note in &product.notes {
+                self.late_warning(&format!("{}: ", job.name), note);
+            }
             product.failures.iter().for_each(|failure| {
                 self.error(format_args!("{}: {}: {failure}", job.name, product.path))
             });

@@ -47,8 +47,8 @@ pub(crate) struct Rings {
     pub shape: Shape,
     /// For each ring, one of the lines in it.
     pub sources: Vec<usize>,
-    /// How many lines are part of no ring.
-    pub loose: usize,
+    /// The lines that are part of no ring.
+    pub loose: Vec<usize>,
 }
 
 /// Walks from line to line, cutting off a ring whenever the walk meets itself and backing out of dead ends.
@@ -58,7 +58,7 @@ pub(crate) fn rings(lines: &Shape) -> Rings {
     let mut rings = Rings {
         shape: Shape::with_capacity(lines.points().len()),
         sources: Vec::new(),
-        loose: 0,
+        loose: Vec::new(),
     };
     // The end by which each line of the walk was entered, and the place in the walk of each such point.
     let mut walk = Vec::new();
@@ -80,7 +80,7 @@ pub(crate) fn rings(lines: &Shape) -> Rings {
                 }
             } else if let Some(dead) = walk.pop() {
                 entered.remove(&end_point(lines, dead));
-                rings.loose += 1;
+                rings.loose.push(dead / 2);
             }
             next = walk
                 .last()

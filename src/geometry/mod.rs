@@ -7,6 +7,8 @@ mod point;
 mod shape;
 
 #[cfg(feature = "map")]
+pub(crate) mod antimeridian;
+#[cfg(feature = "map")]
 pub(crate) mod clip;
 #[cfg(feature = "map")]
 pub(crate) mod index;

@@ -100,12 +100,18 @@ impl BoundingBox {
         max: Point::new(i32::MIN, i32::MIN),
     };
 
+    /// The box of one point.
+    #[inline]
+    pub(crate) fn at(point: Point) -> Self {
+        BoundingBox {
+            min: point,
+            max: point,
+        }
+    }
+
     pub(crate) fn around(points: &[Point]) -> Self {
         points.iter().fold(Self::EMPTY, |bounds, &point| {
-            bounds.union(BoundingBox {
-                min: point,
-                max: point,
-            })
+            bounds.union(BoundingBox::at(point))
         })
     }
 

@@ -107,6 +107,11 @@ pub(crate) fn is_hopeless(rings: &Shape) -> bool {
     matches!(count_contacts(rings), (1.., ControlFlow::Break(_)))
 }
 
+/// Valid polygons that fill wherever the rings wind around a point, or `None` if they are too tangled.
+pub(crate) fn fill_windings(rings: &Shape) -> Option<Shape> {
+    (!is_hopeless(rings)).then(|| overlay::union(rings, &Shape::default()))
+}
+
 /// Sorts rings that do not meet into polygons: a ring inside an odd number of others is a hole.
 /// Gives up if that takes more than linear time.
 fn nest(rings: &Shape) -> Option<Shape> {

@@ -3,7 +3,7 @@
 use super::clip::Clipper;
 use super::index::{Gap, ShapeIndex};
 use super::ring::{segment_bounds, side};
-use super::{Figure, Point, Shape, overlay};
+use super::{BoundingBox, Figure, Point, Shape, overlay};
 
 pub(crate) struct Region<'s>(ShapeIndex<'s>);
 
@@ -11,6 +11,11 @@ impl<'s> Region<'s> {
     /// `area` must be valid polygons.
     pub fn new(area: &'s Shape) -> Self {
         Region(ShapeIndex::new(area))
+    }
+
+    /// A box outside which nothing is left of a shape.
+    pub fn reach(&self) -> BoundingBox {
+        self.0.bounds.grown(4, 4)
     }
 
     pub fn holds(&self, point: Point) -> bool {

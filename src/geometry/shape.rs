@@ -148,12 +148,6 @@ impl Shape {
             .for_each(|span| self.points[span.start as usize..span.end as usize].reverse());
     }
 
-    /// Replaces the content, keeping the allocation.
-    pub(crate) fn copy_from(&mut self, other: &Shape) {
-        self.points.clone_from(&other.points);
-        self.spans.clone_from(&other.spans);
-    }
-
     pub(crate) fn path(&self, index: usize) -> &[Point] {
         self.slice(&self.spans[index])
     }

@@ -172,7 +172,7 @@ fn rings_are_joined_in_any_direction_past_dead_ends() {
         lines.push_line(&path(line));
     }
     let rings = join::rings(&lines);
-    assert_eq!((rings.shape.paths().len(), rings.loose), (1, 2));
+    assert_eq!((rings.shape.paths().len(), rings.loose.len()), (1, 2));
     assert_eq!(
         twice_area(rings.shape.points()).abs(),
         32 * i128::from(STEP * STEP)

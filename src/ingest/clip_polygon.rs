@@ -8,7 +8,7 @@ use super::text_file;
 use crate::error::{Error, Place, Result};
 use crate::format::recognise::{FileKind, advise};
 use crate::geometry::polygonise::{Outcome, is_hopeless, polygonise};
-use crate::geometry::{Point, Role, Shape, overlay};
+use crate::geometry::{Point, Role, Shape, antimeridian, overlay};
 use crate::limits::osm::POLYGON_FILE_BYTES;
 use crate::text::quoted;
 
@@ -29,45 +29,133 @@ pub(crate) fn read(path: &Path) -> Result<Shape> {
 }
 
 pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Shape> {
-    let invalid = |(place, cause): Fault| Error::invalid(path, place, cause, "Correct the polygon");
+    parse_with(path, bytes, Longitudes::OnGlobe)
+}
+
+/// How the longitudes of a ring are meant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Longitudes {
+    OnGlobe,
+    /// A ring may cross ±180°, by counting on past it or by jumping to the other sign.
+    Wrapping,
+}
+
+pub(super) fn parse_with(path: &Path, bytes: &[u8], longitudes: Longitudes) -> Result<Shape> {
     // Only the names in a .poly file can be in a code page, and they are not used.
     let text = text_file::decode(path, bytes)
         .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
-    let mut rings = Shape::default();
-    let is_json = text.trim_start().starts_with('{');
-    if is_json {
-        geojson(&text, &mut rings)
+    let area = if text.trim_start().starts_with('{') {
+        serde_json::from_str(&text)
+            .map_err(|error| error.to_string())
+            .and_then(|document| from_geojson(&document, longitudes))
+            .map_err(|cause| (Place::Whole, cause))
     } else {
-        poly(&text, &mut rings)
-    }
-    .map_err(invalid)?;
-    let whole = |cause: &str| invalid((Place::Whole, cause.into()));
-    let (mut wound, mut runs) = (Shape::default(), Vec::<(Role, Shape)>::new());
-    for (ring, role) in rings.paths_with_roles() {
-        let mut ring = Shape::from_path(ring);
-        if polygonise(&mut ring) == Outcome::Hopeless {
-            return Err(whole("a ring crosses itself too often"));
-        }
-        match runs.last_mut().filter(|run| run.0 == role) {
-            Some((_, run)) => run.append(&ring),
-            None => runs.push((role, ring.clone())),
-        }
-        if role == Role::Hole {
-            ring.reverse();
-        }
-        wound.append(&ring);
-    }
-    if is_hopeless(&wound) {
-        return Err(whole("the rings cross one another too often"));
-    }
-    let area = if is_json {
-        overlay::net_clockwise(&wound)
-    } else {
-        in_turn(&runs).0
+        from_poly(&text, longitudes)
     };
-    Some(area)
-        .filter(|area| !area.is_empty())
-        .ok_or_else(|| whole("it encloses no area"))
+    area.map_err(|(place, cause)| Error::invalid(path, place, cause, "Correct the polygon"))
+}
+
+/// The area of any GeoJSON object.
+pub(super) fn from_geojson(object: &Value, longitudes: Longitudes) -> Result<Shape, String> {
+    let mut rings = Rings::new(longitudes);
+    geometry(object, &mut rings)?;
+    unless_empty(overlay::net_clockwise(&rings.sections()?.wound))
+}
+
+fn from_poly(text: &str, longitudes: Longitudes) -> Result<Shape, Fault> {
+    let mut rings = Rings::new(longitudes);
+    poly(text, &mut rings)?;
+    let area = rings
+        .sections()
+        .and_then(|sections| unless_empty(in_turn(&sections.runs).0));
+    area.map_err(|cause| (Place::Whole, cause))
+}
+
+fn unless_empty(area: Shape) -> Result<Shape, String> {
+    if area.is_empty() {
+        return Err("it encloses no area".into());
+    }
+    Ok(area)
+}
+
+/// The rings of a file as they are written.
+struct Rings {
+    shape: Shape,
+    longitudes: Longitudes,
+}
+
+/// The rings of a file, each made valid.
+#[derive(Default)]
+struct Sections {
+    /// Outer rings run clockwise, and holes the other way.
+    wound: Shape,
+    /// Neighbouring rings of one role, together.
+    runs: Vec<(Role, Shape)>,
+}
+
+impl Rings {
+    fn new(longitudes: Longitudes) -> Self {
+        Rings {
+            shape: Shape::default(),
+            longitudes,
+        }
+    }
+
+    fn line_to(&mut self, lon: f64, lat: f64) -> Result<(), String> {
+        // A polygon that was widened can reach a little past the edge of the globe.
+        let edged = |degrees: f64, edge: f64, slack: f64| {
+            if degrees.abs() <= edge + slack {
+                degrees.clamp(-edge, edge)
+            } else {
+                degrees
+            }
+        };
+        let (slack, furthest) = match self.longitudes {
+            Longitudes::OnGlobe => (1.0, 180.0),
+            Longitudes::Wrapping => (0.01, 360.0),
+        };
+        let east = edged(lon, 180.0, slack);
+        let north = edged(lat, 90.0, 1.0);
+        if !(east.abs() <= furthest && north.abs() <= 90.0) {
+            return Err(format!(
+                "longitude {lon} and latitude {lat} are off the globe; longitude comes first, in WGS84 degrees"
+            ));
+        }
+        let micro = |degrees: f64| (degrees * 1e6).round() as i32;
+        self.shape.line_to(Point::new(micro(north), micro(east)));
+        Ok(())
+    }
+
+    fn end_ring(&mut self, role: Role) {
+        self.shape.end_ring(role);
+    }
+
+    fn sections(&self) -> Result<Sections, String> {
+        let mut sections = Sections::default();
+        for (ring, role) in self.shape.paths_with_roles() {
+            let mut area = match self.longitudes {
+                Longitudes::OnGlobe => Shape::from_path(ring),
+                Longitudes::Wrapping => Shape::from_path(&antimeridian::unwrapped(ring)),
+            };
+            if polygonise(&mut area) == Outcome::Hopeless {
+                return Err("a ring crosses itself too often".into());
+            }
+            let mut area = antimeridian::wrapped(area);
+
+            match sections.runs.last_mut().filter(|run| run.0 == role) {
+                Some((_, run)) => run.append(&area),
+                None => sections.runs.push((role, area.clone())),
+            }
+            if role == Role::Hole {
+                area.reverse();
+            }
+            sections.wound.append(&area);
+        }
+        if is_hopeless(&sections.wound) {
+            return Err("the rings cross one another too often".into());
+        }
+        Ok(sections)
+    }
 }
 
 /// What sections add when each is added or taken away in turn, as Osmosis does, and what they take from those before.
@@ -91,22 +179,8 @@ fn in_turn(runs: &[(Role, Shape)]) -> (Shape, Shape) {
 
 type Fault = (Place, String);
 
-fn point(lon: f64, lat: f64) -> Result<Point, String> {
-    // A polygon that was widened can reach a little past the edge of the globe.
-    let edged = |degrees: f64, edge: f64| {
-        if degrees.abs() <= edge + 1.0 {
-            degrees.clamp(-edge, edge)
-        } else {
-            degrees
-        }
-    };
-    Point::from_degrees(edged(lat, 90.0), edged(lon, 180.0)).ok_or_else(|| {
-        format!("longitude {lon} and latitude {lat} are off the globe; longitude comes first, in WGS84 degrees")
-    })
-}
-
 /// A title; then sections of a name (`!` first for a hole), lines of `lon lat` and `END`; then `END`.
-fn poly(text: &str, rings: &mut Shape) -> Result<(), Fault> {
+fn poly(text: &str, rings: &mut Rings) -> Result<(), Fault> {
     let mut lines = text
         .lines()
         .map(str::trim)
@@ -148,21 +222,15 @@ fn poly(text: &str, rings: &mut Shape) -> Result<(), Fault> {
                         quoted(line)
                     )));
                 };
-                rings.line_to(point(lon, lat).map_err(fault)?);
+                rings.line_to(lon, lat).map_err(fault)?;
             }
         }
     }
     Err((Place::Whole, "the file ends before its last END".into()))
 }
 
-fn geojson(text: &str, rings: &mut Shape) -> Result<(), Fault> {
-    let document: Value =
-        serde_json::from_str(text).map_err(|error| (Place::Whole, error.to_string()))?;
-    geometry(&document, rings).map_err(|cause| (Place::Whole, cause))
-}
-
 /// Takes the polygons of any GeoJSON object, and passes over its points and lines.
-fn geometry(object: &Value, rings: &mut Shape) -> Result<(), String> {
+fn geometry(object: &Value, rings: &mut Rings) -> Result<(), String> {
     match object["type"].as_str() {
         Some("FeatureCollection") => list(&object["features"])?
             .iter()
@@ -179,14 +247,14 @@ fn geometry(object: &Value, rings: &mut Shape) -> Result<(), String> {
     }
 }
 
-fn polygon(coordinates: &Value, rings: &mut Shape) -> Result<(), String> {
+fn polygon(coordinates: &Value, rings: &mut Rings) -> Result<(), String> {
     for (index, ring) in list(coordinates)?.iter().enumerate() {
         for position in list(ring)? {
             let (lon, lat) = position[0]
                 .as_f64()
                 .zip(position[1].as_f64())
                 .ok_or("a position is not two numbers")?;
-            rings.line_to(point(lon, lat)?);
+            rings.line_to(lon, lat)?;
         }
         rings.end_ring(if index == 0 { Role::Outer } else { Role::Hole });
     }

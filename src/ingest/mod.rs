@@ -15,3 +15,5 @@ pub(crate) mod yaml;
 pub(crate) mod clip_polygon;
 #[cfg(feature = "map")]
 pub(crate) mod land_polygons;
+#[cfg(feature = "map")]
+pub(crate) mod regions;

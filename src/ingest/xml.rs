@@ -156,7 +156,12 @@ impl<'p, R: Read> XmlReader<'p, R> {
 
     /// An error about what was read last.
     pub fn error(&self, cause: &str) -> Error {
-        error_at(&self.reader, self.path, cause, self.remedy)
+        self.refusal(cause, self.remedy)
+    }
+
+    /// As [`error`](Self::error), with a remedy of its own.
+    pub fn refusal(&self, cause: &str, remedy: &str) -> Error {
+        error_at(&self.reader, self.path, cause, remedy)
     }
 }
 

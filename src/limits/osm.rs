@@ -9,11 +9,11 @@ pub(crate) const BLOB_BYTES: u64 = 32 << 20;
 /// Frames in a zstd blob. Writers make one, and each may ask for a window of its own.
 pub(crate) const ZSTD_FRAMES: usize = 256;
 
-/// Ways, relations, plain nodes and groups in one PBF block. Writers put in 8,000; each costs 200 bytes to decode.
-pub(crate) const BLOCK_MESSAGES: u64 = 500_000;
+/// Groups in one PBF block. Writers start one for each change of kind, so at most 8,000.
+pub(crate) const BLOCK_GROUPS: u64 = 500_000;
 
-/// Strings in one PBF block. Real blocks have under 100,000; each costs 40 bytes to decode.
-pub(crate) const BLOCK_STRINGS: u64 = 2_000_000;
+/// Strings in one PBF block, at 4 bytes each. osmconvert, which has the largest blocks, stops at 1.5 million.
+pub(crate) const BLOCK_STRINGS: u64 = 4_000_000;
 
 #[cfg(feature = "map")]
 pub(crate) use map_inputs::*;
@@ -50,6 +50,19 @@ mod map_inputs {
 
     /// Bytes in a clip polygon. The most detailed country outlines have 20 MB.
     pub(crate) const POLYGON_FILE_BYTES: u64 = 64 << 20;
+
+    /// Regions in one file or folder. Geofabrik has about 500, and Europe about 100,000 municipalities.
+    pub(crate) const REGIONS: usize = 200_000;
+
+    /// Bytes in a region's id. File systems take 255 for a name, of which the output's pattern needs some.
+    pub(crate) const REGION_ID_BYTES: usize = 200;
+
+    /// Levels of folders under a folder of regions. Geofabrik has four.
+    pub(crate) const REGION_FOLDER_DEPTH: usize = 16;
+
+    /// Maps from one read, empty tiles of a grid included. The sort key has 19 bits for them, which
+    /// is enough for the planet at zoom 9, or Europe at zoom 12.
+    pub(crate) const MAPS_PER_READ: u64 = 1 << 19;
 
     /// Bytes in one shapefile record. The unsplit Eurasian coast has 350 MB; split polygons have under 1 MB.
     pub(crate) const SHAPE_RECORD_BYTES: u64 = 1 << 30;

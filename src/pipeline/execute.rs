@@ -217,7 +217,7 @@ fn stage_map(
     settings: &map::Settings,
     progress: &dyn Progress,
 ) -> Result<(Staged, Input<'static>, Product)> {
-    let (file, summary) = map::stage(settings, progress)?;
+    let map::StagedMap { file, summary } = map::stage(settings, progress)?;
     let counts = [
         (POIS, summary.pois),
         (WAYS, summary.ways),

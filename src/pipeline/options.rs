@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use crate::encode::map::profile::BUILT_IN;
 use crate::encode::{map, transit};
 use crate::text::quoted;
 
@@ -44,52 +43,21 @@ pub(super) fn set_map(
     text: &str,
     base: &Path,
 ) -> Result<map::Settings, Refusal> {
-    let path = base.join(text);
-    Ok(match name {
-        "tag-conf-file" | "profile"
-            if BUILT_IN.iter().any(|built_in| built_in.0 == text) && !path.is_file() =>
-        {
-            let default_profile = BUILT_IN
-                .iter()
-                .map(|built_in| built_in.0)
-                .find(|name| *name == text)
-                .unwrap_or_default();
-            map::Settings {
-                tag_conf_file: None,
-                default_profile,
-                ..settings
-            }
-        }
-        "tag-conf-file" | "profile" => settings.tag_conf_file(path),
-        "bbox" => settings.bbox(parse(text)?),
-        "clip-polygon" => settings.clip_polygon(path),
-        "sea" => settings.sea(match map::Sea::named(text.into()) {
-            map::Sea::LandPolygons(_) => map::Sea::LandPolygons(path),
-            other => other,
+    let name = if name == "profile" {
+        "tag-conf-file"
+    } else {
+        name
+    };
+    match map::options::OPTIONS
+        .iter()
+        .find(|option| option.name() == name)
+    {
+        Some(option) => option.set(settings, text.as_ref(), base).map_err(|cause| {
+            Refusal::BadValue(format!("{} cannot be used: {cause}", quoted(text)))
         }),
-        "preferred-languages" => settings.preferred_languages(text.split(',')),
-        "tag-values" => settings.tag_values(switch(text)?),
-        "skip-invalid-relations" => settings.skip_invalid_relations(switch(text)?),
-        "map-start-position" => settings.map_start_position(parse(text)?),
-        "map-start-zoom" => settings.map_start_zoom(parse(text)?),
-        "comment" => settings.comment(text),
-        "zoom-interval-conf" => settings.zoom_interval_conf(parse(text)?),
-        "bbox-enlargement" => settings.bbox_enlargement(parse(text)?),
-        "polygon-clipping" => settings.polygon_clipping(switch(text)?),
-        "way-clipping" => settings.way_clipping(switch(text)?),
-        "simplification-factor" => settings.simplification_factor(parse(text)?),
-        "simplification-max-zoom" => settings.simplification_max_zoom(parse(text)?),
-        "label-position" => settings.label_position(switch(text)?),
-        "polylabel" => settings.polylabel(switch(text)?),
-        "encoding" => settings.encoding(parse(text)?),
-        "debug-file" => settings.debug_file(switch(text)?),
-        "oversized-tiles" => settings.oversized_tiles(parse(text)?),
-        "threads" => settings.threads(parse(text)?),
-        "memory" => settings.memory(parse(text)?),
-        "temp-dir" => settings.temp_dir(path),
-        "type" | "progress-logs" => settings,
-        _ => return Err(Refusal::Unknown),
-    })
+        None if ["type", "progress-logs"].contains(&name) => Ok(settings),
+        None => Err(Refusal::Unknown),
+    }
 }
 
 /// Paths are relative to `base`.

@@ -3,6 +3,8 @@
 //! A sorted file gives chunks that follow one another, and they are used as they are. Only those that overlap,
 //! from unsorted or merged files, are read again and merged.
 
+use std::borrow::Borrow;
+
 use super::spool::Piece;
 use crate::error::Result;
 
@@ -16,6 +18,19 @@ pub(crate) struct Chunk {
     pub bytes: Piece,
 }
 
+impl Chunk {
+    #[inline]
+    pub fn contents(&self) -> Contents<'_> {
+        let (ids, rest) = self.bytes.split_at(8 * self.len);
+        let (offsets, data) = rest.split_at(4 * self.len);
+        Contents {
+            ids: ids.as_chunks().0,
+            offsets: offsets.as_chunks().0,
+            data,
+        }
+    }
+}
+
 /// Chunks whose ranges of ids ascend and do not overlap.
 #[derive(Default)]
 pub(crate) struct Directory {
@@ -26,23 +41,14 @@ pub(crate) struct Directory {
 impl Directory {
     /// `merge` gets each group of overlapping chunks in input order, and adds their replacements.
     pub fn new(
-        mut loose: Vec<Chunk>,
+        loose: Vec<Chunk>,
         mut merge: impl FnMut(&[Chunk], &mut Vec<Chunk>) -> Result<()>,
     ) -> Result<Self> {
-        loose.sort_unstable_by_key(|chunk| (chunk.first, chunk.sequence));
         let mut chunks = Vec::with_capacity(loose.len());
-        let mut loose = loose.into_iter().peekable();
-        while let Some(chunk) = loose.next() {
-            let mut last = chunk.last;
-            let mut group = vec![chunk];
-            while let Some(next) = loose.next_if(|next| next.first <= last) {
-                last = last.max(next.last);
-                group.push(next);
-            }
+        for mut group in overlapping(loose) {
             if group.len() == 1 && !group[0].has_repeats {
                 chunks.append(&mut group);
             } else {
-                group.sort_unstable_by_key(|chunk| chunk.sequence);
                 merge(&group, &mut chunks)?;
             }
         }
@@ -52,13 +58,31 @@ impl Directory {
         })
     }
 
+    /// The chunk whose range holds an id.
     #[inline]
-    pub fn find(&self, id: i64) -> Option<&Chunk> {
+    pub fn index_of(&self, id: i64) -> Option<usize> {
         let after = self.firsts.partition_point(|&first| first <= id);
-        self.chunks
-            .get(after.checked_sub(1)?)
-            .filter(|chunk| id <= chunk.last)
+        after
+            .checked_sub(1)
+            .filter(|&index| id <= self.chunks[index].last)
     }
+}
+
+/// Groups chunks whose ranges of ids overlap. The groups ascend, and each is in input order.
+pub(crate) fn overlapping<C: Borrow<Chunk>>(mut chunks: Vec<C>) -> impl Iterator<Item = Vec<C>> {
+    chunks.sort_unstable_by_key(|chunk| chunk.borrow().first);
+    let mut chunks = chunks.into_iter().peekable();
+    std::iter::from_fn(move || {
+        let first = chunks.next()?;
+        let mut last_id = first.borrow().last;
+        let mut group = vec![first];
+        while let Some(next) = chunks.next_if(|next| next.borrow().first <= last_id) {
+            last_id = last_id.max(next.borrow().last);
+            group.push(next);
+        }
+        group.sort_unstable_by_key(|chunk| chunk.borrow().sequence);
+        Some(group)
+    })
 }
 
 /// Merges runs that are sorted by key. Equal keys come in the order of their runs.
@@ -83,21 +107,22 @@ pub(crate) struct Contents<'c> {
 }
 
 impl<'c> Contents<'c> {
-    pub fn write(entries: impl Iterator<Item = (i64, usize)> + Clone) -> Vec<u8> {
-        let ids = entries.clone().flat_map(|(id, _)| id.to_le_bytes());
-        ids.chain(entries.flat_map(|(_, offset)| (offset as u32).to_le_bytes()))
-            .collect()
+    pub const ENTRY_BYTES: usize = 12;
+
+    /// Replaces `out` with the contents for these ids and offsets.
+    pub fn write(entries: impl Iterator<Item = (i64, usize)> + Clone, out: &mut Vec<u8>) {
+        out.clear();
+        for (id, _) in entries.clone() {
+            out.extend_from_slice(&id.to_le_bytes());
+        }
+        for (_, offset) in entries {
+            out.extend_from_slice(&(offset as u32).to_le_bytes());
+        }
     }
 
     #[inline]
-    pub fn read(bytes: &'c [u8], len: usize) -> Self {
-        let (ids, rest) = bytes.split_at(8 * len);
-        let (offsets, data) = rest.split_at(4 * len);
-        Contents {
-            ids: ids.as_chunks().0,
-            offsets: offsets.as_chunks().0,
-            data,
-        }
+    pub fn len(&self) -> usize {
+        self.ids.len()
     }
 
     #[inline]

@@ -12,6 +12,8 @@ pub(crate) mod stream;
 #[cfg(feature = "map")]
 pub(crate) mod chunks;
 #[cfg(feature = "map")]
+pub(crate) mod codec;
+#[cfg(feature = "map")]
 pub(crate) mod pool;
 #[cfg(feature = "map")]
 pub(crate) mod sorter;

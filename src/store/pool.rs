@@ -12,11 +12,14 @@ impl<T> Default for Pool<T> {
 
 impl<T> Pool<T> {
     pub fn with<R>(&self, make: impl FnOnce() -> T, task: impl FnOnce(&mut T) -> R) -> R {
-        let idle = self.0.lock().unwrap().pop();
-        let mut state = idle.unwrap_or_else(make);
+        let mut state = self.take().unwrap_or_else(make);
         let result = task(&mut state);
         self.put(state);
         result
+    }
+
+    pub fn take(&self) -> Option<T> {
+        self.0.lock().unwrap().pop()
     }
 
     pub fn put(&self, state: T) {

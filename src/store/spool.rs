@@ -66,10 +66,9 @@ impl Spool {
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, take)
             .is_err()
         {
-            return self.spill(len, parts).map_err(Error::io(
-                "write a temporary file (see --temp-dir)",
-                &self.folder,
-            ));
+            return self
+                .spill(len, parts)
+                .map_err(Error::io("write a temporary file", &self.folder));
         }
         let mut bytes = Vec::with_capacity(len);
         parts.for_each(|part| bytes.extend_from_slice(part));

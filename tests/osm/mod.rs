@@ -152,6 +152,28 @@ pub fn harbour() -> PathBuf {
     project("corpus/samples/harbour.osm.pbf")
 }
 
+/// One of the small inputs in corpus/cases/osm.
+pub fn case(name: &str) -> String {
+    let path = project("corpus/cases/osm").join(name).with_extension("osm");
+    path.into_os_string().into_string().unwrap()
+}
+
+/// Runs an Osmosis command line in which `{}` stands for the folder, and which ends in the writer.
+pub fn osmosis(folder: &Folder, line: &str) -> Built {
+    let words = line.split(' ').map(|word| word.replace("{}", &folder.path("")));
+    let mut command = mapwright();
+    command
+        .env("SOURCE_DATE_EPOCH", "1767225600")
+        .arg("osmosis")
+        .args(words)
+        .arg(format!("file={}", folder.path("out.map")));
+    let log = String::from_utf8(command.assert().success().get_output().stderr.clone()).unwrap();
+    Built {
+        bytes: std::fs::read(folder.path("out.map")).unwrap(),
+        log,
+    }
+}
+
 /// One POI, or one data block of a way.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Object {

@@ -10,8 +10,10 @@ use std::sync::Arc;
 use clap::Parser;
 
 use self::task::{CommandLine, Task};
+use super::map_options::MapOptions;
 use super::{Console, Status, map};
-use crate::encode::map::{Excerpt, Input, Settings, Step};
+use crate::assemble::{AreaFilter, Input, Step};
+use crate::encode::map::Settings;
 use crate::error::{Error, Result};
 use crate::format::mapsforge::grid::{north_edge, west_edge};
 use crate::geometry::ring::rectangle;
@@ -49,7 +51,7 @@ pub(super) struct Args {
 )]
 struct Writer {
     #[command(flatten)]
-    options: map::Options,
+    options: MapOptions,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
@@ -78,7 +80,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let console = Console::new(is_quiet || console.is_quiet());
     maps.into_iter()
         .try_fold(Status::Done, |_, (settings, options)| {
-            map::build(settings, options, &console)
+            map::build(settings, &options, map::Output::Text, &console)
         })
 }
 
@@ -107,12 +109,7 @@ impl Pipes {
 
 /// What comes out of a task that is not the writer.
 fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
-    let read = |task: &mut Task, default: &str| {
-        vec![Input {
-            path: task.take_file(default),
-            steps: Vec::new(),
-        }]
-    };
+    let read = |task: &mut Task, default: &str| vec![Input::new(task.take_file(default))];
     let mut through = |task: &mut Task, step: Option<Step>| {
         let mut inputs = pipes.take(task, 0)?;
         inputs
@@ -144,18 +141,18 @@ fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
             )
         }
         "bounding-box" | "bb" | "bounding-polygon" | "bp" => {
-            let excerpt = excerpt(task)?;
+            let filter = area_filter(task)?;
             (
-                through(task, Some(Step::Excerpt(Arc::new(excerpt))))?,
+                through(task, Some(Step::Filter(Arc::new(filter))))?,
                 &["cascadingRelations", "idTrackerType"],
             )
         }
         "merge" | "m" => {
             let (first, second) = (pipes.take(task, 0)?, pipes.take(task, 1)?);
-            // The later input wins, and unnamed pipes come off the stack in reverse.
+            // Osmosis gives a tie to the second pipe, as we do to the later input. Unnamed pipes come
+            // off the stack in reverse, so that is the file named first.
             let inputs = match task.take("conflictResolutionMethod").as_deref() {
-                Some("lastSource") => [first, second],
-                None | Some("version" | "timestamp") => [second, first],
+                None | Some("version" | "timestamp" | "lastSource") => [first, second],
                 Some(_) => {
                     return Err(
                         task.error("conflictResolutionMethod is version, timestamp or lastSource")
@@ -174,7 +171,7 @@ fn pass(task: &mut Task, pipes: &mut Pipes) -> Result<Vec<Input>> {
     Ok(inputs)
 }
 
-fn excerpt(task: &mut Task) -> Result<Excerpt> {
+fn area_filter(task: &mut Task) -> Result<AreaFilter> {
     let area = if matches!(task.name.as_str(), "bounding-box" | "bb") {
         Shape::from_path(&rectangle(bounding_box(task)?))
     } else {
@@ -182,7 +179,7 @@ fn excerpt(task: &mut Task) -> Result<Excerpt> {
     };
     let complete_relations = task.take_switch("completeRelations")?;
     let complete_ways = task.take_switch("completeWays")? || complete_relations;
-    Ok(Excerpt {
+    Ok(AreaFilter {
         area,
         complete_ways,
         complete_relations,
@@ -220,7 +217,7 @@ fn bounding_box(task: &mut Task) -> Result<BoundingBox> {
     })
 }
 
-fn writer(inputs: Vec<Input>, mut task: Task) -> Result<(Settings, map::Options)> {
+fn writer(inputs: Vec<Input>, mut task: Task) -> Result<(Settings, MapOptions)> {
     let output = task.take_file("mapsforge.map");
     let words: Vec<_> = task
         .arguments

@@ -1,299 +1,332 @@
-//! The stages of a build, in order.
+//! The stages of a build, in order: read once, draw for every target, and write each.
 
-use std::path::Path;
-use std::time::Instant;
+use std::path::PathBuf;
+use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
 
-use super::describe::{Describer, DescriberOptions};
-use super::features::{self, Sources};
-use super::gather::gather;
-use super::profile::Profile;
-use super::tiles::{self, Lattice, Output, Tiler};
-use super::{Sea, Settings, Summary, header, sea};
+use super::backdrop::{self, Backdrops};
+use super::budget::Budget;
+use super::finish::{Finisher, StagedMap};
+use super::job::Job;
+use super::ledger::Ledger;
+use super::style::Style;
+use super::target::Target;
+use super::tiles::Tiler;
+use super::{Outcome, Settings, Summary, draw, header, regions};
+use crate::assemble::coast::{self, Coast};
+use crate::assemble::{Extract, Resources};
 use crate::error::{Error, Result};
-use crate::format::mapsforge::write;
 use crate::geometry::Shape;
 use crate::geometry::region::Region;
-use crate::ingest::clip_polygon;
-use crate::ingest::land_polygons::LandPolygons;
-use crate::limits::mapsforge::HEADER_BYTES;
+use crate::notice::Listing;
 use crate::progress::Progress;
-use crate::store::output::StagedFile;
-use crate::store::pool::Pool;
-use crate::store::sorter::Sorter;
-use crate::store::source::Source;
 use crate::store::spool::Spool;
 
-/// Builds a map. The output is replaced only if the build succeeds.
+/// Builds one map. A failed build leaves an existing map untouched.
+///
+/// Fails with [`Error::Settings`] if the settings are at fault or ask for many maps, with
+/// [`Error::Invalid`] if a file is, and with [`Error::Io`] if one cannot be read or written.
 pub fn build(settings: &Settings, progress: &dyn Progress) -> Result<Summary> {
-    let (staged, summary) = stage(settings, progress)?;
-    staged.publish()?;
-    Ok(summary)
+    stage(settings, progress)?.publish()
 }
 
-/// Builds a map, and leaves it to the caller to put it in place.
-pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<(StagedFile, Summary)> {
+/// Builds any number of maps, with their regions and grids. Those with the same inputs share one
+/// read, under the `threads`, `memory` and `temp_dir` of the first of them. Each map has the bytes
+/// that it would have if it were built alone.
+///
+/// Fails as a whole, and before any work, if settings or regions are at fault. It also does so if
+/// an input cannot be read, or the build is cancelled. Any other failure is one map's, and stops no
+/// other. The outcomes are in the order of the settings.
+///
+/// ```
+/// use mapwright::{Silent, map};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let out = folder.path();
+/// let input = "corpus/samples/harbour.osm";
+/// let tiles = map::Settings::new(input, out.join("{x}/{y}.map")).grid(13);
+/// let hiking = map::Settings::new(input, out.join("hiking.map")).tag_conf_file("outdoor");
+/// for outcome in map::build_all(&[tiles, hiking], &Silent)? {
+///     println!("{}: {} bytes", outcome.output.display(), outcome.result?.bytes);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn build_all(settings: &[Settings], progress: &dyn Progress) -> Result<Vec<Outcome>> {
+    let mut requests = Vec::new();
+    for settings in settings {
+        settings.check()?;
+        requests.extend(regions::multiply(settings)?);
+    }
+    regions::refuse_common_outputs(&requests)?;
+
+    let outcomes = Mutex::new(Vec::new());
+    let mut waiting: Vec<_> = (0..requests.len()).collect();
+    while let Some(&first) = waiting.first() {
+        let shares_read =
+            |&mut index: &mut usize| requests[index].can_share_read_with(&requests[first]);
+        let group: Vec<_> = waiting.extract_if(.., shares_read).collect();
+        let members: Vec<_> = group.iter().map(|&index| &requests[index]).collect();
+        stage_all(&members, progress, &|delivery| {
+            let outcome = Outcome {
+                output: delivery.output,
+                id: delivery.id,
+                result: delivery.result.and_then(StagedMap::publish),
+            };
+            let place = (group[delivery.request], delivery.number);
+            outcomes.lock().unwrap().push((place, outcome));
+        })?;
+    }
+
+    let mut outcomes = outcomes.into_inner().unwrap();
+    outcomes.sort_by_key(|&(place, _)| place);
+    Ok(outcomes.into_iter().map(|(_, outcome)| outcome).collect())
+}
+
+/// Builds one map, and leaves it to the caller to put it in place.
+pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<StagedMap> {
     settings.check()?;
+    if settings.regions.is_some() || settings.grid.is_some() {
+        return Err(Error::settings(
+            "regions and grids give many maps. Call build_all instead of build",
+        ));
+    }
+    let result = OnceLock::new();
+    stage_all(&[settings], progress, &|delivery| {
+        _ = result.set(delivery.result)
+    })?;
+    result
+        .into_inner()
+        .expect("a request for one map gets one delivery")
+}
+
+/// One map, or the reason why a request or one of its maps has failed.
+pub(crate) struct Delivery {
+    /// An index into the requests.
+    pub request: usize,
+    /// Orders the maps of one request.
+    pub number: usize,
+    pub output: PathBuf,
+    pub id: Option<String>,
+    pub result: Result<StagedMap>,
+}
+
+/// Is called on any thread, as soon as a map is written. So only a few files are open at a time.
+type Deliver<'a> = &'a (dyn Fn(Delivery) + Sync);
+
+/// Builds the maps of requests that are checked, name no regions any more, and can share a read.
+/// An error is one that concerns them all.
+pub(crate) fn stage_all(
+    requests: &[&Settings],
+    progress: &dyn Progress,
+    deliver: Deliver<'_>,
+) -> Result<()> {
+    let Some(first) = requests.first() else {
+        return Ok(());
+    };
+    let build = Build {
+        first,
+        listing: listing(requests.iter().any(|request| request.list_ids)),
+        progress,
+        deliver,
+    };
     // A caller that runs several builds in a pool of its own wants them to share it.
-    if settings.threads.is_none() && rayon::current_thread_index().is_some() {
-        return Build::new(settings, progress)?.run();
+    if first.threads.is_none() && rayon::current_thread_index().is_some() {
+        return build.run(requests);
     }
-    crate::encode::thread_pool(settings.threads, settings.memory)?
-        .install(|| Build::new(settings, progress)?.run())
+    crate::encode::thread_pool(first.threads, first.memory)?.install(|| build.run(requests))
 }
 
-/// Standard input is saved first, as a PBF file is read in parallel.
-fn open(path: &Path, temp_dir: &Path) -> Result<Source<'static>> {
-    if !matches!(path.to_str(), Some("-" | "/dev/stdin")) {
-        return Source::open(path);
-    }
-    let failed = Error::io("save standard input (see --temp-dir)", temp_dir);
-    let mut file = tempfile::tempfile_in(temp_dir).map_err(&failed)?;
-    std::io::copy(&mut std::io::stdin().lock(), &mut file).map_err(&failed)?;
-    Source::from_file(file, Path::new("standard input"))
-}
-
-/// How the memory budget is shared out.
-struct Shares {
-    spool: u64,
-    sort_buffer: usize,
-}
-
-impl Shares {
-    fn of(settings: &Settings) -> Self {
-        /// A thread's decoded block, or the shape that it is working on.
-        const WORK_PER_THREAD: u64 = 16 << 20;
-        let (budget, threads) = (settings.memory.0, rayon::current_num_threads() as u64);
-        // Small enough to sort in cache; large enough that a planet has only thousands of runs to merge.
-        let sort_buffer = (budget / (128 * threads)).clamp(1 << 20, 16 << 20);
-        // A thread has two sort buffers, and a vector can hold twice what it needs.
-        let working = threads * (WORK_PER_THREAD + 4 * sort_buffer);
-        Shares {
-            spool: (budget - budget / 8).saturating_sub(working),
-            sort_buffer: sort_buffer as usize,
-        }
-    }
-}
-
-/// Tells the caller of each stage, and times it.
-struct Stages<'a> {
-    progress: &'a dyn Progress,
-    starts: Vec<(&'static str, Instant)>,
-}
-
-impl Stages<'_> {
-    fn begin(&mut self, name: &'static str, steps: u64) {
-        self.progress.stage(name, steps);
-        self.starts.push((name, Instant::now()));
-    }
-
-    fn finish(self, summary: &mut Summary) {
-        let ends = self
-            .starts
-            .iter()
-            .skip(1)
-            .map(|&(_, start)| start)
-            .chain([Instant::now()]);
-        summary.stages = self
-            .starts
-            .iter()
-            .zip(ends)
-            .map(|(&(name, start), end)| (name, end - start))
-            .collect();
-    }
+pub(super) fn listing(list_ids: bool) -> Listing {
+    if list_ids { Listing::All } else { Listing::Few }
 }
 
 struct Build<'a> {
-    settings: &'a Settings,
+    /// The request whose inputs and resources all share.
+    first: &'a Settings,
+    listing: Listing,
     progress: &'a dyn Progress,
-    profile: Profile,
-    tag_values: bool,
-    describer: Describer,
-    clip: Option<Shape>,
+    deliver: Deliver<'a>,
 }
 
-impl<'a> Build<'a> {
-    fn new(settings: &'a Settings, progress: &'a dyn Progress) -> Result<Self> {
-        let profile = settings.tag_conf_file.as_deref().map_or_else(
-            || Profile::built_in(settings.default_profile),
-            Profile::load,
-        )?;
-        let tag_values = settings.tag_values.unwrap_or(profile.tag_values);
-        let options = DescriberOptions {
-            tag_values,
-            languages: settings.preferred_languages.clone(),
-            makes_sea: settings.sea != Sea::None && (settings.sea != Sea::Auto || profile.sea),
+impl Build<'_> {
+    fn run(&self, requests: &[&Settings]) -> Result<()> {
+        let mut styles = Vec::new();
+        let mut jobs = Vec::new();
+        for (request, &settings) in requests.iter().enumerate() {
+            match Job::new(request, settings, &mut styles) {
+                Ok(job) => jobs.push(job),
+                Err(error) => self.fail(request, settings, error),
+            }
+        }
+        if jobs.is_empty() {
+            return Ok(());
+        }
+
+        let temp_folder = self.first.temp_folder();
+        let inputs = self.first.stated_inputs();
+        let opened = inputs.iter().map(|input| input.open(temp_folder));
+        let opened = opened.collect::<Result<Vec<_>>>()?;
+        let large_blobs = opened.iter().map(|input| input.file.large_blob_bytes());
+        let budget = Budget::new(self.first.memory, large_blobs.max().unwrap_or(0));
+        let spool = Spool::new(budget.spool, temp_folder.to_owned());
+
+        let resources = Resources {
+            spool: &spool,
+            large_blobs_at_once: budget.large_blobs_at_once,
+            look_up_bytes: budget.look_up_bytes,
+            listing: self.listing,
+            progress: self.progress,
         };
-        let describer = Describer::new(profile.clone(), options)?;
-        let clip = settings
-            .clip_polygon
-            .as_deref()
-            .map(clip_polygon::read)
-            .transpose()?;
-        Ok(Build {
-            settings,
-            progress,
-            profile,
-            tag_values,
-            describer,
-            clip,
+        let is_wanted = |key: &str| {
+            styles
+                .iter()
+                .any(|style| style.describer.key(key).is_some())
+        };
+        let extract = Extract::read(&opened, &is_wanted, &resources)?;
+
+        let clips = jobs.iter().map(|job| job.clip.as_deref().map(Region::new));
+        let clips: Vec<_> = clips.collect();
+        let targets = self.targets(&jobs, &clips, &styles, &extract);
+        let tiler = Tiler::new(&targets, &spool, budget.sort_buffer, self.listing);
+        let drawn = self.draw(&extract, &styles, &tiler, &spool)?;
+
+        let finisher = Finisher {
+            runs: tiler.take_records(),
+            ledger: drawn.ledger,
+            style_failures: drawn.style_failures,
+            default_date: header::default_date(&extract)?,
+            extent: extract.extent(),
+            input_tally: extract.tally.clone(),
+            input_remarks: extract.remarks.clone(),
+            spilled_bytes: spool.spilled(),
+            progress: self.progress,
+        };
+        // Giving back hundreds of megabytes takes a while, so the writing does not wait for it.
+        let writing = || self.write(&finisher, &targets, drawn.backdrops);
+        rayon::join(writing, || drop(extract)).0
+    }
+
+    fn targets<'t>(
+        &self,
+        jobs: &'t [Job<'t>],
+        clips: &'t [Option<Region<'t>>],
+        styles: &'t [Style],
+        extract: &Extract<'_>,
+    ) -> Vec<Target<'t>> {
+        let mut targets = Vec::new();
+        for (job, clip) in jobs.iter().zip(clips) {
+            let style = &styles[job.style.0];
+            if let Err(error) = Target::add_all(&mut targets, job, style, clip.as_ref(), extract) {
+                self.fail(job.request, job.settings, error);
+            }
+        }
+        for sparse in targets.iter().filter_map(|target| target.sparse.as_ref()) {
+            self.progress.warn(&sparse.text);
+        }
+        targets
+    }
+
+    /// Fills the tiler's sorter with the records of all targets.
+    fn draw(
+        &self,
+        extract: &Extract<'_>,
+        styles: &[Style],
+        tiler: &Tiler<'_>,
+        spool: &Spool,
+    ) -> Result<Drawn> {
+        self.progress.stage("Cutting into tiles", extract.len());
+        let targets = tiler.targets;
+        let reports: backdrop::Reports = targets.iter().map(|_| OnceLock::new()).collect();
+
+        let needs_coast = |target| backdrop::uses_coastline(target, extract);
+        let coastline = if targets.iter().any(needs_coast) {
+            coast::coastline(extract)
+        } else {
+            Shape::default()
+        };
+        let backdrops = Backdrops {
+            extract,
+            coast: &Coast::new(&coastline, extract),
+            tiler,
+        };
+        let draw_backdrops = |is_due: &(dyn Fn(&Target<'_>) -> bool + Sync)| {
+            let due = targets.par_iter().filter(|target| is_due(target));
+            due.try_for_each(|target| {
+                Error::unless_cancelled(self.progress.is_cancelled())?;
+                reports[target.id.index()].get_or_init(|| backdrops.draw(target));
+                Ok::<_, Error>(())
+            })
+        };
+
+        // The sea goes first, because one thread has to find the land before others can help.
+        let (seas, features) = rayon::join(
+            || draw_backdrops(&|target| target.tile.is_none()),
+            || draw::features(extract, styles, tiler, spool, self.progress),
+        );
+        seas?;
+        let style_failures = features?;
+        // Only now is it known which tiles of a grid have data.
+        draw_backdrops(&|target| target.tile.is_some() && !target.is_empty_tile())?;
+
+        Ok(Drawn {
+            ledger: tiler.finish()?,
+            style_failures,
+            backdrops: reports,
         })
     }
 
-    fn run(&self) -> Result<(StagedFile, Summary)> {
-        let Build {
-            settings, progress, ..
-        } = *self;
-        let given_bounds = settings.bbox.or(self.clip.as_ref().map(Shape::bounds));
-        given_bounds
-            .map(|bounds| header::check_bounds(settings, bounds))
-            .transpose()?;
-        let beside_output = settings
-            .output
-            .ancestors()
-            .skip(1)
-            .find(|folder| folder.is_dir());
-        let temp_dir = settings
-            .temp_dir
-            .as_deref()
-            .or(beside_output)
-            .unwrap_or(Path::new("."));
-        let inputs = settings
-            .inputs
-            .iter()
-            .map(|input| Ok((input, open(&input.path, temp_dir)?)))
-            .collect::<Result<Vec<_>>>()?;
-        let land_polygons = settings
-            .land_polygons()
-            .map(LandPolygons::open)
-            .transpose()?;
-        let staged = StagedFile::create(&settings.output)?;
-        let shares = Shares::of(settings);
-        let spool = Spool::new(shares.spool, temp_dir.into());
-        let (mut stages, mut summary) = (
-            Stages {
-                progress,
-                starts: Vec::new(),
-            },
-            Summary::default(),
-        );
+    fn write(
+        &self,
+        finisher: &Finisher<'_>,
+        targets: &[Target<'_>],
+        backdrops: backdrop::Reports,
+    ) -> Result<()> {
+        self.progress.stage("Writing", finisher.runs.bytes());
+        let queue = targets.iter().zip(backdrops);
+        let queue = Mutex::new(queue.filter(|(target, _)| !target.is_empty_tile()));
+        let next = || queue.lock().unwrap().next();
 
-        stages.begin(
-            "Reading",
-            inputs.iter().map(|(_, source)| source.len()).sum(),
-        );
-        let mut data = gather(&inputs, &self.describer, &spool, progress)?;
-        let bounds = given_bounds.map_or_else(|| header::input_bounds(settings, &data), Ok)?;
-        header::check_bounds(settings, bounds)?;
-        let (mut header, extent) = (
-            header::draft(settings, self.tag_values, bounds, &data)?,
-            data.extent(),
-        );
-        let mut output = Output {
-            tally: std::mem::take(&mut data.tally),
-            ..Output::default()
-        };
-
-        let tiler = Tiler {
-            settings,
-            lattices: header
-                .sub_files
-                .iter()
-                .map(|sub| Lattice::new(bounds, sub.interval, settings.bbox_enlargement))
-                .collect(),
-            generalise: self.profile.generalise,
-            records: Sorter::new(&spool, shares.sort_buffer),
-            loose_lines: Sorter::new(&spool, shares.sort_buffer),
-        };
-        let (sources, clip) = (
-            Sources::new(&data, &settings.inputs),
-            self.clip.as_ref().map(Region::new),
-        );
-        stages.begin("Cutting into tiles", features::steps(&sources));
-        let features = features::Context {
-            sources: &sources,
-            tiler: &tiler,
-            vocabulary: &self.describer.ways,
-            relation_rules: &self.describer.relation_rules,
-            clip: clip.as_ref(),
-            links_building_parts: self.tag_values && data.has_building_parts,
-            spool: &spool,
-            progress,
-        };
-        let from_coastline = settings.sea == Sea::Coastline
-            || (settings.sea == Sea::Auto && self.profile.sea && !data.has_own_sea);
-        let shore = sea::Shore {
-            sources: &sources,
-            land_polygons,
-            from_coastline,
-            bounds,
-            clip: self.clip.as_ref(),
-        };
-        let emitters = Pool::default();
-        let (drawn, sea_warnings) = rayon::join(
-            || features.draw(),
-            || shore.draw(&tiler, &self.describer.ways, &emitters),
-        );
-        drawn?.into_iter().for_each(|part| output.absorb(part));
-        summary.warnings = [self.describer.warnings.clone(), sea_warnings?].concat();
-        drop(sources);
-        // Giving back hundreds of megabytes takes a while, and the next stage leaves a thread free.
-        rayon::spawn(move || drop(data));
-        tiles::join_lines(&tiler, &emitters)?;
-        let rest: Result<Vec<_>> = emitters
-            .take_all()
-            .into_par_iter()
-            .map(|emitter| emitter.finish())
-            .collect();
-        rest?.into_iter().for_each(|part| output.absorb(part));
-
-        let runs = tiler.records.take_runs();
-        stages.begin("Writing", runs.bytes());
-        let (poi_ids, way_ids);
-        (header.poi_tags, poi_ids) = self.describer.pois.table(&output.poi_tag_uses);
-        (header.way_tags, way_ids) = self.describer.ways.table(&output.way_tag_uses);
-        if write::header(&header).len() > *HEADER_BYTES.end() as usize {
-            return Err(Error::settings(
-                "the header would pass the 1 MB that readers take. Store fewer tags, or a shorter comment",
-            ));
-        }
-        let sorted = tiles::Sorted {
-            tiler: &tiler,
-            runs: &runs,
-            new_ids: [&poi_ids, &way_ids],
-        };
-        tiles::write_map(
-            staged.file(),
-            header,
-            sorted,
-            &mut summary,
-            &mut output.tally,
-            progress,
-        )?;
-
-        if output.pois + output.ways == 0 {
-            let remedy = match extent.is_empty() || extent.intersects(bounds) {
-                true => "Check the box and the profile".to_owned(),
-                false => format!(
-                    "Its nodes lie in {extent}, and the box is {bounds}; latitude comes first"
-                ),
-            };
-            summary
-                .warnings
-                .push(format!("nothing from the input is on the map. {remedy}"));
-        }
-        stages.finish(&mut summary);
-        let (notices, spilled_bytes) = (output.tally.into_notices(), spool.spilled());
-        Ok((
-            staged,
-            Summary {
-                pois: output.pois,
-                ways: output.ways,
-                notices,
-                spilled_bytes,
-                ..summary
-            },
-        ))
+        // One loop for each thread, rather than one task for each map. A thread that waits takes up
+        // other tasks, so with those there would be no bound on the files that are open.
+        let loops = (0..rayon::current_num_threads()).into_par_iter();
+        loops.with_max_len(1).try_for_each(|_| {
+            while let Some((target, backdrop)) = next() {
+                let remarks = backdrop.into_inner().unwrap_or(Ok(Vec::new()));
+                let result = remarks.and_then(|remarks| finisher.write(target, remarks));
+                Error::unless_cancelled(self.progress.is_cancelled())?;
+                (self.deliver)(Delivery {
+                    request: target.job.request,
+                    number: target.id.index(),
+                    output: target.output(),
+                    id: target
+                        .tile
+                        .map(|tile| tile.to_string())
+                        .or(region_id(target.settings)),
+                    result,
+                });
+            }
+            Ok(())
+        })
     }
+
+    fn fail(&self, request: usize, settings: &Settings, error: Error) {
+        (self.deliver)(Delivery {
+            request,
+            number: 0,
+            output: settings.output.clone(),
+            id: region_id(settings),
+            result: Err(error),
+        });
+    }
+}
+
+struct Drawn {
+    ledger: Ledger,
+    style_failures: draw::StyleFailures,
+    backdrops: backdrop::Reports,
+}
+
+fn region_id(settings: &Settings) -> Option<String> {
+    settings.region.as_ref().map(|region| region.id.clone())
 }

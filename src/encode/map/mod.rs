@@ -1,34 +1,60 @@
-//! Builds a Mapsforge map from OpenStreetMap data.
+//! Builds Mapsforge maps from OpenStreetMap data.
 //!
 //! ```
 //! use mapwright::{Silent, map};
 //!
 //! # let folder = tempfile::tempdir().unwrap();
 //! # let output = folder.path().join("harbour.map");
-//! let settings = map::Settings::new("corpus/samples/harbour.osm", &output).preferred_languages(["en", "ru"]);
+//! let settings = map::Settings::new("corpus/samples/harbour.osm", &output)
+//!     .preferred_languages(["en", "ru"]);
 //! let summary = map::build(&settings, &Silent)?;
 //! assert!(summary.pois > 0 && summary.ways > 0);
 //! # Ok::<(), mapwright::Error>(())
 //! ```
+//!
+//! [`build_all`] makes any number of maps from one reading of the input.
 
+// How the parts fit, in the order of the work:
+//
+// - `settings` and `options` say what is wanted. `regions` multiplies one request into many.
+// - `job` loads what a request names, and gives it a `style`: a `profile`, ready to `describe` tags.
+// - `build` has the inputs assembled into one extract, and makes a `target` of each map.
+// - `draw` walks the extract once, and the `router` hands each feature to the targets near it.
+//   `backdrop` adds their sea and land.
+// - `tiles` cuts and encodes features into one sorter, which `finish` merges into the files.
+
+mod backdrop;
+mod budget;
 mod build;
 mod codec;
 mod describe;
-mod features;
-mod gather;
+mod draw;
+mod finish;
 mod header;
-mod options;
+mod job;
+mod ledger;
+pub(crate) mod options;
 pub(crate) mod profile;
-mod sea;
+pub(crate) mod regions;
+mod router;
 mod settings;
+mod style;
 mod summary;
-mod tally;
+mod target;
 mod tiles;
+mod topics;
+mod values;
 
-pub use build::build;
-pub use options::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
-pub use settings::Settings;
-pub(crate) use settings::{Excerpt, Input, Step};
-pub use summary::{Notice, NoticeKind, Summary};
+pub use build::{build, build_all};
+pub use options::Settings;
 #[cfg(feature = "pipeline")]
-pub(crate) use {build::stage, settings::LEAST_MEMORY};
+pub(crate) use settings::LEAST_MEMORY;
+pub use summary::{Outcome, Summary};
+pub use values::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
+#[cfg(feature = "pipeline")]
+pub(crate) use {
+    build::{Delivery, stage, stage_all},
+    finish::StagedMap,
+};
+
+pub use crate::notice::{Notice, NoticeKind};

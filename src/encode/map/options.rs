@@ -1,231 +1,325 @@
-//! The types of options that have a syntax of their own. Each parses as on the command line.
+//! Every option of a map build, declared once.
+//!
+//! An entry below makes a field of [`Settings`], its default, its builder method, and a row of
+//! [`OPTIONS`]. The command line, `osmosis` and pipeline specs all take their options from that table.
 
-use std::fmt;
-use std::path::PathBuf;
+use std::ffi::OsStr;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
+use std::time::SystemTime;
 
-use crate::error::Error;
-use crate::format::mapsforge::ZoomInterval;
-use crate::limits::mapsforge::{BASE_ZOOM, ZOOM};
+use super::profile::Profile;
+use super::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
+use crate::assemble::Input;
+use crate::geometry::{BoundingBox, Point};
+use crate::ingest::regions::Region;
 
-/// The zoom intervals of a map: ascending, without gap or overlap. Parses triples of `base,min,max`.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct ZoomIntervals(pub(super) Vec<ZoomInterval>);
-
-/// `5,0,7,10,8,11,14,12,21`
-impl Default for ZoomIntervals {
-    fn default() -> Self {
-        ZoomIntervals(
-            [(5, 0, 7), (10, 8, 11), (14, 12, 21)]
-                .map(|(base, min, max)| ZoomInterval { base, min, max })
-                .into(),
-        )
-    }
+/// One option, for whatever sets options from text.
+pub(crate) struct OptionSpec {
+    field: &'static str,
+    doc: &'static str,
+    /// Stands for the value in a help text.
+    pub placeholder: &'static str,
+    pub group: Group,
+    pub form: Form,
+    set: fn(Settings, Value<'_>) -> Result<Settings, String>,
 }
 
-impl FromStr for ZoomIntervals {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let levels: Result<Vec<u8>, _> =
-            text.split(',').map(|level| level.trim().parse()).collect();
-        let Some(levels) = levels.ok().filter(|levels| levels.len() % 3 == 0) else {
-            return Err(Error::settings(
-                "zoom intervals are triples of base,min,max, such as 5,0,7,10,8,11,14,12,21",
-            ));
-        };
-        let mut intervals: Vec<ZoomInterval> = Vec::new();
-        for &[base, min, max] in levels.as_chunks().0 {
-            let interval = ZoomInterval { base, min, max };
-            let fault = match intervals.last() {
-                _ if !(min..=max).contains(&base) => "needs min ≤ base ≤ max".to_owned(),
-                _ if base > BASE_ZOOM || max > ZOOM => {
-                    format!("goes past base {BASE_ZOOM} or level {ZOOM}, where readers stop")
-                }
-                Some(before) if min != before.max + 1 => {
-                    format!("must start at level {}, after {before}", before.max + 1)
-                }
-                _ => {
-                    intervals.push(interval);
-                    continue;
-                }
-            };
-            return Err(Error::settings(format!(
-                "the zoom interval {interval} {fault}"
-            )));
-        }
-        Ok(ZoomIntervals(intervals))
-    }
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Group {
+    Content,
+    ManyMaps,
+    Header,
+    Tiles,
+    /// These make no difference to a map.
+    Resources,
 }
 
-impl fmt::Display for ZoomIntervals {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(
-            &self
-                .0
-                .iter()
-                .map(ToString::to_string)
-                .collect::<Vec<_>>()
-                .join(","),
-        )
-    }
-}
-
-/// How the points of ways are stored. Parses `auto`, `single` or `double`.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DeltaEncoding {
-    /// Whichever is shorter, way by way.
-    #[default]
-    Auto,
-    /// Always single delta.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// On or off.
+    Switch,
     Single,
-    /// Always double delta.
-    Double,
+    /// One value, with commas between its parts.
+    List,
+    /// Each value adds to those before.
+    Repeated,
 }
 
-impl FromStr for DeltaEncoding {
-    type Err = Error;
+impl OptionSpec {
+    /// With dashes, as in `clip-polygon`.
+    pub fn name(&self) -> String {
+        self.field.replace('_', "-")
+    }
 
-    fn from_str(text: &str) -> Result<Self, Error> {
-        one_of(
-            text,
-            [
-                ("auto", Self::Auto),
-                ("single", Self::Single),
-                ("double", Self::Double),
-            ],
-        )
+    pub fn help(&self) -> String {
+        self.doc.trim().replace('`', "")
+    }
+
+    /// Paths are relative to `base`. The error says what is wrong with the value.
+    pub fn set(&self, settings: Settings, text: &OsStr, base: &Path) -> Result<Settings, String> {
+        (self.set)(settings, Value { text, base })
     }
 }
 
-/// What to do with a tile over the 10 MB that readers take. Parses `error`, `thin` or `keep`.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OversizedTiles {
-    /// Fail the build.
-    #[default]
-    Error,
-    /// Leave out the objects that appear last.
-    Thin,
-    /// Write it as it is, for an app that has raised its limit.
-    Keep,
+/// Declares options as:
+///
+/// ```text
+/// /// What it does.
+/// name: FieldType = default,
+///     (ArgumentType => how it is stored), (how text is parsed => Form "PLACEHOLDER" Group);
+/// ```
+macro_rules! options {
+    ($(
+        $(#[doc = $doc:literal])+
+        $name:ident: $field:ty = $default:expr,
+        ($argument:ty => $store:ident), ($parse:ident => $form:ident $placeholder:literal $group:ident);
+    )+) => {
+        /// The settings of a map build. Methods carry the names of the command line's options, and
+        /// the defaults of the official writer.
+        #[derive(Debug, Clone)]
+        #[must_use]
+        pub struct Settings {
+            pub(crate) inputs: Vec<Input>,
+            pub(crate) output: PathBuf,
+            /// The built-in profile to use without a `tag_conf_file`.
+            pub(crate) default_profile: &'static str,
+            /// Set once `regions` has been multiplied out.
+            pub(crate) region: Option<Arc<Region>>,
+            pub(crate) created: Option<SystemTime>,
+            $(pub(crate) $name: $field,)+
+        }
+
+        impl Settings {
+            /// Settings to turn one OSM file, PBF or XML, into the map at `output`.
+            pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
+                Settings {
+                    inputs: vec![Input::new(input.into())],
+                    output: output.into(),
+                    default_profile: "default",
+                    region: None,
+                    created: None,
+                    $($name: $default,)+
+                }
+            }
+
+            $(
+                $(#[doc = $doc])+
+                pub fn $name(mut self, $name: $argument) -> Self {
+                    store::$store(&mut self.$name, $name);
+                    self
+                }
+            )+
+        }
+
+        pub(crate) const OPTIONS: &[OptionSpec] = &[$(OptionSpec {
+            field: stringify!($name),
+            doc: concat!($($doc),+),
+            placeholder: $placeholder,
+            group: Group::$group,
+            form: Form::$form,
+            set: |settings, value| Ok(settings.$name(value.$parse()?)),
+        }),+];
+    };
 }
 
-impl FromStr for OversizedTiles {
-    type Err = Error;
+options! {
+    /// An XML tag mapping, a YAML profile, or a built-in profile: `default`, `outdoor` or `classic`.
+    tag_conf_file: Option<PathBuf> = None,
+        (impl Into<PathBuf> => some), (profile => Single "FILE|NAME" Content);
+    /// The mapped area, as `minLat,minLon,maxLat,maxLon`. Default: that of the clip polygon, else the
+    /// inputs' own boxes, else their data's.
+    bbox: Option<BoundingBox> = None,
+        (BoundingBox => some), (parsed => List "BBOX" Content);
+    /// Cuts everything to the area in an Osmosis `.poly` or a GeoJSON file.
+    clip_polygon: Option<PathBuf> = None,
+        (impl Into<PathBuf> => some), (path => Single "FILE" Content);
+    /// Where sea and land come from: `auto`, `coastline`, `none`, or a shapefile of land polygons.
+    /// Default: `auto`.
+    sea: Sea = Sea::Auto,
+        (Sea => plain), (sea => Single "SOURCE" Content);
+    /// The languages of names, such as `en,de`. With one, it replaces the default name; with more,
+    /// all are stored.
+    preferred_languages: Vec<String> = Vec::new(),
+        (impl IntoIterator<Item = impl AsRef<str>> => languages), (words => List "LIST" Content);
+    /// Stores heights, colours and other wildcard values, and links building parts. Default: as the
+    /// profile says, else off.
+    tag_values: Option<bool> = None,
+        (bool => some), (switch => Switch "BOOL" Content);
+    /// Leaves out a whole multipolygon if one of its rings does not close.
+    skip_invalid_relations: bool = false,
+        (bool => plain), (switch => Switch "BOOL" Content);
+    /// States that this input numbers its objects by itself, as files of contours do, so that nothing
+    /// is merged with them. Can be given for several inputs.
+    own_ids: Vec<PathBuf> = Vec::new(),
+        (impl Into<PathBuf> => push), (path => Repeated "INPUT" Content);
+    /// States that this input has the ids of OpenStreetMap, so that its objects are merged with those
+    /// of other such inputs. Can be given for several inputs.
+    shared_ids: Vec<PathBuf> = Vec::new(),
+        (impl Into<PathBuf> => push), (path => Repeated "INPUT" Content);
+    /// Names every skipped or mended object in the summary, instead of three of each kind.
+    list_ids: bool = false,
+        (bool => plain), (switch => Switch "BOOL" Content);
 
-    fn from_str(text: &str) -> Result<Self, Error> {
-        one_of(
-            text,
-            [
-                ("error", Self::Error),
-                ("thin", Self::Thin),
-                ("keep", Self::Keep),
-            ],
-        )
+    /// Makes one map for each feature of a GeoJSON file, or each `.poly` file in a folder. The output
+    /// has `{id}` in it.
+    regions: Option<PathBuf> = None,
+        (impl Into<PathBuf> => some), (path => Single "FILE|DIR" ManyMaps);
+    /// Makes only the regions with these ids, such as `andorra,us/*`.
+    region_ids: Vec<String> = Vec::new(),
+        (impl IntoIterator<Item = impl AsRef<str>> => extend), (words => Repeated "LIST" ManyMaps);
+    /// Makes one map for each Web-Mercator tile of this zoom level that has data. The output has `{x}`
+    /// and `{y}` in it, and may have `{z}`.
+    grid: Option<u8> = None,
+        (u8 => some), (parsed => Single "ZOOM" ManyMaps);
+
+    /// Where an app first shows the map, as `lat,lon`.
+    map_start_position: Option<Point> = None,
+        (Point => some), (parsed => List "POSITION" Header);
+    /// The zoom level at which an app first shows the map.
+    map_start_zoom: Option<u8> = None,
+        (u8 => some), (parsed => Single "ZOOM" Header);
+    /// Text for the header, often the attribution.
+    comment: Option<String> = None,
+        (impl Into<String> => unless_empty), (text => Single "TEXT" Header);
+
+    /// The sub-files, as triples of base, least and greatest zoom level. Default:
+    /// `5,0,7,10,8,11,14,12,21`.
+    zoom_interval_conf: ZoomIntervals = ZoomIntervals::default(),
+        (ZoomIntervals => plain), (parsed => List "LIST" Tiles);
+    /// The margin around each tile in metres. Default: 20.
+    bbox_enlargement: u32 = 20,
+        (u32 => plain), (parsed => Single "METRES" Tiles);
+    /// Cuts areas to each tile. Default: on.
+    polygon_clipping: bool = true,
+        (bool => plain), (switch => Switch "BOOL" Tiles);
+    /// Cuts lines to each tile. Default: on.
+    way_clipping: bool = true,
+        (bool => plain), (switch => Switch "BOOL" Tiles);
+    /// The tolerance of simplification in pixels; 0 turns it off. Default: 2.5.
+    simplification_factor: f64 = 2.5,
+        (f64 => plain), (parsed => Single "PIXELS" Tiles);
+    /// The highest base zoom that is simplified. Default: 12.
+    simplification_max_zoom: u8 = 12,
+        (u8 => plain), (parsed => Single "ZOOM" Tiles);
+    /// Stores a label position for every closed way, not only where the profile asks.
+    label_position: bool = false,
+        (bool => plain), (switch => Switch "BOOL" Tiles);
+    /// Puts labels at the pole of inaccessibility instead of at an interior point.
+    polylabel: bool = false,
+        (bool => plain), (switch => Switch "BOOL" Tiles);
+    /// How the points of ways are stored: `auto`, `single` or `double` delta. Default: `auto`.
+    encoding: DeltaEncoding = DeltaEncoding::Auto,
+        (DeltaEncoding => plain), (parsed => Single "ENCODING" Tiles);
+    /// Writes signatures with OSM ids before tiles and objects.
+    debug_file: bool = false,
+        (bool => plain), (switch => Switch "BOOL" Tiles);
+    /// What to do with a tile over the 10 MB that readers take: `error`, `thin` or `keep`. Default:
+    /// `error`.
+    oversized_tiles: OversizedTiles = OversizedTiles::Error,
+        (OversizedTiles => plain), (parsed => Single "ACTION" Tiles);
+
+    /// How many threads to work on. Default: one for each core.
+    threads: Option<NonZeroUsize> = None,
+        (NonZeroUsize => some), (parsed => Single "THREADS" Resources);
+    /// The memory budget, such as `512M`. The rest goes to temporary files. Default: `1G`.
+    memory: ByteSize = ByteSize(1 << 30),
+        (ByteSize => plain), (parsed => Single "SIZE" Resources);
+    /// Where temporary files go. Default: the output's folder.
+    temp_dir: Option<PathBuf> = None,
+        (impl Into<PathBuf> => some), (path => Single "FOLDER" Resources);
+}
+
+/// How a builder method puts its argument into its field.
+mod store {
+    pub fn plain<T>(field: &mut T, value: T) {
+        *field = value;
+    }
+
+    pub fn some<T>(field: &mut Option<T>, value: impl Into<T>) {
+        *field = Some(value.into());
+    }
+
+    pub fn unless_empty(field: &mut Option<String>, text: impl Into<String>) {
+        *field = Some(text.into()).filter(|text| !text.is_empty());
+    }
+
+    pub fn push<T>(field: &mut Vec<T>, value: impl Into<T>) {
+        field.push(value.into());
+    }
+
+    pub fn extend(field: &mut Vec<String>, words: impl IntoIterator<Item = impl AsRef<str>>) {
+        field.extend(words.into_iter().map(|word| word.as_ref().to_owned()));
+    }
+
+    pub fn languages(field: &mut Vec<String>, codes: impl IntoIterator<Item = impl AsRef<str>>) {
+        field.clear();
+        for code in codes {
+            let code = code.as_ref().trim().to_lowercase().replace('_', "-");
+            if !code.is_empty() && !field.contains(&code) {
+                field.push(code);
+            }
+        }
     }
 }
 
-fn one_of<T: Copy>(text: &str, choices: [(&str, T); 3]) -> Result<T, Error> {
-    let [a, b, c] = choices.map(|(name, _)| name);
-    let choice = choices
-        .iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-    choice
-        .map(|choice| choice.1)
-        .ok_or_else(|| Error::settings(format!("choose {a}, {b} or {c}")))
+/// The text of an option, and the folder to which a path in it is relative.
+#[derive(Clone, Copy)]
+struct Value<'a> {
+    text: &'a OsStr,
+    base: &'a Path,
 }
 
-/// Where sea and land come from.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Sea {
-    /// The coastline if the profile asks for it and the input has no sea of its own; else none.
-    #[default]
-    Auto,
-    /// The input's `natural=coastline` ways.
-    Coastline,
-    /// Nothing is added.
-    None,
-    /// A shapefile of land polygons in WGS84, zipped or not.
-    LandPolygons(PathBuf),
-}
+impl<'a> Value<'a> {
+    fn text(self) -> Result<&'a str, String> {
+        self.text.to_str().ok_or_else(|| "it is not UTF-8".into())
+    }
 
-impl Sea {
-    /// As the command line has it: `auto`, `coastline`, `none`, or else a path.
-    pub(crate) fn named(path: PathBuf) -> Self {
-        match path.to_str() {
+    fn parsed<T: FromStr<Err: ToString>>(self) -> Result<T, String> {
+        let parsed = self.text()?.trim().parse();
+        parsed.map_err(|error: T::Err| error.to_string())
+    }
+
+    fn switch(self) -> Result<bool, String> {
+        match self.text()?.to_ascii_lowercase().as_str() {
+            "true" | "t" | "yes" | "y" | "on" | "1" => Ok(true),
+            "false" | "f" | "no" | "n" | "off" | "0" => Ok(false),
+            _ => Err("it is neither true nor false".into()),
+        }
+    }
+
+    fn words(self) -> Result<impl Iterator<Item = &'a str>, String> {
+        Ok(self.text()?.split(',').map(str::trim))
+    }
+
+    fn path(self) -> Result<PathBuf, String> {
+        if self.text.is_empty() {
+            return Err("the path is empty".into());
+        }
+        Ok(self.base.join(self.text))
+    }
+
+    /// A file of that name comes before a built-in profile.
+    fn profile(self) -> Result<PathBuf, String> {
+        let path = self.path()?;
+        let is_built_in = self
+            .text()
+            .is_ok_and(|name| Profile::built_in_text(name).is_ok());
+        Ok(if is_built_in && !path.is_file() {
+            self.text.into()
+        } else {
+            path
+        })
+    }
+
+    fn sea(self) -> Result<Sea, String> {
+        Ok(match self.text.to_str() {
             Some("auto") => Sea::Auto,
             Some("coastline") => Sea::Coastline,
             Some("none") => Sea::None,
-            _ => Sea::LandPolygons(path),
-        }
-    }
-}
-
-/// A number of bytes. Parses `512M`, `2G`, `1.5GiB` and the like, in powers of 1024.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ByteSize(pub u64);
-
-impl FromStr for ByteSize {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let text = text.trim().to_ascii_lowercase();
-        let (number, unit) = text.split_at(
-            text.find(|c: char| c.is_ascii_alphabetic())
-                .unwrap_or(text.len()),
-        );
-        let unit = unit
-            .strip_suffix("ib")
-            .or(unit.strip_suffix('b'))
-            .unwrap_or(unit);
-        let power = ["", "k", "m", "g", "t"]
-            .iter()
-            .position(|&known| known == unit);
-        match (number.trim().parse::<f64>(), power) {
-            (Ok(number), Some(power)) if number >= 0.0 => {
-                Ok(ByteSize((number * 1024f64.powi(power as i32)) as u64))
-            }
-            _ => Err(Error::settings(
-                "a size is a number and a unit, such as 512M or 2G",
-            )),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn zoom_intervals_must_follow_one_another() {
-        assert_eq!(
-            "5,0,7, 10,8,11,14,12,21".parse::<ZoomIntervals>().unwrap(),
-            ZoomIntervals::default()
-        );
-        for (text, fault) in [
-            ("5,0", "triples"),
-            ("9,0,7", "min ≤ base"),
-            ("5,0,7,10,9,11", "level 8"),
-            ("21,0,22", "past"),
-        ] {
-            assert!(
-                text.parse::<ZoomIntervals>()
-                    .unwrap_err()
-                    .to_string()
-                    .contains(fault),
-                "{text}"
-            );
-        }
-    }
-
-    #[test]
-    fn sizes_take_the_usual_units() {
-        let sizes =
-            ["512M", "1.5GiB", "64 kb", "7"].map(|text| text.parse::<ByteSize>().unwrap().0);
-        assert_eq!(sizes, [512 << 20, 3 << 29, 64 << 10, 7]);
-        assert!("-1G".parse::<ByteSize>().is_err() && "lots".parse::<ByteSize>().is_err());
+            _ => Sea::LandPolygons(self.path()?),
+        })
     }
 }

@@ -1,11 +1,11 @@
 //! What a build reports.
 
-use std::fmt;
-use std::time::Duration;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::text::grouped;
+use crate::error::Result;
+use crate::notice::{Notice, NoticeKind};
 
 /// What a build wrote, and what it had to skip or mend.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -22,15 +22,13 @@ pub struct Summary {
     pub largest_tile: u64,
     /// The size of the map in bytes.
     pub bytes: u64,
-    /// Bytes that went through temporary files.
+    /// Bytes that went through temporary files, for all the maps that shared the read.
     pub spilled_bytes: u64,
-    /// Problems in the data, by kind.
+    /// Problems in the data, by kind. Those that have no position are in every map's summary.
     pub notices: Vec<Notice>,
-    /// Things that a person should look at, in plain words.
+    /// Things that a person should look at, in plain words. They are also the samples of the
+    /// notices of the kind `doubted`.
     pub warnings: Vec<String>,
-    /// The name and duration of each stage.
-    #[serde(skip)]
-    pub(crate) stages: Vec<(&'static str, Duration)>,
 }
 
 impl Summary {
@@ -42,55 +40,24 @@ impl Summary {
             .map(|notice| notice.count)
             .sum()
     }
-}
 
-/// What became of the objects of a [`Notice`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum NoticeKind {
-    /// They are not in the map.
-    Skipped,
-    /// They are in the map, changed or in part.
-    Mended,
-    /// They have no place in the map, and nothing is lost.
-    Ignored,
-}
-
-/// One kind of problem, and how often it came up.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[non_exhaustive]
-pub struct Notice {
-    /// A stable name such as `missing-nodes`.
-    pub code: &'static str,
-    /// What became of the objects.
-    pub kind: NoticeKind,
-    /// What the objects have in common, in plain words.
-    pub description: &'static str,
-    /// How many there are.
-    pub count: u64,
-    /// A few of them, such as `way 42`.
-    pub samples: Vec<String>,
-}
-
-impl fmt::Display for Notice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let verb = match self.kind {
-            NoticeKind::Skipped => "skipped",
-            NoticeKind::Mended => "mended",
-            NoticeKind::Ignored => "ignored",
-        };
-        write!(f, "{verb} {}: {}", grouped(self.count), self.description)?;
-        if self.samples.is_empty() {
-            return Ok(());
-        }
-        let more = if self.count > self.samples.len() as u64 {
-            ", …"
-        } else {
-            ""
-        };
-        write!(f, " ({}{more})", self.samples.join(", "))
+    /// One line for all that was doubted, skipped or mended.
+    pub(crate) fn warning_lines(&self) -> Vec<String> {
+        let is_change =
+            |notice: &&Notice| matches!(notice.kind, NoticeKind::Skipped | NoticeKind::Mended);
+        let changes = self.notices.iter().filter(is_change).map(Notice::to_string);
+        self.warnings.iter().cloned().chain(changes).collect()
     }
+}
+
+/// What became of one of the maps of [`build_all`](super::build_all).
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Where the map is, or would have been put.
+    pub output: PathBuf,
+    /// The id of its region, or `zoom/x/y` of its tile.
+    pub id: Option<String>,
+    /// On a failure, an earlier file at `output` is untouched.
+    pub result: Result<Summary>,
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::proto::{self, Checked};
-use super::{Frame, Stop, rules};
+use super::{Frame, Stop, rules, schema};
 use crate::finding::Finding;
 use crate::format::wire::{Region, fail};
 use crate::limits::osm::{BLOB_BYTES, ZSTD_FRAMES};
@@ -21,6 +21,24 @@ struct Blob<'a> {
     compression: Compression,
     data: &'a [u8],
     raw_size: Option<usize>,
+}
+
+/// The inflated size of a blob, if it starts by saying so, as those of all known writers do.
+#[cfg(feature = "map")]
+pub(crate) fn declared_size(source: &Source<'_>, frame: &Frame) -> Result<Option<u64>, Stop> {
+    /// A key and a varint.
+    const FIRST_FIELD_BYTES: u64 = 16;
+    let start = source.read(frame.body_offset, frame.body_len.min(FIRST_FIELD_BYTES))?;
+    let first_two_numbers = nom::Parser::parse(&mut (proto::varint, proto::varint), &start);
+    Ok(match first_two_numbers {
+        // The length of raw data is its size too.
+        Ok((_, (key, size)))
+            if [schema::blob::RAW_SIZE, schema::blob::RAW].contains(&(key >> 3)) =>
+        {
+            Some(size)
+        }
+        _ => None,
+    })
 }
 
 /// Replaces `out` with the block that a frame holds.
@@ -105,8 +123,8 @@ fn blob(message: &[u8]) -> Checked<Blob<'_>> {
     let (mut content, mut raw_size) = (None, None);
     proto::fields(message, |field| {
         match field.number {
-            1 => content = Some((Compression::None, field.bytes()?)),
-            2 => match field.varint()? {
+            schema::blob::RAW => content = Some((Compression::None, field.bytes()?)),
+            schema::blob::RAW_SIZE => match field.varint()? {
                 size @ ..=BLOB_BYTES => raw_size = Some(size as usize),
                 size => {
                     return fail(
@@ -116,16 +134,16 @@ fn blob(message: &[u8]) -> Checked<Blob<'_>> {
                     );
                 }
             },
-            3 => content = Some((Compression::Zlib, field.bytes()?)),
-            4 | 5 => {
+            schema::blob::ZLIB_DATA => content = Some((Compression::Zlib, field.bytes()?)),
+            schema::blob::LZMA_DATA | schema::blob::BZIP2_DATA => {
                 return fail(
                     field.raw,
                     rules::COMPRESSION,
                     "a blob is packed with lzma or bzip2",
                 );
             }
-            6 => content = Some((Compression::Lz4, field.bytes()?)),
-            7 => content = Some((Compression::Zstd, field.bytes()?)),
+            schema::blob::LZ4_DATA => content = Some((Compression::Lz4, field.bytes()?)),
+            schema::blob::ZSTD_DATA => content = Some((Compression::Zstd, field.bytes()?)),
             _ => {}
         }
         Ok(())

@@ -1,362 +1,261 @@
-//! Checks a data block, and copies it for osmpbf.
+//! A data block (PrimitiveBlock), handed out in parts of a few thousand objects.
 //!
-//! The copy holds only fields that were checked. That leaves out authors and dates, which no map needs and which
-//! would take a third of the decoding time.
+//! Most writers put 8,000 objects in a block, and then it is one part. osmconvert fills a block to
+//! 31 MB, with up to a million ways. In parts, that costs no more to decode than any other block,
+//! and several threads can share it.
 
-use super::proto::{self, Checked, Field, zigzag};
+use super::dense::{DenseNodes, DenseReader};
+use super::proto::{self, Checked};
+use super::schema::{primitive_block, primitive_group, string_table};
 use super::{Frame, blob, rules};
 use crate::finding::Finding;
-use crate::format::wire::{Region, fail};
-use crate::limits::osm::{BLOB_BYTES, BLOCK_MESSAGES, BLOCK_STRINGS};
+use crate::format::wire::{ParseError, Region, fail};
+use crate::limits::osm::{BLOCK_GROUPS, BLOCK_STRINGS};
 
-/// What a block holds.
+/// Objects in one part. A little over 8,000, so that a usual block is not split.
+pub(super) const PART_OBJECTS: usize = 8192;
+
+/// Bytes after which a part of ways or relations ends.
+const PART_BYTES: usize = 1 << 20;
+
+/// How many objects and tags something holds.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct BlockFacts {
+pub(crate) struct Counts {
     pub nodes: u64,
     pub ways: u64,
     pub relations: u64,
     pub tags: u64,
-    pub node_references: u64,
 }
 
-/// Checks an inflated block, and replaces `out` with a PBF frame that holds its copy, uncompressed.
-pub(crate) fn screen(
-    block: &[u8],
-    frame: &Frame,
-    out: &mut Vec<u8>,
-) -> Result<BlockFacts, Finding> {
-    let mut screen = Screen {
-        granularity: 100,
-        ..Screen::default()
-    };
-    out.clear();
-    // The blob header: its size, the type, and a data size that osmpbf takes as an upper bound.
-    out.extend(b"\0\0\0\x0e\x0a\x07OSMData\x18\xff\xff\xff\x7f");
-    proto::nested(out, 1, |out| screen.block(block, out)).map_err(|error| {
-        blob::in_block(
-            Region {
-                bytes: block,
-                offset: 0,
-            }
-            .finding(error, rules::PROTOBUF),
-            frame,
-        )
-    })?;
-    if out.len() as u64 >= BLOB_BYTES {
-        return Err(Finding::new(
-            rules::BLOB_SIZE,
-            frame.offset,
-            "a block reaches the format's limit of 32 MiB",
-        ));
+impl std::ops::AddAssign for Counts {
+    fn add_assign(&mut self, other: Counts) {
+        self.nodes += other.nodes;
+        self.ways += other.ways;
+        self.relations += other.relations;
+        self.tags += other.tags;
     }
-    Ok(screen.facts)
 }
 
-#[derive(Default)]
-struct Screen {
-    strings: u64,
-    messages: u64,
+/// How a stored latitude or longitude becomes nanodegrees.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scale {
     granularity: i64,
-    /// Latitude and longitude.
-    offsets: [i64; 2],
-    facts: BlockFacts,
+    offset: i64,
 }
 
-/// A delta-coded array.
-#[derive(Default, Clone, Copy)]
-struct Deltas {
-    len: u64,
-    /// No running sum is further from zero.
-    magnitude: u64,
-}
+impl Scale {
+    pub(super) const USUAL: Self = Scale {
+        granularity: 100,
+        offset: 0,
+    };
 
-impl Deltas {
-    /// With `is_rough`, an array of short numbers is not decoded, and its magnitude is put at up to 2⁵².
-    fn add(&mut self, field: &Field<'_>, is_rough: bool) -> Checked {
-        let (mut len, mut sum, mut magnitude) = (0, 0i128, 0);
-        match is_rough
-            .then(|| field.count_short_numbers())
-            .flatten()
-            .filter(|&count| count <= 1 << 18 && self.len == 0)
-        {
-            Some(count) => (len, magnitude) = (count, u128::from(count) << 34),
-            None => field.numbers(|delta| {
-                sum += i128::from(zigzag(delta));
-                (len, magnitude) = (len + 1, magnitude.max(sum.unsigned_abs()));
-            })?,
-        }
-        match i64::try_from(magnitude + u128::from(self.magnitude)) {
-            Ok(magnitude) => {
-                *self = Deltas {
-                    len: self.len + len,
-                    magnitude: magnitude as u64,
-                }
-            }
-            Err(_) => {
-                return fail(
-                    field.raw,
-                    rules::OVERFLOW,
-                    "deltas add up to more than 64 bits",
-                );
-            }
+    /// The stored coordinate behind one that osmpbf has decoded from a screened copy.
+    #[inline]
+    pub fn stored(decoded: i64) -> i64 {
+        decoded / Self::USUAL.granularity
+    }
+
+    /// For a coordinate that has passed [`check`](Self::check).
+    #[inline]
+    pub fn nanodegrees(self, stored: i64) -> i64 {
+        self.offset + self.granularity * stored
+    }
+
+    /// Makes sure that no coordinate up to this far from zero overflows when it is scaled.
+    pub(super) fn check(self, at: &[u8], magnitude: u64) -> Checked {
+        let scaled = i128::from(magnitude) * i128::from(self.granularity);
+        if scaled + i128::from(self.offset).abs() > i64::MAX.into() {
+            return fail(at, rules::OVERFLOW, "a coordinate does not fit 64 bits");
         }
         Ok(())
     }
 }
 
-impl Screen {
-    fn block(&mut self, block: &[u8], out: &mut Vec<u8>) -> Checked {
-        // The groups depend on fields that may follow them.
+/// An inflated block whose own fields have been checked. Its objects are checked part by part.
+pub(crate) struct DataBlock<'b> {
+    bytes: &'b [u8],
+    frame: Frame,
+    string_table: &'b [u8],
+    string_count: u64,
+    pub lat: Scale,
+    pub lon: Scale,
+}
+
+impl<'b> DataBlock<'b> {
+    /// Calls `visit_string` for each string of the table, in order.
+    pub fn parse(
+        bytes: &'b [u8],
+        frame: &Frame,
+        visit_string: impl FnMut(&'b [u8]),
+    ) -> Result<Self, Finding> {
+        let mut block = DataBlock {
+            bytes,
+            frame: *frame,
+            string_table: &[],
+            string_count: 0,
+            lat: Scale::USUAL,
+            lon: Scale::USUAL,
+        };
+        block
+            .read_own_fields()
+            .and_then(|()| block.read_strings(visit_string))
+            .map_err(|error| block.finding(error))?;
+        Ok(block)
+    }
+
+    fn read_own_fields(&mut self) -> Checked {
         let mut tables = 0;
-        proto::fields(block, |field| {
+        let mut groups = 0;
+        proto::fields(self.bytes, |field| {
             match field.number {
-                1 => {
+                primitive_block::STRING_TABLE => {
                     tables += 1;
-                    return proto::nested(out, 1, |out| self.string_table(field.bytes()?, out));
+                    self.string_table = field.bytes()?;
                 }
-                17 => match i32::try_from(field.varint()?) {
-                    Ok(granularity @ 1..) => self.granularity = granularity.into(),
-                    _ => {
-                        return fail(
-                            field.raw,
-                            rules::GRANULARITY,
-                            "the granularity is not a positive 32-bit number",
-                        );
-                    }
-                },
-                19 | 20 => self.offsets[field.number as usize - 19] = field.varint()? as i64,
-                _ => return Ok(()),
+                primitive_block::GROUP => groups += 1,
+                primitive_block::GRANULARITY => {
+                    let Ok(granularity @ 1..) = i32::try_from(field.varint()?) else {
+                        let message = "the granularity is not a positive 32-bit number";
+                        return fail(field.raw, rules::GRANULARITY, message);
+                    };
+                    self.lat.granularity = granularity.into();
+                    self.lon.granularity = granularity.into();
+                }
+                primitive_block::LAT_OFFSET => self.lat.offset = field.varint()? as i64,
+                primitive_block::LON_OFFSET => self.lon.offset = field.varint()? as i64,
+                _ => {}
             }
-            out.extend_from_slice(field.raw);
             Ok(())
         })?;
+
         if tables != 1 {
-            return fail(
-                block,
-                rules::PROTOBUF,
-                format!("a block has {tables} string tables"),
-            );
+            let message = format!("a block has {tables} string tables");
+            return fail(self.bytes, rules::PROTOBUF, message);
         }
-        proto::fields(block, |field| match field.number {
-            2 => self.message(&field, out, Self::group),
-            _ => Ok(()),
-        })
-    }
-
-    fn string_table(&mut self, table: &[u8], out: &mut Vec<u8>) -> Checked {
-        proto::fields(table, |field| {
-            if field.number == 1 {
-                field.bytes()?;
-                self.strings += 1;
-                out.extend_from_slice(field.raw);
-            }
-            Ok(())
-        })?;
-        if self.strings > BLOCK_STRINGS {
-            return fail(
-                table,
-                rules::BLOCK_SIZE,
-                format!("a block has {} strings", self.strings),
-            );
+        if groups > BLOCK_GROUPS {
+            let message = format!("a block has {groups} groups");
+            return fail(self.bytes, rules::BLOCK_SIZE, message);
         }
         Ok(())
     }
 
-    fn message(
-        &mut self,
-        field: &Field<'_>,
-        out: &mut Vec<u8>,
-        content: impl FnOnce(&mut Self, &[u8], &mut Vec<u8>) -> Checked,
-    ) -> Checked {
-        self.messages += 1;
-        if self.messages > BLOCK_MESSAGES {
-            return fail(
-                field.raw,
-                rules::BLOCK_SIZE,
-                "a block has more than 500,000 messages",
-            );
-        }
-        proto::nested(out, field.number as u8, |out| {
-            content(self, field.bytes()?, out)
-        })
-    }
-
-    fn group(&mut self, group: &[u8], out: &mut Vec<u8>) -> Checked {
-        let mut has_dense = false;
-        proto::fields(group, |field| match field.number {
-            1 => self.message(&field, out, Self::node),
-            2 if std::mem::replace(&mut has_dense, true) => fail(
-                field.raw,
-                rules::PROTOBUF,
-                "a group has two sets of dense nodes",
-            ),
-            2 => self.message(&field, out, Self::dense_nodes),
-            3 => self.message(&field, out, Self::way),
-            4 => self.message(&field, out, Self::relation),
-            _ => Ok(()),
-        })
-    }
-
-    fn dense_nodes(&mut self, message: &[u8], out: &mut Vec<u8>) -> Checked {
-        let [mut ids, mut lats, mut lons] = [Deltas::default(); 3];
-        let (mut lists, mut tags, mut highest, mut wants_value, mut list_open) =
-            (0, 0, 0, false, false);
-        proto::fields(message, |field| {
-            match field.number {
-                1 => ids.add(&field, true)?,
-                8 => lats.add(&field, self.is_usual_scale())?,
-                9 => lons.add(&field, self.is_usual_scale())?,
-                10 => field.numbers(|index| {
-                    highest = highest.max(index);
-                    list_open = wants_value || index != 0;
-                    lists += u64::from(!list_open);
-                    tags += u64::from(wants_value);
-                    wants_value = list_open && !wants_value;
-                })?,
-                _ => return Ok(()),
+    fn read_strings(&mut self, mut visit: impl FnMut(&'b [u8])) -> Checked {
+        proto::fields(self.string_table, |field| {
+            if field.number != string_table::STRING {
+                return Ok(());
             }
-            out.extend_from_slice(field.raw);
-            Ok(())
-        })?;
-        same_length(message, ("node ids", ids.len), ("latitudes", lats.len))?;
-        same_length(message, ("node ids", ids.len), ("longitudes", lons.len))?;
-        if list_open {
-            return fail(message, rules::LENGTHS, "the last list of tags is cut off");
-        }
-        if lists > 0 {
-            same_length(message, ("node ids", ids.len), ("lists of tags", lists))?;
-        }
-        if tags > 0 {
-            self.string_index(message, highest)?;
-        }
-        self.facts.nodes += ids.len;
-        self.facts.tags += tags;
-        self.coordinates(message, [lats.magnitude, lons.magnitude])
+            self.string_count += 1;
+            if self.string_count > BLOCK_STRINGS {
+                let message = format!("a block has more than {BLOCK_STRINGS} strings");
+                return fail(field.raw, rules::BLOCK_SIZE, message);
+            }
+            field.bytes().map(&mut visit)
+        })
     }
 
-    fn node(&mut self, message: &[u8], out: &mut Vec<u8>) -> Checked {
-        let mut position = [None; 2];
-        self.object(message, out, |_, field| {
-            position[field.number as usize % 2] = Some(zigzag(field.varint()?).unsigned_abs());
-            Ok(())
-        })?;
-        let [Some(lat), Some(lon)] = position else {
-            return fail(message, rules::PROTOBUF, "a node has no position");
+    pub fn parts(&self) -> Parts<'_> {
+        Parts {
+            block: self,
+            later_groups: self.bytes,
+            group: &[],
+            group_has_dense_nodes: false,
+            dense: None,
+        }
+    }
+
+    pub(super) fn check_string_index(&self, at: &[u8], index: u64) -> Checked {
+        if index >= self.string_count {
+            let count = self.string_count;
+            let message = format!("string {index} is used, but the table has {count}");
+            return fail(at, rules::STRING_INDEX, message);
+        }
+        Ok(())
+    }
+
+    /// The finding for a failure anywhere in the block.
+    pub(super) fn finding(&self, error: nom::Err<ParseError>) -> Finding {
+        let region = Region {
+            bytes: self.bytes,
+            offset: 0,
         };
-        self.facts.nodes += 1;
-        self.coordinates(message, [lat, lon])
-    }
-
-    fn way(&mut self, message: &[u8], out: &mut Vec<u8>) -> Checked {
-        let mut arrays = [Deltas::default(); 3];
-        self.object(message, out, |screen, field| {
-            arrays[field.number as usize - 8].add(field, screen.is_usual_scale())
-        })?;
-        let [nodes, lats, lons] = arrays;
-        if lats.len + lons.len > 0 {
-            same_length(message, ("nodes", nodes.len), ("latitudes", lats.len))?;
-            same_length(message, ("nodes", nodes.len), ("longitudes", lons.len))?;
-            self.coordinates(message, [lats.magnitude, lons.magnitude])?;
-        }
-        self.facts.ways += 1;
-        self.facts.node_references += nodes.len;
-        Ok(())
-    }
-
-    fn relation(&mut self, message: &[u8], out: &mut Vec<u8>) -> Checked {
-        let (mut roles, mut members, mut types, mut highest_type) = (0, Deltas::default(), 0, 0);
-        self.object(message, out, |screen, field| match field.number {
-            8 => screen.string_indexes(field, &mut roles),
-            9 => members.add(field, true),
-            _ => field.numbers(|kind| (types, highest_type) = (types + 1, highest_type.max(kind))),
-        })?;
-        if highest_type > 2 {
-            return fail(
-                message,
-                rules::MEMBER_TYPE,
-                format!("a member has the type {highest_type}"),
-            );
-        }
-        self.facts.relations += 1;
-        same_length(message, ("members", members.len), ("roles", roles))?;
-        same_length(message, ("members", members.len), ("member types", types))
-    }
-
-    /// Checks the id and tags that all objects have, and hands fields 8 to 10 to `own`.
-    fn object(
-        &mut self,
-        message: &[u8],
-        out: &mut Vec<u8>,
-        mut own: impl FnMut(&Self, &Field<'_>) -> Checked,
-    ) -> Checked {
-        let (mut id, mut keys, mut values) = (None, 0, 0);
-        proto::fields(message, |field| {
-            match field.number {
-                1 => id = Some(field.varint()?),
-                2 => self.string_indexes(&field, &mut keys)?,
-                3 => self.string_indexes(&field, &mut values)?,
-                8..=10 => own(self, &field)?,
-                _ => return Ok(()),
-            }
-            out.extend_from_slice(field.raw);
-            Ok(())
-        })?;
-        if id.is_none() {
-            return fail(message, rules::PROTOBUF, "an object has no id");
-        }
-        self.facts.tags += keys;
-        same_length(message, ("keys", keys), ("values", values))
-    }
-
-    fn string_indexes(&self, field: &Field<'_>, count: &mut u64) -> Checked {
-        let mut highest = None;
-        field.numbers(|index| (*count, highest) = (*count + 1, highest.max(Some(index))))?;
-        highest.map_or(Ok(()), |index| self.string_index(field.raw, index))
-    }
-
-    fn string_index(&self, at: &[u8], index: u64) -> Checked {
-        if index >= self.strings {
-            return fail(
-                at,
-                rules::STRING_INDEX,
-                format!("string {index} is used, but the table has {}", self.strings),
-            );
-        }
-        Ok(())
-    }
-
-    /// Whether a rough magnitude still fits 64 bits as nanodegrees.
-    fn is_usual_scale(&self) -> bool {
-        self.granularity <= 1000
-            && self
-                .offsets
-                .iter()
-                .all(|offset| offset.unsigned_abs() < 1 << 60)
-    }
-
-    /// Makes sure that scaling to nanodegrees cannot overflow.
-    fn coordinates(&self, at: &[u8], magnitudes: [u64; 2]) -> Checked {
-        let fits = |axis: usize| {
-            i128::from(magnitudes[axis]) * i128::from(self.granularity)
-                + i128::from(self.offsets[axis]).abs()
-                <= i64::MAX.into()
-        };
-        if fits(0) && fits(1) {
-            Ok(())
-        } else {
-            fail(at, rules::OVERFLOW, "a coordinate does not fit 64 bits")
-        }
+        blob::in_block(region.finding(error, rules::PROTOBUF), &self.frame)
     }
 }
 
-fn same_length(at: &[u8], (these, a): (&str, u64), (those, b): (&str, u64)) -> Checked {
-    if a == b {
-        Ok(())
-    } else {
-        fail(
-            at,
-            rules::LENGTHS,
-            format!("there are {a} {these} but {b} {those}"),
-        )
+pub(crate) enum Part<'b> {
+    /// Dense nodes, checked and decoded into the caller's buffer.
+    DenseNodes,
+    /// Fields of a group that are plain nodes, ways or relations. They are still to be screened.
+    Objects(&'b [u8]),
+}
+
+/// The parts of a block, in order.
+pub(crate) struct Parts<'b> {
+    block: &'b DataBlock<'b>,
+    later_groups: &'b [u8],
+    /// What is left of the current group.
+    group: &'b [u8],
+    group_has_dense_nodes: bool,
+    dense: Option<DenseReader<'b>>,
+}
+
+impl<'b> Parts<'b> {
+    /// After a failure there are no more parts.
+    pub fn next(&mut self, nodes: &mut DenseNodes) -> Result<Option<Part<'b>>, Finding> {
+        self.advance(nodes).map_err(|error| {
+            *self = Parts {
+                later_groups: &[],
+                ..self.block.parts()
+            };
+            self.block.finding(error)
+        })
+    }
+
+    fn advance(&mut self, nodes: &mut DenseNodes) -> Checked<Option<Part<'b>>> {
+        loop {
+            if let Some(dense) = &mut self.dense {
+                if dense.read(nodes)? {
+                    return Ok(Some(Part::DenseNodes));
+                }
+                self.dense = None;
+            } else if !self.group.is_empty() {
+                let objects = self.take_objects()?;
+                if !objects.is_empty() {
+                    return Ok(Some(Part::Objects(objects)));
+                }
+            } else if !self.later_groups.is_empty() {
+                let (rest, field) = proto::field(self.later_groups)?;
+                self.later_groups = rest;
+                if field.number == primitive_block::GROUP {
+                    self.group = field.bytes()?;
+                    self.group_has_dense_nodes = false;
+                }
+            } else {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Takes a part's worth of fields off the group. Dense nodes end the part, and come next.
+    fn take_objects(&mut self) -> Checked<&'b [u8]> {
+        let start = self.group;
+        let mut len = 0;
+        for _ in 0..PART_OBJECTS {
+            if self.group.is_empty() || len >= PART_BYTES {
+                break;
+            }
+            let (rest, field) = proto::field(self.group)?;
+            self.group = rest;
+            if field.number == primitive_group::DENSE_NODES {
+                if std::mem::replace(&mut self.group_has_dense_nodes, true) {
+                    let message = "a group has two sets of dense nodes";
+                    return fail(field.raw, rules::PROTOBUF, message);
+                }
+                self.dense = Some(DenseReader::new(self.block, field.bytes()?));
+                break;
+            }
+            len += field.raw.len();
+        }
+        Ok(&start[..len])
     }
 }

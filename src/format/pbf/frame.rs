@@ -1,7 +1,7 @@
 //! Finds the blobs of a file without reading their content.
 
 use super::proto::{self, Checked};
-use super::{Stop, rules};
+use super::{Stop, rules, schema};
 use crate::finding::Finding;
 use crate::format::wire::{Region, fail};
 use crate::limits::osm::{BLOB_BYTES, BLOB_HEADER_BYTES};
@@ -112,8 +112,8 @@ fn blob_header(message: &[u8]) -> Checked<(FrameKind, u64)> {
     let (mut name, mut size) = (None, None);
     proto::fields(message, |field| {
         match field.number {
-            1 => name = Some(field.bytes()?),
-            3 => size = Some(field.varint()?),
+            schema::blob_header::TYPE => name = Some(field.bytes()?),
+            schema::blob_header::DATASIZE => size = Some(field.varint()?),
             _ => {}
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! The file's header block.
 
 use super::proto::{self, Checked, zigzag};
+use super::schema::header_block;
 use super::{Frame, blob, rules};
 use crate::finding::Finding;
 use crate::format::wire::{Region, fail};
@@ -43,11 +44,11 @@ pub(crate) fn file_header(block: &[u8], frame: &Frame) -> Result<FileHeader, Fin
     let mut header = FileHeader::default();
     proto::fields(block, |field| {
         match field.number {
-            1 => header.bounds = Some(bounds(field.bytes()?)?),
-            4 | 5 => {
+            header_block::BBOX => header.bounds = Some(bounds(field.bytes()?)?),
+            header_block::REQUIRED_FEATURES | header_block::OPTIONAL_FEATURES => {
                 let feature = field.text()?;
                 let is_known = KNOWN_FEATURES.contains(&feature.as_str());
-                if field.number == 4 && !is_known {
+                if field.number == header_block::REQUIRED_FEATURES && !is_known {
                     return fail(
                         field.raw,
                         rules::FEATURE,
@@ -60,8 +61,8 @@ pub(crate) fn file_header(block: &[u8], frame: &Frame) -> Result<FileHeader, Fin
                     header.features.push(feature);
                 }
             }
-            16 => header.writing_program = Some(field.text()?),
-            32 => header.timestamp = Some(field.varint()? as i64),
+            header_block::WRITING_PROGRAM => header.writing_program = Some(field.text()?),
+            header_block::REPLICATION_TIMESTAMP => header.timestamp = Some(field.varint()? as i64),
             _ => {}
         }
         Ok(())

@@ -1,20 +1,33 @@
 //! The gate in front of osmpbf: frames, inflates and checks an OSM PBF file.
 //!
-//! osmpbf panics on some damaged blocks and silently misreads others, so it only sees what has passed here.
+//! A file is a run of [frames](frame), each with a packed [blob] that holds the [header] or a data
+//! [block]. A block is handed out in parts. [Dense nodes](dense) are decoded here. Other objects
+//! are [screened](screen) and then decoded by osmpbf, which on its own panics on some damaged
+//! blocks and silently misreads others.
 
 mod blob;
 mod block;
+mod dense;
 mod frame;
 mod header;
 mod proto;
 pub(crate) mod rules;
+mod schema;
+mod screen;
 mod survey;
 
 pub(crate) use blob::{Compression, inflate};
-pub(crate) use block::{BlockFacts, screen};
+pub(crate) use block::Counts;
 pub(crate) use frame::{Frame, FrameKind, frames, looks_like_pbf};
 pub(crate) use header::{FileHeader, file_header};
 pub(crate) use survey::survey;
+#[cfg(feature = "map")]
+pub(crate) use {
+    blob::declared_size,
+    block::{DataBlock, Part, Parts, Scale},
+    dense::DenseNodes,
+    screen::Screened,
+};
 
 use crate::error::Error;
 use crate::finding::Finding;

@@ -1,9 +1,26 @@
-//! Protobuf's wire format.
+//! Protobuf's wire format, as its "Encoding" guide describes it.
+//!
+//! A message is a run of fields. Each starts with a key, which holds the field's number and its
+//! wire type, and the wire type says how long the value is.
+
+use nom::Parser;
+use nom::bytes::complete::take;
+use nom::combinator::consumed;
 
 use super::rules;
 use crate::format::wire::{ParseError, Parsed, ends_early, fail};
 
 pub(super) type Checked<T = ()> = Result<T, nom::Err<ParseError>>;
+
+mod wire_type {
+    pub const VARINT: u64 = 0;
+    pub const FIXED_64: u64 = 1;
+    pub const LENGTH_DELIMITED: u64 = 2;
+    pub const FIXED_32: u64 = 5;
+}
+
+/// The top bit of each of eight bytes. In a varint it says that another byte follows.
+const CONTINUATION_BITS: u64 = 0x8080_8080_8080_8080;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Field<'a> {
@@ -20,8 +37,9 @@ enum Value<'a> {
     Fixed,
 }
 
+/// For keys, lengths and string indexes, which mostly take one or two bytes.
 #[inline(always)]
-fn varint(input: &[u8]) -> Parsed<'_, u64> {
+pub(super) fn varint(input: &[u8]) -> Parsed<'_, u64> {
     match input {
         [low @ ..0x80, rest @ ..] => Ok((rest, u64::from(*low))),
         [low, high @ ..0x80, rest @ ..] => {
@@ -29,6 +47,26 @@ fn varint(input: &[u8]) -> Parsed<'_, u64> {
         }
         _ => long_varint(input),
     }
+}
+
+/// For coordinates, whose lengths the processor cannot predict. It has no branch on the length.
+#[inline(always)]
+pub(super) fn varint_of_any_length(input: &[u8]) -> Parsed<'_, u64> {
+    let Some(word) = input.first_chunk().copied().map(u64::from_le_bytes) else {
+        return long_varint(input);
+    };
+    let last_bytes = !word & CONTINUATION_BITS;
+    if last_bytes == 0 {
+        return long_varint(input);
+    }
+    let len = last_bytes.trailing_zeros() as usize / 8 + 1;
+
+    // Close the gaps between the groups of seven bits: in pairs, in fours, and then all eight.
+    let groups = word & (last_bytes ^ (last_bytes - 1)) & !CONTINUATION_BITS;
+    let pairs = (groups & 0x007f_007f_007f_007f) | (groups & 0x7f00_7f00_7f00_7f00) >> 1;
+    let fours = (pairs & 0x0000_3fff_0000_3fff) | (pairs & 0x3fff_0000_3fff_0000) >> 2;
+    let value = (fours & 0x0fff_ffff) | (fours & 0x0fff_ffff_0000_0000) >> 4;
+    Ok((&input[len..], value))
 }
 
 fn long_varint(input: &[u8]) -> Parsed<'_, u64> {
@@ -53,60 +91,41 @@ pub(super) fn zigzag(value: u64) -> i64 {
 }
 
 #[inline(always)]
-fn field(at: &[u8]) -> Parsed<'_, Field<'_>> {
+fn length_delimited(at: &[u8]) -> Parsed<'_, &[u8]> {
+    let (input, len) = varint(at)?;
+    if len > input.len() as u64 {
+        let left = input.len();
+        let message = format!("a field claims {len} bytes, but only {left} remain");
+        return fail(at, rules::PROTOBUF, message);
+    }
+    take(len as usize).parse(input)
+}
+
+#[inline(always)]
+fn key_and_value(at: &[u8]) -> Parsed<'_, (u64, Value<'_>)> {
     let (input, key) = varint(at)?;
-    let (input, len) = match key & 7 {
-        _ if key < 8 || key > u32::MAX.into() => {
-            return fail(at, rules::PROTOBUF, "a field has no valid number");
-        }
-        0 => {
-            let (rest, value) = varint(input)?;
-            return Ok((
-                rest,
-                Field {
-                    number: key >> 3,
-                    value: Value::Varint(value),
-                    raw: &at[..at.len() - rest.len()],
-                },
-            ));
-        }
-        1 => (input, 8),
-        2 => varint(input)?,
-        5 => (input, 4),
-        kind => {
-            return fail(
-                at,
-                rules::PROTOBUF,
-                format!("a field has the unknown wire type {kind}"),
-            );
+    let number = key >> 3;
+    if number == 0 || key > u32::MAX.into() {
+        return fail(at, rules::PROTOBUF, "a field has no valid number");
+    }
+    let (rest, value) = match key & 7 {
+        wire_type::VARINT => varint.map(Value::Varint).parse(input)?,
+        wire_type::LENGTH_DELIMITED => length_delimited.map(Value::Bytes).parse(input)?,
+        wire_type::FIXED_64 => take(8_usize).map(|_| Value::Fixed).parse(input)?,
+        wire_type::FIXED_32 => take(4_usize).map(|_| Value::Fixed).parse(input)?,
+        unknown => {
+            let message = format!("a field has the unknown wire type {unknown}");
+            return fail(at, rules::PROTOBUF, message);
         }
     };
-    let Some((bytes, rest)) = usize::try_from(len)
-        .ok()
-        .and_then(|len| input.split_at_checked(len))
-    else {
-        return fail(
-            at,
-            rules::PROTOBUF,
-            format!(
-                "a field claims {len} bytes, but only {} remain",
-                input.len()
-            ),
-        );
-    };
-    let value = if key & 7 == 2 {
-        Value::Bytes(bytes)
-    } else {
-        Value::Fixed
-    };
-    Ok((
-        rest,
-        Field {
-            number: key >> 3,
-            value,
-            raw: &at[..at.len() - rest.len()],
-        },
-    ))
+    Ok((rest, (number, value)))
+}
+
+#[inline(always)]
+pub(super) fn field(input: &[u8]) -> Parsed<'_, Field<'_>> {
+    consumed(key_and_value)
+        .map(|(raw, (number, value))| Field { number, value, raw })
+        .parse(input)
 }
 
 /// Visits each field of a message.
@@ -142,12 +161,20 @@ impl<'a> Field<'a> {
         Ok(String::from_utf8_lossy(self.bytes()?).into_owned())
     }
 
-    /// Visits the numbers of a repeated field, packed or not.
+    /// The varints of a repeated field, end to end. A field that is not packed has one.
+    #[inline]
+    pub fn packed(&self) -> Checked<&'a [u8]> {
+        match self.value {
+            Value::Bytes(bytes) => Ok(bytes),
+            Value::Varint(_) => varint(self.raw).map(|(after_key, _)| after_key),
+            Value::Fixed => self.wrong_type(),
+        }
+    }
+
+    /// Visits the numbers of a repeated field.
     #[inline]
     pub fn numbers(&self, mut visit: impl FnMut(u64)) -> Checked {
-        let Value::Bytes(mut packed) = self.value else {
-            return self.varint().map(visit);
-        };
+        let mut packed = self.packed()?;
         while !packed.is_empty() {
             let (rest, number) = varint(packed)?;
             visit(number);
@@ -156,7 +183,8 @@ impl<'a> Field<'a> {
         Ok(())
     }
 
-    /// How many numbers a packed field has, if it is sound and none has over five bytes. This vectorises.
+    /// How many numbers a packed field has, if it is sound and none has over five bytes.
+    /// The compiler turns both loops into vector instructions.
     #[inline]
     pub fn count_short_numbers(&self) -> Option<u64> {
         let Value::Bytes(bytes @ [.., ..0x80]) = self.value else {
@@ -165,33 +193,91 @@ impl<'a> Field<'a> {
         let long = bytes.windows(5).fold(0, |long, run| {
             long | run[0] & run[1] & run[2] & run[3] & run[4]
         });
-        (long < 0x80).then(|| {
-            bytes
-                .iter()
-                .map(|&byte| u32::from(byte < 0x80))
-                .sum::<u32>()
-                .into()
-        })
+        let count: u32 = bytes.iter().map(|&byte| u32::from(byte < 0x80)).sum();
+        (long < 0x80).then_some(count.into())
     }
 
     fn wrong_type<T>(&self) -> Checked<T> {
-        fail(
-            self.raw,
-            rules::PROTOBUF,
-            format!("field {} has the wrong wire type", self.number),
-        )
+        let message = format!("field {} has the wrong wire type", self.number);
+        fail(self.raw, rules::PROTOBUF, message)
     }
 }
 
-/// Writes a length-delimited field around what `body` writes. The length is padded, so nothing has to move.
+/// The numbers of one repeated field, read a few at a time. A message may hold it in several parts.
+#[derive(Default)]
+pub(super) struct Column<'a> {
+    number: u64,
+    packed: &'a [u8],
+    later_fields: &'a [u8],
+}
+
+impl<'a> Column<'a> {
+    pub fn new(message: &'a [u8], number: u64) -> Self {
+        Column {
+            number,
+            packed: &[],
+            later_fields: message,
+        }
+    }
+
+    pub fn is_finished(&mut self) -> Checked<bool> {
+        while self.packed.is_empty() && !self.later_fields.is_empty() {
+            let (rest, field) = field(self.later_fields)?;
+            self.later_fields = rest;
+            if field.number == self.number {
+                self.packed = field.packed()?;
+            }
+        }
+        Ok(self.packed.is_empty())
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self) -> Checked<Option<u64>> {
+        if self.packed.is_empty() && self.is_finished()? {
+            return Ok(None);
+        }
+        let (rest, number) = varint(self.packed)?;
+        self.packed = rest;
+        Ok(Some(number))
+    }
+
+    /// Fills `out` as far as the numbers go, and returns how far that is.
+    #[inline(always)]
+    pub fn fill<T>(
+        &mut self,
+        out: &mut [T],
+        number: impl Fn(&'a [u8]) -> Parsed<'a, u64>,
+        mut convert: impl FnMut(u64) -> T,
+    ) -> Checked<usize> {
+        let mut filled = 0;
+        while filled < out.len() && !self.is_finished()? {
+            // A local, so that it stays in registers.
+            let mut packed = self.packed;
+            while filled < out.len() && !packed.is_empty() {
+                let (rest, value) = number(packed)?;
+                out[filled] = convert(value);
+                filled += 1;
+                packed = rest;
+            }
+            self.packed = packed;
+        }
+        Ok(filled)
+    }
+}
+
+/// Writes a length-delimited field around what `body` writes. The length is padded to four bytes,
+/// so nothing has to move.
+#[inline]
 pub(super) fn nested(
     out: &mut Vec<u8>,
-    number: u8,
+    number: u64,
     body: impl FnOnce(&mut Vec<u8>) -> Checked,
 ) -> Checked {
-    out.extend([number << 3 | 2, 0, 0, 0, 0]);
+    let key = (number << 3 | wire_type::LENGTH_DELIMITED) as u8;
+    out.extend([key, 0, 0, 0, 0]);
     let start = out.len();
     body(out)?;
+
     let len = out.len() - start;
     let padded = [
         len as u8 | 0x80,
@@ -201,4 +287,18 @@ pub(super) fn nested(
     ];
     out[start - padded.len()..start].copy_from_slice(&padded);
     Ok(())
+}
+
+#[test]
+fn both_ways_to_read_a_varint_agree_at_every_length() {
+    for value in (0..64).flat_map(|bit| [1_u64 << bit, (1 << bit) - 1, u64::MAX >> bit]) {
+        let mut bytes = Vec::new();
+        crate::format::mapsforge::vbe::put_unsigned(&mut bytes, value);
+        bytes.extend([0xff; 8]);
+        assert_eq!(varint(&bytes).unwrap(), (&[0xff; 8][..], value));
+        assert_eq!(
+            varint_of_any_length(&bytes).unwrap(),
+            (&[0xff; 8][..], value)
+        );
+    }
 }

@@ -11,7 +11,7 @@ rules! {
     HEADER_MISSING: Error "pbf.header.missing" "The first blob is not the file header.";
     FEATURE: Error "pbf.header.feature" "The header requires a feature that is not known.";
     PROTOBUF: Error "pbf.block.protobuf" "A message is not valid protobuf, or lacks a required field.";
-    BLOCK_SIZE: Error "pbf.block.too-many-objects" "A block has more than 500,000 messages or 2,000,000 strings.";
+    BLOCK_SIZE: Error "pbf.block.too-many-objects" "A block has more than 500,000 groups or 4,000,000 strings.";
     GRANULARITY: Error "pbf.block.granularity" "A block's granularity is not a positive 32-bit number.";
     STRING_INDEX: Error "pbf.object.string-index" "A tag or a role points beyond the block's string table.";
     LENGTHS: Error "pbf.object.array-lengths" "Arrays that belong together differ in length.";

@@ -12,7 +12,7 @@ use crate::encode::map::profile::Profile;
 use crate::encode::map::{self, Settings};
 use crate::geometry::BoundingBox;
 use crate::ingest::osm::transform::Transform;
-use crate::ingest::osm::{self, Block};
+use crate::ingest::osm::{Block, OsmFile};
 use crate::ingest::{self, land_polygons::Stream};
 use crate::progress::Silent;
 use crate::store::source::Source;
@@ -46,10 +46,12 @@ fn read(bytes: &[u8], transform: Option<&Transform>) -> bool {
                 .iter()
                 .all(|relation| relation.members.end <= block.members.len())
         );
-        assert!(block.locations.iter().all(|(_, at)| at.is_on_globe()));
+        assert!(block.nodes.iter().all(|node| node.position.is_on_globe()));
         Ok(())
     };
-    osm::read(&Source::from_bytes(bytes), &Silent, &walk).is_ok()
+    OsmFile::open(Source::from_bytes(bytes))
+        .and_then(|file| file.read(1, &Silent, &walk))
+        .is_ok()
 }
 
 /// The gate together with osmpbf: on the bytes as a file, and as the block of a file that is otherwise sound.
@@ -106,6 +108,16 @@ pub fn clip_polygon(data: &[u8]) {
     }
 }
 
+/// A GeoJSON file of regions. No id may lead out of a folder.
+pub fn regions(data: &[u8]) {
+    for region in ingest::regions::parse(Path::new(""), data).unwrap_or_default() {
+        let mut parts = Path::new(&region.id).components();
+        assert!(parts.all(|part| matches!(part, std::path::Component::Normal(_))));
+        assert!(!region.area.is_empty());
+        assert!(region.area.points().iter().all(|at| at.is_on_globe()));
+    }
+}
+
 /// A `.shp` file.
 pub fn land_polygons(mut data: &[u8]) {
     let bounds: BoundingBox = "-20,-20,60,20".parse().expect("the box is constant");
@@ -155,8 +167,9 @@ pub fn map_build(data: &[u8]) {
         .map(|xml| file("second.osm", &xml))
         .into_iter()
         .fold(settings, Settings::input);
-    let (staged, _) =
-        map::stage(&settings, &Silent).expect("well-formed data with a box always builds");
+    let staged = map::stage(&settings, &Silent)
+        .expect("well-formed data with a box always builds")
+        .file;
     let report = verify::validate(&Input::from_source(
         staged.source().expect("the map is there"),
     ))
@@ -184,6 +197,7 @@ mod tests {
         replay(super::osm_xml, &["corpus/seeds/osm_xml", "corpus/cases"]);
         replay(super::profile, &["corpus/seeds/profile", "profiles"]);
         replay(super::clip_polygon, &["corpus/seeds/clip_polygon"]);
+        replay(super::regions, &["corpus/seeds/regions"]);
         replay(super::land_polygons, &["corpus/seeds/land_polygons"]);
         replay(super::tag_transform, &["corpus/seeds/tag_transform"]);
         replay(super::map_build, &["corpus/seeds/map_build"]);

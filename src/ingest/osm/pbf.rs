@@ -1,191 +1,248 @@
-//! OSM PBF: each blob passes the gate, is decoded by osmpbf, and becomes a block.
+//! Reads the blobs of an OSM PBF file on all threads, within a memory budget.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
-use osmpbf::{BlobReader, PrimitiveBlock, RelMemberType};
 use rayon::prelude::*;
 
-use super::block::{Relation, Way, from_nanodegrees};
-use super::{Block, BlockSink, FileFacts, Member, NodeId, RelationId, StringId, WayId};
+use super::block::{StringTable, Strings};
+use super::{Block, BlockNumber, BlockSink, FileFacts, pbf_objects};
 use crate::error::{Error, Place, Result};
 use crate::finding::Finding;
-use crate::format::pbf::{self, BlockFacts, Frame, FrameKind, Stop, rules};
+use crate::format::pbf::{
+    self, DataBlock, DenseNodes, Frame, FrameKind, Part, Parts, Screened, Stop, rules,
+};
 use crate::format::wire::refusal;
+use crate::limits::osm::BLOB_BYTES;
 use crate::progress::Progress;
 use crate::store::pool::Pool;
 use crate::store::source::Source;
 
-#[derive(Default)]
-struct Buffers {
-    inflated: Vec<u8>,
-    screened: Vec<u8>,
-    block: Block,
+/// Up to this inflated size every thread reads a blob of its own. 8,000 ways take about 1 MB.
+const USUAL_BLOB_BYTES: u64 = 4 << 20;
+
+/// The blobs of a file, found but not yet read.
+pub(super) struct PbfFile<'a> {
+    source: Source<'a>,
+    facts: FileFacts,
+    usual: Vec<DataBlob>,
+    large: Vec<DataBlob>,
 }
 
-pub(super) fn read(
-    source: &Source<'_>,
-    progress: &dyn Progress,
-    sink: &impl BlockSink,
-) -> Result<FileFacts> {
-    let explain = |stop| match stop {
-        Stop::Failed(error) => error,
-        Stop::Broken(finding) => {
-            let remedy = if [rules::FEATURE.code, rules::COMPRESSION.code].contains(&finding.code) {
-                "Rewrite the file with the program that made it, or with `osmium cat`"
-            } else {
-                "The file is damaged: download or export it again"
-            };
-            refusal(source.path(), finding, remedy)
+struct DataBlob {
+    number: u64,
+    frame: Frame,
+    inflated_bytes: u64,
+}
+
+impl<'a> PbfFile<'a> {
+    pub fn open(source: Source<'a>) -> Result<Self> {
+        let mut file = PbfFile {
+            source,
+            facts: FileFacts::default(),
+            usual: Vec::new(),
+            large: Vec::new(),
+        };
+        file.find_blobs().map_err(|stop| file.explain(stop))?;
+        Ok(file)
+    }
+
+    fn find_blobs(&mut self) -> Result<(), Stop> {
+        let source = self.source.clone();
+        for (frame, number) in pbf::frames(&source).zip(0..) {
+            let frame = frame?;
+            match frame.kind {
+                FrameKind::Header => self.read_header(&frame)?,
+                FrameKind::Foreign => self.facts.foreign_blobs += 1,
+                FrameKind::Data => {
+                    let declared = pbf::declared_size(&source, &frame)?;
+                    let blob = DataBlob {
+                        number,
+                        frame,
+                        inflated_bytes: declared.unwrap_or(BLOB_BYTES).min(BLOB_BYTES),
+                    };
+                    if blob.inflated_bytes <= USUAL_BLOB_BYTES {
+                        self.usual.push(blob);
+                    } else {
+                        self.large.push(blob);
+                    }
+                }
+            }
         }
-    };
-    let frames: Vec<Frame> = pbf::frames(source)
-        .collect::<Result<_, _>>()
-        .map_err(explain)?;
-    let facts = file_facts(source, &frames).map_err(explain)?;
-    let buffers = Pool::default();
-    let failure = frames
-        .par_iter()
-        .enumerate()
-        .with_max_len(1)
-        .find_map_first(|(number, frame)| {
-            progress.advance(frame.end() - frame.offset);
-            let read_block = |buffers: &mut Buffers| {
-                decode(source, frame, buffers).map_err(explain)?;
-                sink(number as u32, &mut buffers.block)
-            };
-            (frame.kind == FrameKind::Data)
-                .then(|| buffers.with(Buffers::default, read_block).err())?
-        });
-    failure.map_or(Ok(facts), Err)
-}
+        Ok(())
+    }
 
-/// Files that were joined with `cat` have several headers.
-fn file_facts(source: &Source<'_>, frames: &[Frame]) -> Result<FileFacts, Stop> {
-    let foreign_blobs = frames
-        .iter()
-        .filter(|frame| frame.kind == FrameKind::Foreign)
-        .count() as u64;
-    let mut facts = FileFacts {
-        foreign_blobs,
-        ..FileFacts::default()
-    };
-    let mut inflated = Vec::new();
-    for frame in frames
-        .iter()
-        .filter(|frame| frame.kind == FrameKind::Header)
-    {
-        pbf::inflate(source, frame, &mut inflated)?;
+    /// Files that were joined with `cat` have several headers.
+    fn read_header(&mut self, frame: &Frame) -> Result<(), Stop> {
+        let mut inflated = Vec::new();
+        pbf::inflate(&self.source, frame, &mut inflated)?;
         let header = pbf::file_header(&inflated, frame)?;
         if header.is_history() {
             let cause = "this is a history file, with every old and deleted version of each object";
             let remedy = "Cut one moment out of it with `osmium time-filter`";
-            return Err(Error::invalid(source.path(), Place::Whole, cause, remedy).into());
+            return Err(Error::invalid(self.source.path(), Place::Whole, cause, remedy).into());
         }
-        facts.bounds = facts
-            .bounds
-            .into_iter()
-            .chain(header.bounds)
-            .reduce(|a, b| a.union(b));
-        facts.timestamp = facts.timestamp.max(header.timestamp);
+        if let Some(bounds) = header.bounds {
+            self.facts.add_bounds(bounds);
+        }
+        self.facts.timestamp = self.facts.timestamp.max(header.timestamp);
+        Ok(())
     }
-    Ok(facts)
+
+    /// The memory that the largest of the large blobs needs, packed and inflated.
+    pub fn large_blob_bytes(&self) -> u64 {
+        let sizes = self.large.iter();
+        sizes
+            .map(|blob| blob.frame.body_len + blob.inflated_bytes)
+            .max()
+            .unwrap_or(0)
+    }
+
+    pub fn read(
+        &self,
+        large_blobs_at_once: usize,
+        progress: &dyn Progress,
+        sink: &impl BlockSink,
+    ) -> Result<FileFacts> {
+        let reading = Reading {
+            file: self,
+            progress,
+            sink,
+            inflated: Pool::default(),
+            scratch: Pool::default(),
+            mended_strings: AtomicU64::new(0),
+        };
+        reading.blobs(&self.usual)?;
+        for round in self.large.chunks(large_blobs_at_once) {
+            reading.blobs(round)?;
+        }
+        Ok(FileFacts {
+            mended_strings: reading.mended_strings.into_inner(),
+            ..self.facts
+        })
+    }
+
+    fn explain(&self, stop: impl Into<Stop>) -> Error {
+        let finding = match stop.into() {
+            Stop::Failed(error) => return error,
+            Stop::Broken(finding) => finding,
+        };
+        let sound_but_unsupported = [rules::FEATURE, rules::COMPRESSION, rules::BLOCK_SIZE];
+        let is_unsupported = sound_but_unsupported
+            .iter()
+            .any(|rule| rule.code == finding.code);
+        let remedy = if is_unsupported {
+            "Rewrite the file with the program that made it, or with `osmium cat`"
+        } else {
+            "The file is damaged: download or export it again"
+        };
+        refusal(self.source.path(), finding, remedy)
+    }
 }
 
-fn decode(source: &Source<'_>, frame: &Frame, buffers: &mut Buffers) -> Result<(), Stop> {
-    let Buffers {
-        inflated,
-        screened,
-        block,
-    } = buffers;
-    pbf::inflate(source, frame, inflated)?;
-    let facts = pbf::screen(inflated, frame, screened)?;
-    block.clear();
-    for blob in BlobReader::new(screened.as_slice()) {
-        let decoded = blob.and_then(|blob| blob.to_primitiveblock());
-        copy(
-            &decoded
-                .map_err(|error| Finding::new(rules::PROTOBUF, frame.offset, error.to_string()))?,
-            facts,
-            block,
-        );
-    }
-    Ok(())
+/// What the threads that read one file share.
+struct Reading<'a, Sink> {
+    file: &'a PbfFile<'a>,
+    progress: &'a dyn Progress,
+    sink: &'a Sink,
+    inflated: Pool<Vec<u8>>,
+    scratch: Pool<Scratch>,
+    mended_strings: AtomicU64,
 }
 
-fn copy(decoded: &PrimitiveBlock, facts: BlockFacts, block: &mut Block) {
-    block.locations.reserve(facts.nodes as usize);
-    block.tags.reserve(facts.tags as usize);
-    block.way_nodes.reserve(facts.node_references as usize);
-    for bytes in decoded.raw_stringtable() {
-        let text = std::str::from_utf8(bytes)
-            .map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed);
-        block.mended_strings += u64::from(matches!(text, Cow::Owned(_)));
-        block.strings.push(&text);
+/// The buffers for one part of a block.
+#[derive(Default)]
+struct Scratch {
+    dense: DenseNodes,
+    screened: Screened,
+    block: Block,
+}
+
+/// A block whose parts are being handed out.
+struct OpenBlock<'b> {
+    blob: &'b DataBlob,
+    data: &'b DataBlock<'b>,
+    strings: Arc<StringTable>,
+    /// The parts that are left, and the number of the next.
+    queue: Mutex<(Parts<'b>, u64)>,
+}
+
+impl<Sink: BlockSink> Reading<'_, Sink> {
+    /// Of several failures, that of the first blob is returned.
+    fn blobs(&self, blobs: &[DataBlob]) -> Result<()> {
+        let failure = blobs.par_iter().with_max_len(1).find_map_first(|blob| {
+            self.inflated
+                .with(Vec::new, |inflated| self.blob(blob, inflated))
+                .err()
+        });
+        failure.map_or(Ok(()), Err)
     }
-    let tag = |(key, value)| [StringId(key), StringId(value)];
-    for group in decoded.groups() {
-        for node in group.dense_nodes() {
-            let first_tag = block.tags.len();
-            block.tags.extend(
-                node.raw_tags()
-                    .map(|(key, value)| tag((key as u32, value as u32))),
-            );
-            block.push_node(
-                NodeId(node.id),
-                from_nanodegrees(node.nano_lat(), node.nano_lon()),
-                first_tag,
-            );
-        }
-        for node in group.nodes() {
-            let first_tag = block.tags.len();
-            block.tags.extend(node.raw_tags().map(tag));
-            block.push_node(
-                NodeId(node.id()),
-                from_nanodegrees(node.nano_lat(), node.nano_lon()),
-                first_tag,
-            );
-        }
-        for way in group.ways() {
-            let (first_tag, first_node) = (block.tags.len(), block.way_nodes.len());
-            block.tags.extend(way.raw_tags().map(tag));
-            block.way_nodes.extend(way.refs().map(NodeId));
-            for (id, location) in way.refs().zip(way.node_locations()) {
-                block.locations.extend(
-                    from_nanodegrees(location.nano_lat(), location.nano_lon()).map(|at| (id, at)),
-                );
+
+    fn blob(&self, blob: &DataBlob, inflated: &mut Vec<u8>) -> Result<()> {
+        let frame = &blob.frame;
+        pbf::inflate(&self.file.source, frame, inflated).map_err(|stop| self.file.explain(stop))?;
+
+        let mut strings = StringTable::default();
+        let data = DataBlock::parse(inflated, frame, |bytes| strings.push(&self.text(bytes)))
+            .map_err(|finding| self.file.explain(finding))?;
+        let block = OpenBlock {
+            blob,
+            data: &data,
+            strings: Arc::new(strings),
+            queue: Mutex::new((data.parts(), 0)),
+        };
+
+        let threads = if blob.inflated_bytes > USUAL_BLOB_BYTES {
+            rayon::current_num_threads()
+        } else {
+            1
+        };
+        (0..threads).into_par_iter().try_for_each(|_| {
+            self.scratch
+                .with(Scratch::default, |scratch| self.parts(&block, scratch))
+        })?;
+        self.progress.advance(frame.end() - frame.offset);
+        Ok(())
+    }
+
+    /// Takes parts off a block until it has no more.
+    fn parts(&self, block: &OpenBlock<'_>, scratch: &mut Scratch) -> Result<()> {
+        let explain = |finding: Finding| self.file.explain(finding);
+        loop {
+            let mut queue = block.queue.lock().unwrap();
+            let (parts, next_number) = &mut *queue;
+            let Some(part) = parts.next(&mut scratch.dense).map_err(explain)? else {
+                return Ok(());
+            };
+            let number = BlockNumber::of_part(block.blob.number, *next_number);
+            *next_number += 1;
+            drop(queue);
+
+            let out = &mut scratch.block;
+            out.reset(Strings::sharing(block.strings.clone()));
+            match part {
+                Part::DenseNodes => pbf_objects::add_dense(&scratch.dense, block.data, out),
+                Part::Objects(objects) => {
+                    let screened = &mut scratch.screened;
+                    screened.screen(block.data, objects).map_err(explain)?;
+                    pbf_objects::add_screened(screened, block.data, out).map_err(|error| {
+                        let offset = block.blob.frame.offset;
+                        explain(Finding::new(rules::PROTOBUF, offset, error.to_string()))
+                    })?;
+                }
             }
-            let (tags, nodes) = (
-                first_tag..block.tags.len(),
-                first_node..block.way_nodes.len(),
-            );
-            block.ways.push(Way {
-                id: WayId(way.id()),
-                tags,
-                nodes,
-            });
+            (self.sink)(number, out)?;
         }
-        for relation in group.relations() {
-            let (first_tag, first_member) = (block.tags.len(), block.members.len());
-            block.tags.extend(relation.raw_tags().map(tag));
-            for member in relation
-                .members()
-                .filter(|member| member.member_type == RelMemberType::Way)
-            {
-                let is_inner = block.strings.get(StringId(member.role_sid as u32)) == "inner";
-                block.members.push(Member {
-                    way: WayId(member.member_id),
-                    is_inner,
-                });
-            }
-            let (tags, members) = (
-                first_tag..block.tags.len(),
-                first_member..block.members.len(),
-            );
-            block.relations.push(Relation {
-                id: RelationId(relation.id()),
-                tags,
-                members,
-            });
-        }
+    }
+
+    #[inline]
+    fn text<'b>(&self, bytes: &'b [u8]) -> Cow<'b, str> {
+        str::from_utf8(bytes)
+            .map(Cow::Borrowed)
+            .unwrap_or_else(|_| {
+                self.mended_strings.fetch_add(1, Ordering::Relaxed);
+                String::from_utf8_lossy(bytes)
+            })
     }
 }

@@ -9,8 +9,11 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::block::{Relation, Way, from_nanodegrees};
-use super::{Block, BlockSink, FileFacts, Member, NodeId, RelationId, StringId, WayId};
+use super::{
+    Block, BlockNumber, BlockSink, FileFacts, Member, NodeId, RelationId, StringId, Version, WayId,
+};
 use crate::error::Result;
+use crate::format::recognise::FileKind;
 use crate::geometry::{BoundingBox, Point};
 use crate::ingest::xml::{Element, Item, XmlReader};
 use crate::limits::osm::{XML_OBJECT_PARTS, XML_OBJECT_TEXT_BYTES};
@@ -20,12 +23,44 @@ use crate::text::quoted;
 const BLOCK_PARTS: usize = 32_000;
 const BLOCK_TEXT_BYTES: usize = 1 << 20;
 
+const DAMAGED: &str = "The file is damaged: export it again";
+
+/// Why a well-formed document cannot be used.
+struct Refusal {
+    cause: String,
+    remedy: &'static str,
+}
+
+impl Refusal {
+    fn new(cause: impl Into<String>, remedy: &'static str) -> Self {
+        Refusal {
+            cause: cause.into(),
+            remedy,
+        }
+    }
+
+    /// The API and Overpass answer "200 OK", and append the error when they give up halfway.
+    fn unfinished(message: &str) -> Self {
+        let message = quoted(message.trim());
+        Refusal::new(
+            format!("the download is unfinished, because the server gave up: {message}"),
+            "Download it again, or ask for a smaller area",
+        )
+    }
+}
+
+impl From<String> for Refusal {
+    fn from(cause: String) -> Self {
+        Refusal::new(cause, DAMAGED)
+    }
+}
+
 pub(super) fn read(
     path: &Path,
     bytes: impl Read + Send,
     sink: &impl BlockSink,
 ) -> Result<FileFacts> {
-    let mut reader = XmlReader::new(path, bytes, "The file is damaged: export it again")?;
+    let mut reader = XmlReader::new(path, bytes, DAMAGED)?;
     let mut parser = Parser::default();
     let blocks = std::iter::from_fn(|| parser.next_block(&mut reader).transpose());
     // After a failure the reader must not be asked again, though other threads may still want a block.
@@ -40,7 +75,7 @@ pub(super) fn read(
     blocks
         .zip(0..)
         .par_bridge()
-        .try_for_each(|(mut block, number)| sink(number, &mut block))?;
+        .try_for_each(|(mut block, number)| sink(BlockNumber(number), &mut block))?;
     failed.into_inner().unwrap().map_or(Ok(parser.facts), Err)
 }
 
@@ -53,6 +88,7 @@ struct Parser {
     /// A member that brings its own points, as from Overpass's `out geom`, and its first node.
     inline_way: Option<(WayId, usize)>,
     in_remark: bool,
+    in_error: bool,
     /// The kind and the id of the last object that was kept.
     previous: Option<(Discriminant<Kind>, i64)>,
 }
@@ -61,6 +97,7 @@ struct Parser {
 struct Object {
     kind: Kind,
     id: i64,
+    version: Version,
     first_tag: usize,
     first_part: usize,
 }
@@ -77,15 +114,16 @@ impl Parser {
         loop {
             let handled = match reader.next()? {
                 Item::Open(element) => self.open(&element),
-                Item::Text(text) if self.in_remark && text.contains("error") => Err(format!(
-                    "the server gave up before the data was complete: {}",
-                    quoted(text.trim())
-                )),
+                Item::Text(text) if self.in_remark && text.contains("error") => {
+                    Err(Refusal::unfinished(&text))
+                }
+                Item::Text(text) if self.in_error => Err(Refusal::unfinished(&text)),
                 Item::Text(_) => Ok(()),
+                Item::Close { .. } if self.in_error => Err(Refusal::unfinished("")),
                 Item::Close { depth } => {
                     self.close(depth);
                     let is_full = self.parts() >= BLOCK_PARTS
-                        || self.block.strings.bytes() >= BLOCK_TEXT_BYTES;
+                        || self.block.strings.own_bytes() >= BLOCK_TEXT_BYTES;
                     if depth == 0 || (depth == 1 && is_full) {
                         self.interned.clear();
                         return Ok(Some(std::mem::take(&mut self.block)));
@@ -94,13 +132,13 @@ impl Parser {
                 }
                 Item::End => return Ok(None),
             };
-            handled.map_err(|cause| reader.error(&cause))?;
+            handled.map_err(|refusal| reader.refusal(&refusal.cause, refusal.remedy))?;
         }
     }
 
     fn parts(&self) -> usize {
         let Block {
-            locations,
+            nodes,
             tags,
             way_nodes,
             members,
@@ -109,7 +147,7 @@ impl Parser {
             misplaced,
             ..
         } = &self.block;
-        locations.len()
+        nodes.len()
             + tags.len()
             + way_nodes.len()
             + members.len()
@@ -118,9 +156,13 @@ impl Parser {
             + misplaced.len()
     }
 
-    fn open(&mut self, element: &Element<'_>) -> Result<(), String> {
-        if self.parts() > XML_OBJECT_PARTS || self.block.strings.bytes() > XML_OBJECT_TEXT_BYTES {
-            return Err("one object has more than 20 million parts or 32 MiB of text".into());
+    fn open(&mut self, element: &Element<'_>) -> Result<(), Refusal> {
+        if self.parts() > XML_OBJECT_PARTS || self.block.strings.own_bytes() > XML_OBJECT_TEXT_BYTES
+        {
+            return Err(Refusal::new(
+                "one object has more than 20 million parts or 32 MiB of text",
+                "Split it",
+            ));
         }
         match (
             element.depth,
@@ -129,35 +171,31 @@ impl Parser {
         ) {
             (0, "osm", _) => self.note_date(element.attributes(["timestamp"])?[0].as_deref()),
             (0, "osmChange", _) => {
-                return Err(
-                    "this is a change file, which must first be applied to an extract".into(),
-                );
+                return Err(Refusal::new(
+                    "this is an OSM change file (.osc), not an extract",
+                    FileKind::OsmChange.advice(),
+                ));
             }
-            (0, name, _) => return Err(format!("the document is <{name}>, not <osm>")),
+            (0, name, _) => {
+                let cause = format!("the document is <{name}>, not <osm>");
+                return Err(Refusal::new(cause, "Give OpenStreetMap data"));
+            }
             (1, "meta", _) => self.note_date(element.attributes(["osm_base"])?[0].as_deref()),
             (1, "remark", _) => self.in_remark = true,
+            (1, "error", _) => self.in_error = true,
+            (2, "center", Some(_)) => self.facts.has_centres = true,
             (1, "bounds" | "bound", _) => self.bounds(element)?,
             (1, "node" | "way" | "relation", _) => self.object(element)?,
             (2, "tag", Some(_)) => {
                 let [Some(key), Some(value)] = element.attributes(["k", "v"])? else {
-                    return Err("a tag lacks k or v".into());
+                    return Err(Refusal::new("a tag lacks k or v", DAMAGED));
                 };
                 let tag = [key, value].map(|text| self.intern(&text));
                 self.block.tags.push(tag);
             }
             (2, "nd", Some(Kind::Way)) => self.way_node(element)?,
             (3, "nd", _) if self.inline_way.is_some() => self.way_node(element)?,
-            (2, "member", Some(Kind::Relation)) => {
-                let [kind, id, role] = element.attributes(["type", "ref", "role"])?;
-                if kind.as_deref() == Some("way") {
-                    let way = WayId(number("ref", id.as_deref())?);
-                    self.block.members.push(Member {
-                        way,
-                        is_inner: role.as_deref() == Some("inner"),
-                    });
-                    self.inline_way = Some((way, self.block.way_nodes.len()));
-                }
-            }
+            (2, "member", Some(Kind::Relation)) => self.member(element)?,
             _ => {}
         }
         Ok(())
@@ -171,6 +209,7 @@ impl Parser {
         {
             block.ways.push(Way {
                 id,
+                version: Version::default(),
                 tags: 0..0,
                 nodes: first..block.way_nodes.len(),
             });
@@ -178,6 +217,7 @@ impl Parser {
         let Some(Object {
             kind,
             id,
+            version,
             first_tag,
             first_part,
         }) = self.object.take_if(|_| depth == 1)
@@ -186,15 +226,17 @@ impl Parser {
         };
         let tags = first_tag..block.tags.len();
         match kind {
-            Kind::Node(position) => block.push_node(NodeId(id), position, first_tag),
+            Kind::Node(position) => block.push_node(NodeId(id), position, version, tags),
             Kind::Way => block.ways.push(Way {
                 id: WayId(id),
+                version,
                 tags,
                 nodes: first_part..block.way_nodes.len(),
             }),
             Kind::Relation => {
                 block.relations.push(Relation {
                     id: RelationId(id),
+                    version,
                     tags,
                     members: first_part..block.members.len(),
                 });
@@ -202,9 +244,9 @@ impl Parser {
         }
     }
 
-    fn object(&mut self, element: &Element<'_>) -> Result<(), String> {
-        let [id, lat, lon, action, visible] =
-            element.attributes(["id", "lat", "lon", "action", "visible"])?;
+    fn object(&mut self, element: &Element<'_>) -> Result<(), Refusal> {
+        let [id, lat, lon, version, action, visible] =
+            element.attributes(["id", "lat", "lon", "version", "action", "visible"])?;
         if action.as_deref() == Some("delete") {
             return Ok(());
         }
@@ -219,15 +261,37 @@ impl Parser {
             self.object = Some(Object {
                 kind,
                 id,
+                // No map depends on metadata, so a fault in it fails nothing.
+                version: Version(number("version", version.as_deref()).unwrap_or(0)),
                 first_tag: self.block.tags.len(),
                 first_part,
             });
         } else if self.previous == Some((discriminant(&kind), id)) {
-            return Err(
-                "this is a history file, from which `osmium time-filter` must first cut one moment"
-                    .into(),
-            );
+            return Err(Refusal::new(
+                "this is a history file, with every old and deleted version of each object",
+                "Cut one moment out of it with `osmium time-filter`",
+            ));
         }
+        Ok(())
+    }
+
+    fn member(&mut self, element: &Element<'_>) -> Result<(), String> {
+        let [kind, id, role] = element.attributes(["type", "ref", "role"])?;
+        let id = || number("ref", id.as_deref());
+        let member = match kind.as_deref() {
+            Some("node") => Member::Node(NodeId(id()?)),
+            Some("relation") => Member::Relation(RelationId(id()?)),
+            Some("way") => {
+                let id = WayId(id()?);
+                self.inline_way = Some((id, self.block.way_nodes.len()));
+                Member::Way {
+                    id,
+                    is_inner: role.as_deref() == Some("inner"),
+                }
+            }
+            _ => return Ok(()),
+        };
+        self.block.members.push(member);
         Ok(())
     }
 
@@ -241,7 +305,7 @@ impl Parser {
             (id, _) => number("ref", id.as_deref())?,
         };
         self.block.way_nodes.push(NodeId(id));
-        self.block.locations.extend(position.map(|at| (id, at)));
+        self.block.push_way_position(NodeId(id), position);
         Ok(())
     }
 
@@ -252,6 +316,9 @@ impl Parser {
             Some(all) => all.split(',').collect(),
             None => edges.iter().flatten().map(|edge| &**edge).collect(),
         };
+        if edges.iter().all(|edge| edge.trim().is_empty()) {
+            return Ok(());
+        }
         let [south, west, north, east] = edges[..] else {
             return Err("the bounds lack an edge".into());
         };
@@ -269,12 +336,7 @@ impl Parser {
             min: corner(south, west)?,
             max: corner(north, east)?,
         };
-        // JOSM writes one box for each download.
-        self.facts.bounds = Some(
-            self.facts
-                .bounds
-                .map_or(bounds, |earlier| earlier.union(bounds)),
-        );
+        self.facts.add_bounds(bounds);
         Ok(())
     }
 

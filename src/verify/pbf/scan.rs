@@ -6,9 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::finding::{Finding, Findings};
-use crate::format::pbf::{
-    self, BlockFacts, Compression, FileHeader, Frame, FrameKind, Stop, rules,
-};
+use crate::format::pbf::{self, Compression, Counts, FileHeader, Frame, FrameKind, Stop, rules};
 use crate::geometry::BoundingBox;
 use crate::store::source::Source;
 
@@ -18,7 +16,7 @@ const ROUND_BLOBS: usize = 256;
 /// What a run of blobs holds.
 pub(super) struct Contents {
     pub blocks: u64,
-    pub objects: BlockFacts,
+    pub objects: Counts,
     pub compressions: BTreeSet<Compression>,
     /// Around the nodes.
     pub extent: BoundingBox,
@@ -27,12 +25,11 @@ pub(super) struct Contents {
 impl Contents {
     const NONE: Self = Contents {
         blocks: 0,
-        objects: BlockFacts {
+        objects: Counts {
             nodes: 0,
             ways: 0,
             relations: 0,
             tags: 0,
-            node_references: 0,
         },
         compressions: BTreeSet::new(),
         extent: BoundingBox::EMPTY,
@@ -40,19 +37,10 @@ impl Contents {
 
     fn absorb(&mut self, other: Contents) {
         self.blocks += other.blocks;
-        self.objects.nodes += other.objects.nodes;
-        self.objects.ways += other.objects.ways;
-        self.objects.relations += other.objects.relations;
-        self.objects.tags += other.objects.tags;
+        self.objects += other.objects;
         self.compressions.extend(other.compressions);
         self.extent = self.extent.union(other.extent);
     }
-}
-
-#[derive(Default)]
-struct Buffers {
-    inflated: Vec<u8>,
-    screened: Vec<u8>,
 }
 
 pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<(FileHeader, Contents)> {
@@ -68,16 +56,16 @@ pub(super) fn file(source: &Source<'_>, findings: &mut Findings) -> Result<(File
         if round.is_empty() {
             return Ok((header, contents));
         }
-        let check = |buffers: &mut Buffers, frame: Result<Frame, Stop>| {
+        let check = |inflated: &mut Vec<u8>, frame: Result<Frame, Stop>| {
             let mut warnings = Findings::default();
             (
-                frame.and_then(|frame| blob(source, &frame, &header, buffers, &mut warnings)),
+                frame.and_then(|frame| blob(source, &frame, &header, inflated, &mut warnings)),
                 warnings,
             )
         };
         for (outcome, warnings) in round
             .into_par_iter()
-            .map_init(Buffers::default, check)
+            .map_init(Vec::new, check)
             .collect::<Vec<_>>()
         {
             findings.append(warnings);
@@ -105,19 +93,18 @@ fn blob(
     source: &Source<'_>,
     frame: &Frame,
     file_header: &FileHeader,
-    Buffers { inflated, screened }: &mut Buffers,
+    inflated: &mut Vec<u8>,
     warnings: &mut Findings,
 ) -> Result<Contents, Stop> {
     match frame.kind {
         FrameKind::Data => {
             let compressions = [pbf::inflate(source, frame, inflated)?].into();
-            let objects = pbf::screen(inflated, frame, screened)?;
-            let extent = pbf::survey(inflated, frame, file_header.is_history(), warnings);
+            let survey = pbf::survey(inflated, frame, file_header.is_history(), warnings)?;
             return Ok(Contents {
                 blocks: 1,
-                objects,
+                objects: survey.counts,
                 compressions,
-                extent,
+                extent: survey.extent,
             });
         }
         FrameKind::Header => {

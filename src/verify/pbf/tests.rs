@@ -5,7 +5,7 @@ use std::io::Write;
 use crate::finding::Rule;
 use crate::format::mapsforge::vbe::put_unsigned;
 use crate::format::pbf::rules::*;
-use crate::limits::osm::{BLOB_BYTES, BLOCK_MESSAGES};
+use crate::limits::osm::{BLOB_BYTES, BLOCK_GROUPS};
 use crate::testing::{assert_broken_corpus, assert_generated, assert_rules_documented};
 use crate::verify::{self, Input};
 
@@ -59,7 +59,7 @@ fn with_object(kind: u64, arrays: &[(u64, &[u64])]) -> Vec<u8> {
 
 /// An LZ4 block of an empty string table and one empty group too many: one long match, and three groups more.
 fn too_many_groups() -> Vec<u8> {
-    let matched = 2 * BLOCK_MESSAGES as usize - 6;
+    let matched = 2 * BLOCK_GROUPS as usize - 6;
     let length = [
         vec![255; (matched - 19) / 255],
         vec![((matched - 19) % 255) as u8],

@@ -25,7 +25,6 @@ pub(super) use describer::{Describer, DescriberOptions};
 pub(super) use description::{Description, Mends};
 pub(super) use keys::Key;
 pub(super) use relations::RelationUse;
-pub(super) use style::Style;
 pub(super) use values::number_value;
 pub(super) use vocabulary::Vocabulary;
 

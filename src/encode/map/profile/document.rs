@@ -34,6 +34,8 @@ pub(super) struct Document {
     pub house_numbers: Option<bool>,
     /// Give every area with a name or a house number a label position. Default: false.
     pub label_areas: Option<bool>,
+    /// Draw an area whose outline leaves the input, if it can be closed outside the map. Default: false.
+    pub close_cut_areas: Option<bool>,
     /// What becomes of a value such as 007 under a key with a `%s` rule. Default: exact.
     pub numbers: Option<Numbers>,
     /// Rules for nodes.

@@ -15,6 +15,8 @@ pub(crate) struct Profile {
     pub(in crate::encode::map) tag_values: bool,
     /// An area with a name or a house number gets a label position.
     pub(in crate::encode::map) label_areas: bool,
+    /// An area whose outline leaves the input is closed outside the map, where that is certain.
+    pub(in crate::encode::map) close_cut_areas: bool,
     pub(in crate::encode::map) house_numbers: HouseNumbers,
     pub(in crate::encode::map) numbers: Numbers,
     pub(super) warnings: Vec<String>,

@@ -25,6 +25,9 @@ impl Display for Profile {
         if self.label_areas {
             writeln!(f, "label-areas: true")?;
         }
+        if self.close_cut_areas {
+            writeln!(f, "close-cut-areas: true")?;
+        }
         if self.numbers == Numbers::Official {
             writeln!(f, "numbers: official")?;
         }

@@ -138,6 +138,7 @@ impl<'a> Reader<'a> {
             generalise: document.generalise.unwrap_or(base.generalise),
             tag_values: document.tag_values.unwrap_or(base.tag_values),
             label_areas: document.label_areas.unwrap_or(base.label_areas),
+            close_cut_areas: document.close_cut_areas.unwrap_or(base.close_cut_areas),
             house_numbers: match document.house_numbers {
                 Some(true) => HouseNumbers::All,
                 Some(false) => HouseNumbers::None,

@@ -1,421 +1,393 @@
 //! Encodes a feature for every tile that shows it, straight into the sort buffer.
 
+use std::sync::Arc;
+
 use super::key::{RecordKey, Slot};
-use super::{Cover, Lattice, Partitioner, generalise, split};
+use super::tiler::Sorters;
+use super::{Cover, Feature, Lattice, Partitioner, generalise, split};
+use crate::assemble::Origin;
+use crate::encode::map::DeltaEncoding;
 use crate::encode::map::describe::Description;
-use crate::encode::map::tally::{Incident, Origin, Tally};
-use crate::encode::map::{DeltaEncoding, Settings};
+use crate::encode::map::ledger::Ledger;
+use crate::encode::map::target::{Target, TargetId};
+use crate::encode::map::topics::SPLIT;
 use crate::error::Result;
 use crate::format::mapsforge::grid::TileGrid;
-use crate::format::mapsforge::{Encoding, Poi, TileId, Way, write};
+use crate::format::mapsforge::write::{self, PoiView, WayView};
+use crate::format::mapsforge::{Encoding, TileId};
 use crate::geometry::index::ShapeIndex;
 use crate::geometry::ring::{is_closed, rectangle};
 use crate::geometry::simplify::Simplifier;
-use crate::geometry::{Figure, Point, Shape};
-use crate::limits::mapsforge::TAG_TABLE_ENTRIES;
-use crate::store::sorter::{SortBuffer, Sorter};
+use crate::geometry::{BoundingBox, Figure, Point, Shape};
+use crate::notice::Listing;
+use crate::store::sorter::SortBuffer;
 
-/// What all threads share.
-pub(in crate::encode::map) struct Tiler<'a> {
-    pub settings: &'a Settings,
-    pub lattices: Vec<Lattice>,
-    pub generalise: bool,
-    pub records: Sorter<'a>,
-    /// Lines of the low zoom levels, waiting to be joined.
-    pub loose_lines: Sorter<'a>,
-}
+/// A signature has room for 18 characters of an id.
+const DEBUG_ID_MODULUS: i64 = 100_000_000_000_000_000;
 
-impl Tiler<'_> {
-    pub(super) fn is_generalised(&self, lattice: &Lattice) -> bool {
-        self.generalise
-            && lattice.interval.base <= self.settings.simplification_max_zoom
-            && lattice.interval.max < 14
-    }
-}
-
-/// A line or an area, whole.
 #[derive(Clone, Copy)]
-pub(in crate::encode::map) struct Feature<'f> {
-    pub origin: Origin,
-    pub description: &'f Description<'f>,
-    pub figure: Figure,
-    pub shape: &'f Shape,
-    pub label: Option<Point>,
+pub(in crate::encode::map) struct SubFileTile {
+    pub sub_file: usize,
+    pub tile: TileId,
 }
 
-/// What one thread has written.
-pub(in crate::encode::map) struct Output {
-    pub pois: u64,
-    pub ways: u64,
-    /// Records with each provisional tag id.
-    pub poi_tag_uses: Vec<u64>,
-    pub way_tag_uses: Vec<u64>,
-    pub tally: Tally,
+/// The part of a feature that lies in one tile, and where it goes.
+#[derive(Clone, Copy)]
+pub(super) struct Piece<'p> {
+    pub target: &'p Target<'p>,
+    pub lattice: &'p Lattice,
+    pub tile: TileId,
+    pub key: RecordKey,
+    pub feature: &'p Feature<'p>,
+    pub shape: &'p Shape,
+    /// Around `shape`.
+    pub bounds: BoundingBox,
 }
 
-impl Default for Output {
-    fn default() -> Self {
-        let uses = || vec![0; TAG_TABLE_ENTRIES];
-        Output {
-            pois: 0,
-            ways: 0,
-            poi_tag_uses: uses(),
-            way_tag_uses: uses(),
-            tally: Tally::default(),
+impl<'p> Piece<'p> {
+    /// The whole feature, in one tile.
+    #[inline]
+    pub fn new(target: &'p Target<'p>, feature: &'p Feature<'p>, place: SubFileTile) -> Self {
+        let SubFileTile { sub_file, tile } = place;
+        let lattice = &target.lattices()[sub_file];
+        let position = lattice.grid.position(tile);
+        let first_zoom = feature.description.style.zoom.unwrap_or(0);
+        let key = RecordKey {
+            target: target.id,
+            slot: Slot {
+                sub_file,
+                position: position.expect("the tile comes from this lattice"),
+            },
+            zoom: first_zoom.clamp(lattice.interval.min, lattice.interval.max),
+            origin: feature.origin,
+            is_open_sea: false,
+        };
+        Piece {
+            target,
+            lattice,
+            tile,
+            key,
+            feature,
+            shape: feature.shape,
+            bounds: feature.bounds,
         }
     }
-}
 
-impl Output {
-    pub fn absorb(&mut self, other: Output) {
-        self.pois += other.pois;
-        self.ways += other.ways;
-        self.poi_tag_uses
-            .iter_mut()
-            .zip(other.poi_tag_uses)
-            .for_each(|(own, other)| *own += other);
-        self.way_tag_uses
-            .iter_mut()
-            .zip(other.way_tag_uses)
-            .for_each(|(own, other)| *own += other);
-        self.tally.absorb(other.tally);
+    #[inline]
+    fn with_shape(self, shape: &'p Shape) -> Self {
+        Piece {
+            shape,
+            bounds: shape.bounds(),
+            ..self
+        }
+    }
+
+    fn is_simplified(&self) -> bool {
+        self.lattice.interval.base <= self.target.settings.simplification_max_zoom
+    }
+
+    fn is_generalised(&self) -> bool {
+        self.target.style.generalise
+            && self.is_simplified()
+            && self.lattice.interval.max < generalise::FIRST_EXACT_ZOOM
     }
 }
 
 /// One thread's buffers.
-pub(in crate::encode::map) struct Emitter<'a> {
-    pub tiler: &'a Tiler<'a>,
-    pub output: Output,
+pub(in crate::encode::map) struct Emitter<'t> {
+    targets: &'t [Target<'t>],
+    sorters: Arc<Sorters<'t>>,
+    pub ledger: Ledger,
     records: SortBuffer,
-    pub(super) loose_lines: SortBuffer,
+    loose_lines: SortBuffer,
     partitioner: Partitioner,
     simplifier: Simplifier,
-    piece: Shape,
+    simplified: Shape,
 }
 
-impl<'a> Emitter<'a> {
-    pub fn new(tiler: &'a Tiler<'a>) -> Self {
-        let (output, records, loose_lines, partitioner, simplifier, piece) = Default::default();
+impl<'t> Emitter<'t> {
+    pub(super) fn new(
+        targets: &'t [Target<'t>],
+        sorters: Arc<Sorters<'t>>,
+        listing: Listing,
+    ) -> Self {
         Emitter {
-            tiler,
-            output,
-            records,
-            loose_lines,
-            partitioner,
-            simplifier,
-            piece,
+            targets,
+            sorters,
+            ledger: Ledger::new(listing),
+            records: SortBuffer::default(),
+            loose_lines: SortBuffer::default(),
+            partitioner: Partitioner::default(),
+            simplifier: Simplifier::default(),
+            simplified: Shape::default(),
         }
+    }
+
+    #[inline]
+    pub fn target(&self, id: TargetId) -> &'t Target<'t> {
+        &self.targets[id.index()]
     }
 
     /// Hands over what is buffered.
-    pub fn finish(mut self) -> Result<Output> {
-        self.tiler.records.flush(&mut self.records)?;
-        self.tiler.loose_lines.flush(&mut self.loose_lines)?;
-        Ok(self.output)
+    pub(super) fn finish(mut self) -> Result<Ledger> {
+        self.sorters.records.flush(&mut self.records)?;
+        self.sorters.loose_lines.flush(&mut self.loose_lines)?;
+        Ok(self.ledger)
     }
 
-    /// The sub-files that show an object, each with its number.
-    fn sub_files(
-        &self,
-        description: &Description<'_>,
-    ) -> impl Iterator<Item = (usize, &'a Lattice)> + use<'a> {
-        let zoom = description.style.zoom;
-        self.tiler
-            .lattices
-            .iter()
-            .enumerate()
-            .filter(move |(_, lattice)| zoom.is_some_and(|zoom| zoom <= lattice.interval.max))
-    }
-
-    fn debug_id(&self, origin: Origin) -> Option<i64> {
-        // A signature has room for 18 characters of an id.
-        self.tiler
-            .settings
-            .debug_file
-            .then(|| origin.rank_and_id().1 % 100_000_000_000_000_000)
-    }
-
+    /// Returns whether any tile has it.
     pub fn poi(
         &mut self,
+        target: &Target<'_>,
         origin: Origin,
         position: Point,
-        description: Description<'_>,
-    ) -> Result<()> {
-        let sub_files = self.sub_files(&description);
-        let Description {
-            style,
-            layer,
-            tags,
-            name,
-            house_number,
-            elevation,
-            ..
-        } = description;
-        let poi = Poi {
-            debug_id: self.debug_id(origin),
+        description: &Description<'_>,
+    ) -> Result<bool> {
+        let poi = PoiView {
+            debug_id: debug_id(target, origin),
             position,
-            layer,
-            tags,
-            name,
-            house_number,
-            elevation,
-            ..Poi::default()
+            layer: description.layer,
+            tags: &description.tags,
+            name: description.name.as_deref(),
+            house_number: description.house_number.as_deref(),
+            elevation: description.elevation,
+            reserved_flags: 0,
         };
-        let mut is_placed = None;
-        for (sub_file, lattice) in sub_files {
+        let mut is_placed = false;
+        for (sub_file, lattice) in sub_files(target, description) {
             let tile = TileId::containing(position, lattice.interval.base);
-            let position = lattice.grid.position(tile);
-            *is_placed.get_or_insert(false) |= position.is_some();
-            let Some(position) = position else { continue };
-            let zoom = style.zoom.unwrap_or(0).max(lattice.interval.min);
+            let Some(position) = lattice.grid.position(tile) else {
+                continue;
+            };
             let key = RecordKey {
+                target: target.id,
                 slot: Slot { sub_file, position },
-                zoom,
+                zoom: description
+                    .style
+                    .zoom
+                    .unwrap_or(0)
+                    .max(lattice.interval.min),
                 origin,
                 is_open_sea: false,
             };
-            self.tiler
+            let encode = |out: &mut Vec<u8>| write::poi_view(out, &poi, lattice.origin(tile));
+            self.sorters
                 .records
-                .push(&mut self.records, key.pack(), |out| {
-                    write::poi(out, &poi, lattice.origin(tile))
-                })?;
-            poi.tags
-                .iter()
-                .for_each(|tag| self.output.poi_tag_uses[usize::from(tag.id)] += 1);
+                .push(&mut self.records, key.pack(), encode)?;
+            is_placed = true;
         }
-        self.output.pois += u64::from(is_placed == Some(true));
-        if is_placed == Some(false) {
-            self.output.tally.note(Incident::Outside, origin);
-        }
-        Ok(())
+        Ok(is_placed)
     }
 
-    pub fn way(&mut self, feature: Feature<'_>) -> Result<()> {
-        let (bounds, mut index, mut is_placed) = (feature.shape.bounds(), None, None);
-        let mut record = self.record(&feature);
-        for (sub_file, lattice) in self.sub_files(feature.description) {
-            let tiles = lattice.tiles_near(bounds);
-            let is_placed = is_placed.get_or_insert(false);
-            match tiles {
-                None => {}
-                Some(TileGrid { first, last })
-                    if first == last && lattice.tile_frame(first).covers(bounds) =>
-                {
-                    *is_placed = true;
-                    self.piece(&feature, &mut record, (sub_file, first), feature.shape)?;
-                }
-                Some(tiles) => {
-                    let index = index.get_or_insert_with(|| ShapeIndex::new(feature.shape));
-                    *is_placed |= self.spread(&feature, &mut record, index, (sub_file, tiles))?;
-                }
+    /// Returns whether any tile has a piece of it.
+    pub fn way(&mut self, target: &Target<'_>, feature: &Feature<'_>) -> Result<bool> {
+        // Built on first use: most shapes lie in one tile and never need it.
+        let mut index = None;
+        let mut is_placed = false;
+
+        for (sub_file, lattice) in sub_files(target, feature.description) {
+            let Some(tiles) = lattice.tiles_near(feature.bounds) else {
+                continue;
+            };
+            let tile = tiles.first;
+            if tile == tiles.last && lattice.tile_frame(tile).covers(feature.bounds) {
+                self.piece(Piece::new(target, feature, SubFileTile { sub_file, tile }))?;
+                is_placed = true;
+            } else {
+                let index = index.get_or_insert_with(|| ShapeIndex::new(feature.shape));
+                is_placed |= self.spread(target, feature, index, sub_file, tiles)?;
             }
         }
-        self.output.ways += u64::from(is_placed == Some(true));
-        if is_placed == Some(false) {
-            self.output.tally.note(Incident::Outside, feature.origin);
-        }
-        Ok(())
+        Ok(is_placed)
     }
 
-    /// Returns whether any tile has a piece.
+    /// Cuts a feature into the tiles of one sub-file. Returns whether any has a piece.
     fn spread(
         &mut self,
+        target: &Target<'_>,
         feature: &Feature<'_>,
-        record: &mut Way<'_>,
         index: &ShapeIndex<'_>,
-        (sub_file, tiles): (usize, TileGrid),
+        sub_file: usize,
+        tiles: TileGrid,
     ) -> Result<bool> {
-        let (lattice, settings) = (&self.tiler.lattices[sub_file], self.tiler.settings);
-        let is_clipped = if feature.figure == Figure::Area {
-            settings.polygon_clipping
-        } else {
-            settings.way_clipping
+        let lattice = &target.lattices()[sub_file];
+        let is_clipped = match feature.figure {
+            Figure::Area => target.settings.polygon_clipping,
+            Figure::Line => target.settings.way_clipping,
         };
-        let (mut partitioner, mut is_placed) = (std::mem::take(&mut self.partitioner), false);
-        let mut put = |tile, pieces: &Shape| {
+        let mut partitioner = std::mem::take(&mut self.partitioner);
+        let mut is_placed = false;
+        let mut put = |tile, shape: &Shape| {
             is_placed = true;
-            self.piece(
-                feature,
-                record,
-                (sub_file, tile),
-                if is_clipped { pieces } else { feature.shape },
-            )
+            let whole = Piece::new(target, feature, SubFileTile { sub_file, tile });
+            self.piece(if is_clipped {
+                whole.with_shape(shape)
+            } else {
+                whole
+            })
         };
-        partitioner.partition(
-            (index, feature.figure),
-            (lattice, tiles),
-            |cover| match cover {
-                Cover::Outside(_) => Ok(()),
-                Cover::Inside(tiles) => tiles.tiles().try_for_each(|tile| {
-                    put(
-                        tile,
-                        &Shape::from_path(&rectangle(lattice.tile_frame(tile))),
-                    )
-                }),
-                Cover::Pieces(tile, pieces) => put(tile, pieces),
-            },
-        )?;
+
+        partitioner.partition(index, feature.figure, lattice, tiles, |cover| match cover {
+            Cover::Outside(_) => Ok(()),
+            Cover::Inside(tiles) => tiles.tiles().try_for_each(|tile| {
+                put(
+                    tile,
+                    &Shape::from_path(&rectangle(lattice.tile_frame(tile))),
+                )
+            }),
+            Cover::Pieces(tile, pieces) => put(tile, pieces),
+        })?;
         self.partitioner = partitioner;
         Ok(is_placed)
     }
 
-    /// The parts of a feature's records that are the same in every tile.
-    pub fn record<'f>(&self, feature: &Feature<'f>) -> Way<'f> {
-        let Description {
-            layer,
-            tags,
-            name,
-            house_number,
-            reference,
-            ..
-        } = feature.description;
-        let [name, house_number, reference] =
-            [name, house_number, reference].map(|text| text.as_deref().map(Into::into));
-        let (debug_id, label) = (self.debug_id(feature.origin), feature.label);
-        Way {
-            debug_id,
-            layer: *layer,
-            tags: tags.clone(),
-            name,
-            house_number,
-            reference,
-            label,
-            ..Way::default()
+    #[inline]
+    fn piece(&mut self, piece: Piece<'_>) -> Result<()> {
+        let can_be_joined = piece.is_generalised()
+            && piece.feature.figure == Figure::Line
+            && piece.feature.label.is_none()
+            && !piece.shape.paths().any(is_closed);
+        if !can_be_joined {
+            return self.encode(piece);
         }
-    }
-
-    fn piece(
-        &mut self,
-        feature: &Feature<'_>,
-        record: &mut Way<'_>,
-        place: (usize, TileId),
-        pieces: &Shape,
-    ) -> Result<()> {
-        let key = self.key(feature, place);
-        let joins = feature.figure == Figure::Line
-            && feature.label.is_none()
-            && !pieces.paths().any(is_closed);
-        if joins && self.tiler.is_generalised(&self.tiler.lattices[place.0]) {
-            return generalise::hold_back(self, key, feature.description, pieces);
-        }
-        self.encode(key, feature.figure, record, pieces)
+        let write = |out: &mut Vec<u8>| generalise::write_loose_line(out, &piece);
+        self.sorters
+            .loose_lines
+            .push(&mut self.loose_lines, piece.key.pack(), write)
     }
 
     /// Writes the part of the sea or the land that lies in one tile.
     pub fn backdrop(
         &mut self,
-        feature: Feature<'_>,
-        place: (usize, TileId),
+        target: &Target<'_>,
+        feature: &Feature<'_>,
+        place: SubFileTile,
         is_open_sea: bool,
     ) -> Result<()> {
         if feature.shape.is_empty() {
             return Ok(());
         }
-        let key = RecordKey {
-            is_open_sea,
-            ..self.key(&feature, place)
-        };
-        self.encode(key, Figure::Area, &mut self.record(&feature), feature.shape)
+        let mut piece = Piece::new(target, feature, place);
+        piece.key.is_open_sea = is_open_sea;
+        self.encode(piece)
     }
 
-    fn key(&self, feature: &Feature<'_>, (sub_file, tile): (usize, TileId)) -> RecordKey {
-        let lattice = &self.tiler.lattices[sub_file];
-        let position = lattice
-            .grid
-            .position(tile)
-            .expect("the tile comes from this lattice");
-        let zoom = feature
-            .description
-            .style
-            .zoom
-            .unwrap_or(0)
-            .clamp(lattice.interval.min, lattice.interval.max);
-        RecordKey {
-            slot: Slot { sub_file, position },
-            zoom,
-            origin: feature.origin,
-            is_open_sea: false,
+    /// Simplifies a piece where its sub-file asks for that, and writes it.
+    #[inline]
+    pub(super) fn encode(&mut self, piece: Piece<'_>) -> Result<()> {
+        if !piece.is_simplified() {
+            return self.fit(piece);
         }
-    }
+        let figure = piece.feature.figure;
+        let pixel = piece.lattice.pixel(piece.bounds);
+        let frame = piece.lattice.tile_frame(piece.tile);
 
-    /// Simplifies the pieces that lie in one tile, and writes their records.
-    pub(super) fn encode(
-        &mut self,
-        key: RecordKey,
-        figure: Figure,
-        record: &mut Way<'_>,
-        pieces: &Shape,
-    ) -> Result<()> {
-        let (lattice, settings) = (&self.tiler.lattices[key.slot.sub_file], self.tiler.settings);
-        let tile = lattice.grid.tile(key.slot.position);
-        let mut shape = std::mem::take(&mut self.piece);
-        if lattice.interval.base <= settings.simplification_max_zoom {
-            let (pixel, frame) = (lattice.pixel(pieces.bounds()), lattice.tile_frame(tile));
-            let drops_specks = figure == Figure::Area
-                && record.label.is_none()
-                && self.tiler.is_generalised(lattice);
-            let visible = drops_specks
-                .then(|| generalise::without_specks(pieces, pixel, frame))
-                .flatten();
-            let pieces = visible.as_ref().unwrap_or(pieces);
-            match settings.simplification_factor {
-                0.0 => shape.copy_from(pieces),
-                factor => {
-                    self.simplifier
-                        .simplify(pieces, figure, factor * pixel, frame, &mut shape)
-                }
-            }
-        } else {
-            shape.copy_from(pieces);
+        let mut visible = None;
+        if figure == Figure::Area && piece.feature.label.is_none() && piece.is_generalised() {
+            visible = generalise::without_specks(piece.shape, pixel, frame);
         }
-        if let Some(inside) = split::off_the_edge(&shape, figure) {
-            shape = inside;
+        let shape = visible.as_ref().unwrap_or(piece.shape);
+        let factor = piece.target.settings.simplification_factor;
+        if factor == 0.0 {
+            return self.fit(piece.with_shape(shape));
         }
-        if split::is_too_large(&shape) {
-            shape = split::split(&shape, figure);
-            self.output.tally.note(Incident::Split, key.origin);
-        }
-        // The official reader misplaces the label of every block but the first.
-        if record.label.is_some() && shape.polygon_count() > 1 {
-            for polygon in shape.polygons() {
-                record.shape = Shape::from_rings(polygon);
-                self.write(key, tile, figure, record)?;
-            }
-        } else if !shape.is_empty() {
-            std::mem::swap(&mut record.shape, &mut shape);
-            self.write(key, tile, figure, record)?;
-            std::mem::swap(&mut record.shape, &mut shape);
-        }
-        self.piece = shape;
+
+        let mut simplified = std::mem::take(&mut self.simplified);
+        self.simplifier
+            .simplify(shape, figure, factor * pixel, frame, &mut simplified);
+        self.fit(piece.with_shape(&simplified))?;
+        self.simplified = simplified;
         Ok(())
     }
 
-    fn write(
-        &mut self,
-        key: RecordKey,
-        tile: TileId,
-        figure: Figure,
-        record: &mut Way<'_>,
-    ) -> Result<()> {
-        let lattice = &self.tiler.lattices[key.slot.sub_file];
-        record.sub_tiles = lattice.sub_tiles(tile, &record.shape, record.shape.bounds(), figure);
-        // An unclipped shape can leave the tile when it is simplified.
-        if record.sub_tiles == 0 {
+    /// Writes a piece in as many records, and with such points, as readers take.
+    #[inline]
+    fn fit(&mut self, piece: Piece<'_>) -> Result<()> {
+        if piece.shape.is_empty() {
             return Ok(());
         }
-        record.encoding = match self.tiler.settings.encoding {
-            DeltaEncoding::Auto => write::shorter_encoding(&record.shape),
-            DeltaEncoding::Single => Encoding::SingleDelta,
-            DeltaEncoding::Double => Encoding::DoubleDelta,
-        };
-        record
-            .tags
-            .iter()
-            .for_each(|tag| self.output.way_tag_uses[usize::from(tag.id)] += 1);
-        self.tiler
-            .records
-            .push(&mut self.records, key.pack(), |out| {
-                write::way(out, record, lattice.origin(tile))
-            })
+        let figure = piece.feature.figure;
+        let moved = split::off_the_edge(piece.shape, piece.bounds, figure);
+        let mut piece = moved
+            .as_ref()
+            .map_or(piece, |moved| piece.with_shape(moved));
+
+        let parts;
+        if split::is_too_large(piece.shape) {
+            parts = split::split(piece.shape, figure);
+            piece = piece.with_shape(&parts);
+            self.ledger
+                .target(piece.target.id)
+                .tally
+                .note(SPLIT, piece.key.origin);
+        }
+
+        // The official reader misplaces the label of every block but the first.
+        if piece.feature.label.is_some() && piece.shape.polygon_count() > 1 {
+            for rings in piece.shape.polygons() {
+                self.write(&piece.with_shape(&Shape::from_rings(rings)))?;
+            }
+        } else if !piece.shape.is_empty() {
+            self.write(&piece)?;
+        }
+        Ok(())
     }
+
+    fn write(&mut self, piece: &Piece<'_>) -> Result<()> {
+        let Piece {
+            target,
+            lattice,
+            tile,
+            feature,
+            shape,
+            ..
+        } = *piece;
+        let sub_tiles = lattice.sub_tiles(tile, shape, piece.bounds, feature.figure);
+        // An unclipped shape can leave the tile when it is simplified.
+        if sub_tiles == 0 {
+            return Ok(());
+        }
+        let description = feature.description;
+        let way = WayView {
+            debug_id: debug_id(target, feature.origin),
+            sub_tiles,
+            layer: description.layer,
+            tags: &description.tags,
+            name: description.name.as_deref(),
+            house_number: description.house_number.as_deref(),
+            reference: description.reference.as_deref(),
+            label: feature.label,
+            encoding: match target.settings.encoding {
+                DeltaEncoding::Auto => write::shorter_encoding(shape),
+                DeltaEncoding::Single => Encoding::SingleDelta,
+                DeltaEncoding::Double => Encoding::DoubleDelta,
+            },
+            shape,
+            needless_block_count: false,
+            reserved_flags: 0,
+        };
+        let encode = |out: &mut Vec<u8>| write::way_view(out, &way, lattice.origin(tile));
+        self.sorters
+            .records
+            .push(&mut self.records, piece.key.pack(), encode)
+    }
+}
+
+/// The sub-files that show an object, each with its number.
+#[inline]
+fn sub_files<'a>(
+    target: &'a Target<'_>,
+    description: &Description<'_>,
+) -> impl Iterator<Item = (usize, &'a Lattice)> + use<'a> {
+    let zoom = description.style.zoom;
+    let lattices = target.lattices().iter().enumerate();
+    lattices.filter(move |(_, lattice)| zoom.is_some_and(|zoom| zoom <= lattice.interval.max))
+}
+
+#[inline]
+fn debug_id(target: &Target<'_>, origin: Origin) -> Option<i64> {
+    target
+        .settings
+        .debug_file
+        .then(|| origin.id() % DEBUG_ID_MODULUS)
 }

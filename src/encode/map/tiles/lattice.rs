@@ -38,7 +38,7 @@ impl Lattice {
         );
         let [tops, lefts] = [&cell_tops, &cell_lefts]
             .map(|cells| cells.iter().copied().step_by(4).collect::<Vec<_>>());
-        let margin = f64::from(margin_metres) * 180e6 / (PI * EARTH_RADIUS_METRES);
+        let margin = margin_in_microdegrees(margin_metres);
         let lon_margins = tops
             .iter()
             .map(|&top| (margin / (f64::from(top) / 1e6).to_radians().cos()).round() as i32)
@@ -53,6 +53,27 @@ impl Lattice {
             lat_margin: margin.round() as i32,
             lon_margins,
         }
+    }
+
+    /// A box around all that a lattice over `bounds` would take, without the cost of making it.
+    pub fn reach(bounds: BoundingBox, base_zoom: u8, margin_metres: u32) -> BoundingBox {
+        /// Of the margin in longitude to that in latitude, at the edge of the projection.
+        const WIDEST_STRETCH: i32 = 12;
+        let TileGrid { first, last } = TileGrid::covering(bounds, base_zoom);
+        let margin = margin_in_microdegrees(margin_metres) as i32 + 4;
+        let mut reach = first
+            .bounds()
+            .union(last.bounds())
+            .grown(margin, WIDEST_STRETCH * margin);
+
+        // A node beyond the edge of the projection goes into the outermost row.
+        if first.y == 0 {
+            reach.max.lat = Point::MAX_LAT;
+        }
+        if last.y + 1 == 1 << base_zoom {
+            reach.min.lat = -Point::MAX_LAT;
+        }
+        reach
     }
 
     #[inline]
@@ -168,6 +189,11 @@ impl Lattice {
         }
         found
     }
+}
+
+/// Of latitude.
+fn margin_in_microdegrees(metres: u32) -> f64 {
+    f64::from(metres) * 180e6 / (PI * EARTH_RADIUS_METRES)
 }
 
 /// Like `partition_point`, but quick when the answer is small, as it nearly always is.

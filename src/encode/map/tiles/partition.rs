@@ -34,8 +34,10 @@ impl Partitioner {
     /// Reports each tile of `tiles` once.
     pub fn partition(
         &mut self,
-        (index, figure): (&ShapeIndex<'_>, Figure),
-        (lattice, tiles): (&Lattice, TileGrid),
+        index: &ShapeIndex<'_>,
+        figure: Figure,
+        lattice: &Lattice,
+        tiles: TileGrid,
         mut visit: impl FnMut(Cover<'_>) -> Result<()>,
     ) -> Result<()> {
         self.pending.clear();

@@ -46,20 +46,20 @@ pub(super) fn split(shape: &Shape, figure: Figure) -> Shape {
 /// The shape a microdegree inside the edge of the globe, on which the official reader throws, or `None` if it is
 /// there already. Nodes are, but repairing or cutting an outline can round a new point onto the edge.
 #[inline]
-pub(super) fn off_the_edge(shape: &Shape, figure: Figure) -> Option<Shape> {
-    let (lat, lon) = (Point::MAX_LAT - 1, Point::MAX_LON - 1);
-    let inside = |at: &Point| Point::new(at.lat.clamp(-lat, lat), at.lon.clamp(-lon, lon));
-    if shape
-        .points()
-        .iter()
-        .fold(true, |all, at| all & (inside(at) == *at))
-    {
+pub(super) fn off_the_edge(shape: &Shape, bounds: BoundingBox, figure: Figure) -> Option<Shape> {
+    const LAT: i32 = Point::MAX_LAT - 1;
+    const LON: i32 = Point::MAX_LON - 1;
+    let inside = |at: &Point| Point::new(at.lat.clamp(-LAT, LAT), at.lon.clamp(-LON, LON));
+    if inside(&bounds.min) == bounds.min && inside(&bounds.max) == bounds.max {
         return None;
     }
+
     let mut out = Shape::default();
     for polygon in shape.polygons() {
         for (index, path) in polygon.enumerate() {
-            path.iter().for_each(|at| out.line_to(inside(at)));
+            for at in path {
+                out.line_to(inside(at));
+            }
             if figure == Figure::Line {
                 out.end_line();
             } else if !out.end_ring(if index == 0 { Role::Outer } else { Role::Hole }) && index == 0

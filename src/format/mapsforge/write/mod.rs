@@ -4,6 +4,8 @@ mod fit;
 mod header;
 mod map;
 mod object;
+#[cfg(feature = "map")]
+mod renumber;
 mod stream;
 mod tile;
 
@@ -12,10 +14,14 @@ pub use map::MapWriter;
 #[cfg(feature = "pack")]
 pub(crate) use map::{OpenTile, Refusal};
 pub(crate) use object::{poi, way};
-#[cfg(feature = "map")]
-pub(crate) use object::{renumber_poi, renumber_way, shorter_encoding};
 pub(crate) use stream::StreamWriter;
 pub(crate) use tile::TileWriter;
+#[cfg(feature = "map")]
+pub(crate) use {
+    object::{PoiView, WayView, poi_view, shorter_encoding, way_view},
+    renumber::{renumber, tag_ids},
+    tile::ObjectKind,
+};
 
 /// The bit, if the field is there.
 fn flag(present: bool, bit: u8) -> u8 {

@@ -1,35 +1,92 @@
 //! POI and way records.
 
 use super::{flag, signature};
-use crate::format::mapsforge::{
-    Encoding, Layer, Poi, SIGNATURE_BYTES, Tag, TagValue, Way, flags, vbe,
-};
+use crate::format::mapsforge::{Encoding, Layer, Poi, Tag, TagValue, Way, flags, vbe};
 use crate::geometry::{Point, Shape};
 
-/// Has a signature if the POI has a debug id.
+/// A [`Poi`] that borrows all its parts, so that a builder need not copy them.
+pub(crate) struct PoiView<'a> {
+    pub debug_id: Option<i64>,
+    pub position: Point,
+    pub layer: Layer,
+    pub tags: &'a [Tag<'a>],
+    pub name: Option<&'a str>,
+    pub house_number: Option<&'a str>,
+    pub elevation: Option<i32>,
+    pub reserved_flags: u8,
+}
+
+/// Likewise for a [`Way`].
+pub(crate) struct WayView<'a> {
+    pub debug_id: Option<i64>,
+    pub sub_tiles: u16,
+    pub layer: Layer,
+    pub tags: &'a [Tag<'a>],
+    pub name: Option<&'a str>,
+    pub house_number: Option<&'a str>,
+    pub reference: Option<&'a str>,
+    pub label: Option<Point>,
+    pub encoding: Encoding,
+    pub shape: &'a Shape,
+    pub needless_block_count: bool,
+    pub reserved_flags: u8,
+}
+
 pub(crate) fn poi(out: &mut Vec<u8>, poi: &Poi<'_>, origin: Point) {
+    let view = PoiView {
+        debug_id: poi.debug_id,
+        position: poi.position,
+        layer: poi.layer,
+        tags: &poi.tags,
+        name: poi.name.as_deref(),
+        house_number: poi.house_number.as_deref(),
+        elevation: poi.elevation,
+        reserved_flags: poi.reserved_flags,
+    };
+    poi_view(out, &view, origin);
+}
+
+pub(crate) fn way(out: &mut Vec<u8>, way: &Way<'_>, origin: Point) {
+    let view = WayView {
+        debug_id: way.debug_id,
+        sub_tiles: way.sub_tiles,
+        layer: way.layer,
+        tags: &way.tags,
+        name: way.name.as_deref(),
+        house_number: way.house_number.as_deref(),
+        reference: way.reference.as_deref(),
+        label: way.label,
+        encoding: way.encoding,
+        shape: &way.shape,
+        needless_block_count: way.needless_block_count,
+        reserved_flags: way.reserved_flags,
+    };
+    way_view(out, &view, origin);
+}
+
+/// Has a signature if the POI has a debug id.
+pub(crate) fn poi_view(out: &mut Vec<u8>, poi: &PoiView<'_>, origin: Point) {
     if let Some(id) = poi.debug_id {
         signature(out, format_args!("***POIStart{id}***"));
     }
     put_offset(out, offset(origin, poi.position));
-    layer_and_tags(out, poi.layer, &poi.tags);
+    layer_and_tags(out, poi.layer, poi.tags);
     out.push(
         flag(poi.name.is_some(), flags::NAME)
             | flag(poi.house_number.is_some(), flags::HOUSE_NUMBER)
             | flag(poi.elevation.is_some(), flags::ELEVATION)
             | poi.reserved_flags,
     );
-    [&poi.name, &poi.house_number]
-        .into_iter()
-        .flatten()
-        .for_each(|text| vbe::put_string(out, text));
+    for text in [poi.name, poi.house_number].into_iter().flatten() {
+        vbe::put_string(out, text);
+    }
     if let Some(elevation) = poi.elevation {
         vbe::put_signed(out, elevation);
     }
 }
 
 /// Has a signature if the way has a debug id.
-pub(crate) fn way(out: &mut Vec<u8>, way: &Way<'_>, origin: Point) {
+pub(crate) fn way_view(out: &mut Vec<u8>, way: &WayView<'_>, origin: Point) {
     if let Some(id) = way.debug_id {
         signature(out, format_args!("---WayStart{id}---"));
     }
@@ -37,7 +94,7 @@ pub(crate) fn way(out: &mut Vec<u8>, way: &Way<'_>, origin: Point) {
         let blocks = way.shape.polygon_count();
         let has_block_count = blocks != 1 || way.needless_block_count;
         out.extend(way.sub_tiles.to_be_bytes());
-        layer_and_tags(out, way.layer, &way.tags);
+        layer_and_tags(out, way.layer, way.tags);
         out.push(
             flag(way.name.is_some(), flags::NAME)
                 | flag(way.house_number.is_some(), flags::HOUSE_NUMBER)
@@ -47,28 +104,30 @@ pub(crate) fn way(out: &mut Vec<u8>, way: &Way<'_>, origin: Point) {
                 | flag(way.encoding == Encoding::DoubleDelta, flags::DOUBLE_DELTA)
                 | way.reserved_flags,
         );
-        [&way.name, &way.house_number, &way.reference]
+        for text in [way.name, way.house_number, way.reference]
             .into_iter()
             .flatten()
-            .for_each(|text| vbe::put_string(out, text));
+        {
+            vbe::put_string(out, text);
+        }
         if let Some(label) = way.label {
-            put_offset(
-                out,
-                offset(way.shape.points().first().copied().unwrap_or(origin), label),
-            );
+            let first = way.shape.points().first().copied().unwrap_or(origin);
+            put_offset(out, offset(first, label));
         }
         if has_block_count {
             vbe::put_unsigned(out, blocks as u64);
         }
         for block in way.shape.polygons() {
             vbe::put_unsigned(out, block.len() as u64);
-            block.for_each(|path| coordinate_block(out, path, origin, way.encoding));
+            for path in block {
+                coordinate_block(out, path, origin, way.encoding);
+            }
         }
     });
 }
 
 /// Writes what `body` writes, with its length before it.
-fn sized(out: &mut Vec<u8>, body: impl FnOnce(&mut Vec<u8>)) {
+pub(super) fn sized(out: &mut Vec<u8>, body: impl FnOnce(&mut Vec<u8>)) {
     let at = out.len();
     out.push(0);
     body(out);
@@ -143,41 +202,4 @@ fn offset(from: Point, to: Point) -> Point {
 fn put_offset(out: &mut Vec<u8>, offset: Point) {
     vbe::put_signed(out, offset.lat);
     vbe::put_signed(out, offset.lon);
-}
-
-/// Copies a record that [`poi`] wrote, giving each tag the id `new_ids[id]`. A builder learns which tags are
-/// frequent enough for a short id only after it has encoded every object.
-pub(crate) fn renumber_poi(out: &mut Vec<u8>, record: &[u8], debug: bool, new_ids: &[u16]) {
-    let mut rest = &record[if debug { SIGNATURE_BYTES } else { 0 }..];
-    for _ in ["lat", "lon"] {
-        (rest, _) = vbe::signed(rest).expect("this module wrote the offset");
-    }
-    out.extend_from_slice(&record[..record.len() - rest.len()]);
-    renumber_tags(out, rest, new_ids);
-}
-
-/// As [`renumber_poi`], for a record that [`way`] wrote.
-pub(crate) fn renumber_way(out: &mut Vec<u8>, record: &[u8], debug: bool, new_ids: &[u16]) {
-    let (signature, mut rest) = record.split_at(if debug { SIGNATURE_BYTES } else { 0 });
-    out.extend_from_slice(signature);
-    own_number(&mut rest);
-    sized(out, |out| {
-        out.extend([rest[0], rest[1]]);
-        renumber_tags(out, &rest[2..], new_ids);
-    });
-}
-
-fn renumber_tags(out: &mut Vec<u8>, record: &[u8], new_ids: &[u16]) {
-    let (special, mut rest) = (record[0], &record[1..]);
-    out.push(special);
-    for _ in 0..special & 0x0f {
-        vbe::put_unsigned(out, new_ids[own_number(&mut rest) as usize].into());
-    }
-    out.extend_from_slice(rest);
-}
-
-fn own_number(bytes: &mut &[u8]) -> u32 {
-    let (rest, number) = vbe::unsigned(bytes).expect("this module wrote the number");
-    *bytes = rest;
-    number
 }

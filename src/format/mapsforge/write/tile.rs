@@ -3,6 +3,13 @@
 use super::signature;
 use crate::format::mapsforge::{TileId, ZoomInterval, vbe};
 
+#[cfg(feature = "map")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ObjectKind {
+    Poi,
+    Way,
+}
+
 /// Collects the records of one tile after another. POIs and ways must each come in order of first zoom.
 #[derive(Debug)]
 pub(crate) struct TileWriter {
@@ -35,6 +42,28 @@ impl TileWriter {
     pub fn next_way(&mut self, zoom: u8) -> &mut Vec<u8> {
         self.row(zoom)[1] += 1;
         &mut self.ways
+    }
+
+    /// Adds the record that `write` writes, unless that returns false. Returns the same.
+    #[cfg(feature = "map")]
+    #[inline]
+    pub fn try_add(
+        &mut self,
+        kind: ObjectKind,
+        zoom: u8,
+        write: impl FnOnce(&mut Vec<u8>) -> bool,
+    ) -> bool {
+        let records = match kind {
+            ObjectKind::Poi => &mut self.pois,
+            ObjectKind::Way => &mut self.ways,
+        };
+        let start = records.len();
+        if !write(records) {
+            records.truncate(start);
+            return false;
+        }
+        self.row(zoom)[kind as usize] += 1;
+        true
     }
 
     fn row(&mut self, zoom: u8) -> &mut [u64; 2] {

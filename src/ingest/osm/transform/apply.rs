@@ -19,7 +19,7 @@ impl Transform {
     /// Nodes without tags are left alone.
     pub fn apply(&self, block: &mut Block) -> Result<()> {
         let Block {
-            locations,
+            nodes,
             tagged_nodes,
             ways,
             relations,
@@ -27,12 +27,12 @@ impl Transform {
             strings,
             ..
         } = block;
-        let text_limit = strings.bytes() + XML_OBJECT_TEXT_BYTES;
+        let text_limit = strings.own_bytes() + XML_OBJECT_TEXT_BYTES;
         let mut run = Run {
             transform: self,
             strings,
             made: HashMap::default(),
-            key_matches: Vec::new(),
+            key_matches: HashMap::default(),
             text_limit,
         };
         let (mut is_runaway, mut dropped_nodes) = (false, HashSet::default());
@@ -48,13 +48,15 @@ impl Transform {
                 Verdict::Runaway => std::mem::replace(&mut is_runaway, true),
             };
         tagged_nodes.retain_mut(|node| {
-            let is_kept = keep(Kind::Node, node.id.0, &mut node.tags);
-            dropped_nodes.extend((!is_kept).then_some(node.id.0));
+            let is_kept = keep(Kind::Node, node.node.id.0, &mut node.tags);
+            dropped_nodes.extend((!is_kept).then_some(node.node.id));
             is_kept
         });
         ways.retain_mut(|way| keep(Kind::Way, way.id.0, &mut way.tags));
         relations.retain_mut(|relation| keep(Kind::Relation, relation.id.0, &mut relation.tags));
-        locations.retain(|(id, _)| !dropped_nodes.contains(id));
+        if !dropped_nodes.is_empty() {
+            nodes.retain(|node| !dropped_nodes.contains(&node.id));
+        }
         if is_runaway {
             let cause = "the translations give one object over 2,000 tags, or one block over 32 MiB of new text";
             return Err(Error::invalid(
@@ -80,7 +82,7 @@ struct Run<'a> {
     strings: &'a mut Strings,
     made: HashMap<String, StringId>,
     /// For each string that has been used as a key, the key patterns that it matches.
-    key_matches: Vec<Option<Vec<usize>>>,
+    key_matches: HashMap<StringId, Vec<usize>>,
     text_limit: usize,
 }
 
@@ -114,7 +116,6 @@ impl<'a> Run<'a> {
     }
 
     fn learn_keys(&mut self, tags: &[Tag]) {
-        self.key_matches.resize(self.strings.len(), None);
         for &[key, _] in tags {
             let patterns = &self.transform.key_patterns;
             let matching = || {
@@ -122,7 +123,7 @@ impl<'a> Run<'a> {
                     .filter(|&index| patterns[index].matches(self.strings.get(key)))
                     .collect()
             };
-            self.key_matches[key.0 as usize].get_or_insert_with(matching);
+            self.key_matches.entry(key).or_insert_with(matching);
         }
     }
 
@@ -136,8 +137,8 @@ impl<'a> Run<'a> {
     ) -> bool {
         let before = matches.len();
         let passes = |test: &TagTest, &[key, value]: &Tag| {
-            self.key_matches[key.0 as usize]
-                .as_ref()
+            self.key_matches
+                .get(&key)
                 .is_some_and(|patterns| patterns.contains(&test.key))
                 && self.transform.value_patterns[test.value].matches(self.strings.get(value))
         };
@@ -227,7 +228,7 @@ impl<'a> Run<'a> {
     }
 
     fn intern(&mut self, texts: [String; 2]) -> Option<Tag> {
-        let has_room = self.strings.bytes() <= self.text_limit;
+        let has_room = self.strings.own_bytes() <= self.text_limit;
         has_room.then(|| {
             texts.map(|text| {
                 *self

@@ -116,7 +116,8 @@ mod tests {
             }
             Ok(())
         };
-        osm::read(&Source::from_bytes(xml.as_bytes()), &crate::Silent, &sink).unwrap();
+        let file = osm::OsmFile::open(Source::from_bytes(xml.as_bytes())).unwrap();
+        file.read(1, &crate::Silent, &sink).unwrap();
         result.into_inner().unwrap()
     }
 

@@ -1,0 +1,241 @@
+//! Gives every way the positions of its nodes, by looking them up in sorted batches.
+//!
+//! Neighbours on the ground are far apart in the node store. Looked up way by way, each node would
+//! wait for memory, or for the disk once the store has outgrown it. So a batch takes as many ways
+//! as its memory allows, sorts their node ids, and sweeps the store once from front to back.
+
+use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::Resources;
+use super::id_spaces::{IdSpaces, Space};
+use super::nodes::NodeStore;
+use super::records::WayRecord;
+use crate::error::{Error, Result};
+use crate::geometry::Point;
+use crate::ingest::osm::NodeId;
+use crate::store::spool::{Piece, Spool};
+use crate::store::table::{Span, Table};
+
+/// Stands for a node that the input lacks.
+const MISSING: Point = Point::new(i32::MIN, i32::MIN);
+
+/// A slot, and a share of a run: real ways start a new run at every second or third node.
+const BYTES_PER_NODE: u64 = 16;
+
+/// Nodes in a batch while the store is in memory. A larger one would only leave the cache.
+const NODES_IN_MEMORY_BATCH: u64 = 1 << 20;
+
+/// Ids that are at most this far apart are mostly on one page of the store.
+const RUN_REACH: u64 = 32;
+
+/// Chunks of the store that one task sweeps: about 700 kB, which stays in a core's cache.
+const SECTION_CHUNKS: usize = 16;
+
+/// Each section costs a search in each request, so a huge store has larger ones.
+const MOST_SECTIONS: usize = 2048;
+
+/// The points of the ways in one chunk of their table, at 8 bytes a point and 4 a way.
+pub(super) struct WayPoints {
+    ways: usize,
+    /// For each way the index of its first point, then one more index, and then the points.
+    bytes: Piece,
+}
+
+impl WayPoints {
+    #[inline]
+    pub fn of_way(&self, index: usize) -> Positions<'_> {
+        let (starts, points) = self.bytes.split_at(4 * (self.ways + 1));
+        let start = |way: usize| u32::from_ne_bytes(starts.as_chunks().0[way]) as usize;
+        Positions(&points.as_chunks().0[start(index)..start(index + 1)])
+    }
+}
+
+/// The positions of the nodes of one way.
+#[derive(Clone, Copy)]
+pub(super) struct Positions<'e>(&'e [[u8; 8]]);
+
+impl<'e> Positions<'e> {
+    /// `None` for a node that the input lacks.
+    #[inline]
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Option<Point>> + Clone + use<'e> {
+        let points = self
+            .0
+            .iter()
+            .map(|&bytes| bytemuck::cast::<_, Point>(bytes));
+        points.map(|point| Some(point).filter(|point| point.lat != MISSING.lat))
+    }
+}
+
+/// Consecutive nodes of a request whose ids are close. Sorting these is cheaper than sorting ids.
+#[derive(Clone, Copy)]
+struct Run {
+    first_id: i64,
+    space: Space,
+    /// Its first slot.
+    start: u32,
+    len: u32,
+}
+
+/// The nodes that the ways of one chunk need.
+#[derive(Default)]
+struct Request {
+    /// One for each node of each way. It holds the id, and after the sweep the position. Any
+    /// thread may have the section that a node is in, hence the atomics.
+    slots: Vec<AtomicI64>,
+    /// The first slot of each way, and the end.
+    way_starts: Vec<u32>,
+    /// In order of space and id.
+    runs: Vec<Run>,
+}
+
+/// A range of ids in the store of one space.
+struct Section {
+    space: Space,
+    ids: RangeInclusive<i64>,
+}
+
+/// Returns the points for each chunk of the table.
+pub(super) fn locate(
+    ways: &Table,
+    stores: &[NodeStore],
+    spaces: &IdSpaces,
+    resources: &Resources<'_>,
+) -> Result<Vec<WayPoints>> {
+    let spool = resources.spool;
+    let mut batch_nodes = resources.look_up_bytes / BYTES_PER_NODE;
+    if spool.spilled() == 0 {
+        batch_nodes = batch_nodes.min(NODES_IN_MEMORY_BATCH);
+    }
+    let sections = sections(stores);
+    let chunks = ways.spans(usize::MAX);
+    let mut remaining = &chunks[..];
+    let mut requests: Vec<Request> = Vec::new();
+    let mut located = Vec::with_capacity(chunks.len());
+
+    while !remaining.is_empty() {
+        Error::unless_cancelled(resources.progress.is_cancelled())?;
+        let (batch, rest) = remaining.split_at(batch_len(ways, remaining, batch_nodes));
+        remaining = rest;
+
+        requests.resize_with(batch.len(), Request::default);
+        let tasks = requests.par_iter_mut().zip(batch).with_max_len(1);
+        tasks.for_each(|(request, chunk)| request.fill(ways, chunk, spaces));
+
+        sections.par_iter().for_each(|section| {
+            sweep(section, &stores[section.space.0 as usize], &requests);
+        });
+
+        let answers = requests.par_iter_mut().map(|request| request.answer(spool));
+        located.extend(answers.collect::<Result<Vec<_>>>()?);
+        let batch_ways = batch.iter().map(|chunk| chunk.records.len() as u64);
+        resources.progress.advance(batch_ways.sum());
+    }
+    Ok(located)
+}
+
+/// How many of the chunks it takes to reach this many nodes.
+fn batch_len(ways: &Table, chunks: &[Span], nodes: u64) -> usize {
+    let mut total = 0;
+    let is_full = |chunk: &Span| {
+        for (_, record) in ways.records(chunk) {
+            total += WayRecord::read(record).node_count as u64;
+        }
+        total >= nodes
+    };
+    let last = chunks.iter().position(is_full);
+    last.map_or(chunks.len(), |last| last + 1)
+}
+
+/// They cover every id of every space, so that missing nodes get their answer too.
+fn sections(stores: &[NodeStore]) -> Vec<Section> {
+    let mut sections = Vec::new();
+    for (store, space) in stores.iter().zip((0..).map(Space)) {
+        let chunks = &store.0.chunks;
+        let size = SECTION_CHUNKS.max(chunks.len() / MOST_SECTIONS);
+        let mut start = i64::MIN;
+        for chunk in chunks.iter().step_by(size).skip(1) {
+            let ids = start..=chunk.first - 1;
+            sections.push(Section { space, ids });
+            start = chunk.first;
+        }
+        let ids = start..=i64::MAX;
+        sections.push(Section { space, ids });
+    }
+    sections
+}
+
+fn sweep(section: &Section, store: &NodeStore, requests: &[Request]) {
+    let mut cursor = store.cursor();
+    let start = (section.space, *section.ids.start());
+    let end = (section.space, *section.ids.end());
+    for request in requests {
+        let first = request.runs.partition_point(|run| run.key() < start);
+        for run in request.runs[first..]
+            .iter()
+            .take_while(|run| run.key() <= end)
+        {
+            for slot in &request.slots[run.start as usize..][..run.len as usize] {
+                let position = cursor.get(NodeId(slot.load(Relaxed)));
+                slot.store(bytemuck::cast(position.unwrap_or(MISSING)), Relaxed);
+            }
+        }
+    }
+}
+
+impl Run {
+    #[inline]
+    fn key(&self) -> (Space, i64) {
+        (self.space, self.first_id)
+    }
+}
+
+impl Request {
+    fn fill(&mut self, ways: &Table, chunk: &Span, spaces: &IdSpaces) {
+        self.slots.clear();
+        self.way_starts.clear();
+        self.runs.clear();
+
+        let mut previous = 0;
+        for (_, record) in ways.records(chunk) {
+            let way = WayRecord::read(record);
+            self.way_starts.push(self.slots.len() as u32);
+            for NodeId(id) in way.nodes() {
+                let space = spaces.of(way.head.input, id);
+                match self.runs.last_mut() {
+                    Some(run) if run.space == space && id.abs_diff(previous) <= RUN_REACH => {
+                        run.len += 1
+                    }
+                    _ => self.runs.push(Run {
+                        first_id: id,
+                        space,
+                        start: self.slots.len() as u32,
+                        len: 1,
+                    }),
+                }
+                self.slots.push(AtomicI64::new(id));
+                previous = id;
+            }
+        }
+        self.way_starts.push(self.slots.len() as u32);
+        self.runs.sort_unstable_by_key(Run::key);
+    }
+
+    fn answer(&mut self, spool: &Spool) -> Result<WayPoints> {
+        // Reuses the allocation, and gives it back below.
+        let slots = std::mem::take(&mut self.slots).into_iter();
+        let points: Vec<i64> = slots.map(AtomicI64::into_inner).collect();
+        let parts: [&[u8]; 2] = [
+            bytemuck::cast_slice(&self.way_starts),
+            bytemuck::cast_slice(&points),
+        ];
+        let bytes = spool.keep_parts(parts[0].len() + parts[1].len(), parts.into_iter())?;
+        self.slots = points.into_iter().map(AtomicI64::new).collect();
+        Ok(WayPoints {
+            ways: self.way_starts.len() - 1,
+            bytes,
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! Names the object behind a feature or a notice.
+
+use std::fmt;
+
+use crate::ingest::osm::{NodeId, RelationId, WayId};
+
+pub(crate) type Tally = crate::notice::Tally<Origin>;
+
+/// Where a feature comes from. Features are drawn in this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Origin {
+    Sea,
+    Land,
+    Node(NodeId),
+    Relation(RelationId),
+    Way(WayId),
+}
+
+impl Origin {
+    /// The place of its kind in the order: below 8.
+    #[inline]
+    pub fn rank(self) -> u8 {
+        match self {
+            Origin::Sea => 0,
+            Origin::Land => 1,
+            Origin::Node(_) => 2,
+            Origin::Relation(_) => 3,
+            Origin::Way(_) => 4,
+        }
+    }
+
+    #[inline]
+    pub fn id(self) -> i64 {
+        match self {
+            Origin::Sea | Origin::Land => 0,
+            Origin::Node(NodeId(id))
+            | Origin::Relation(RelationId(id))
+            | Origin::Way(WayId(id)) => id,
+        }
+    }
+
+    #[inline]
+    pub fn from_rank_and_id(rank: u8, id: i64) -> Self {
+        match rank {
+            0 => Origin::Sea,
+            1 => Origin::Land,
+            2 => Origin::Node(NodeId(id)),
+            3 => Origin::Relation(RelationId(id)),
+            _ => Origin::Way(WayId(id)),
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Origin::Sea => f.write_str("the sea"),
+            Origin::Land => f.write_str("the land"),
+            Origin::Node(NodeId(id)) => write!(f, "node {id}"),
+            Origin::Relation(RelationId(id)) => write!(f, "relation {id}"),
+            Origin::Way(WayId(id)) => write!(f, "way {id}"),
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The tags of an extract: a number for each key, and the value as text.
+
+use std::sync::Mutex;
+
+use foldhash::HashMap;
+
+use crate::ingest::osm::{Block, StringId, Tags};
+use crate::store::codec::{Fields, put_string, put_unsigned};
+
+/// An index into the keys of an extract. They are numbered as they turn up, so differently in each run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct KeyId(pub u32);
+
+/// The stored tags of one object.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct TagList<'e>(pub(super) &'e [u8]);
+
+impl<'e> TagList<'e> {
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The values are UTF-8.
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = (KeyId, &'e [u8])> {
+        let mut fields = Fields(self.0);
+        std::iter::from_fn(move || {
+            (!fields.is_empty()).then(|| (KeyId(fields.unsigned() as u32), fields.sized()))
+        })
+    }
+
+    pub(super) fn shares_a_tag_with(self, other: Self) -> bool {
+        /// Keeps the comparison of two enormous lists short.
+        const COMPARED: usize = 64;
+        let mut own = self.iter().take(COMPARED);
+        own.any(|tag| other.iter().take(COMPARED).any(|theirs| theirs == tag))
+    }
+}
+
+/// Numbers the keys that the caller has a use for.
+pub(super) struct KeyTable<'a> {
+    is_wanted: &'a (dyn Fn(&str) -> bool + Sync),
+    ids: Mutex<HashMap<String, KeyId>>,
+}
+
+impl<'a> KeyTable<'a> {
+    pub fn new(is_wanted: &'a (dyn Fn(&str) -> bool + Sync)) -> Self {
+        KeyTable {
+            is_wanted,
+            ids: Mutex::default(),
+        }
+    }
+
+    fn id(&self, key: &str) -> Option<KeyId> {
+        if !(self.is_wanted)(key) {
+            return None;
+        }
+        let mut ids = self.ids.lock().unwrap();
+        let next = KeyId(ids.len() as u32);
+        let known = ids.get(key).copied();
+        known.or_else(|| Some(*ids.entry(key.to_owned()).or_insert(next)))
+    }
+
+    /// The keys in the order of their ids.
+    pub fn into_keys(self) -> Vec<String> {
+        let mut keys: Vec<_> = self.ids.into_inner().unwrap().into_iter().collect();
+        keys.sort_unstable_by_key(|(_, id)| id.0);
+        keys.into_iter().map(|(key, _)| key).collect()
+    }
+}
+
+/// What tags say about an object to the assembler itself, whatever the caller wants of them.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Traits {
+    pub is_coastline: bool,
+    /// It is sea or land that the map maker has added.
+    pub is_sea_layer: bool,
+    /// It is seldom out at sea: an address, a building, a minor road or a peak.
+    pub is_on_land: bool,
+    pub is_settlement: bool,
+    /// A tag says what it is. An old multipolygon leaves that to its outer way.
+    pub has_identity: bool,
+}
+
+/// The keys behind [`Traits`]. They match in any case.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Natural,
+    Highway,
+    Place,
+    BuildingOrAddress,
+    Layer,
+    /// Says nothing about what an object is.
+    Remark,
+    Other,
+}
+
+impl Role {
+    fn of(key: &str) -> Self {
+        let lower_case;
+        let key = if key.bytes().any(|byte| byte.is_ascii_uppercase()) {
+            lower_case = key.to_ascii_lowercase();
+            &lower_case
+        } else {
+            key
+        };
+        match key {
+            "natural" => Role::Natural,
+            "highway" => Role::Highway,
+            "place" => Role::Place,
+            "building" | "addr:housenumber" => Role::BuildingOrAddress,
+            "layer" => Role::Layer,
+            "ref" | "area" => Role::Remark,
+            _ => match key.split(':').next() {
+                Some(
+                    "name" | "type" | "source" | "note" | "fixme" | "comment" | "created_by"
+                    | "wikidata" | "wikipedia",
+                ) => Role::Remark,
+                _ => Role::Other,
+            },
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct CachedKey {
+    string: StringId,
+    id: Option<KeyId>,
+    role: Role,
+}
+
+/// Packs the tags of one block's objects. It works out what a key means once for each block.
+pub(super) struct TagPacker<'a> {
+    keys: &'a KeyTable<'a>,
+    /// By the low bits of the key's string id, as a block can have millions of strings.
+    cache: Vec<Option<CachedKey>>,
+    packed: Vec<u8>,
+}
+
+impl<'a> TagPacker<'a> {
+    const CACHED_KEYS: usize = 2048;
+
+    pub fn new(keys: &'a KeyTable<'a>) -> Self {
+        TagPacker {
+            keys,
+            cache: vec![None; Self::CACHED_KEYS],
+            packed: Vec::new(),
+        }
+    }
+
+    pub fn start_block(&mut self) {
+        self.cache.fill(None);
+    }
+
+    /// The tags of the last call to [`pack`](Self::pack).
+    #[inline]
+    pub fn packed(&self) -> TagList<'_> {
+        TagList(&self.packed)
+    }
+
+    pub fn pack(&mut self, block: &Block, tags: Tags<'_>) -> Traits {
+        self.packed.clear();
+        let mut traits = Traits::default();
+        let mut natural = "";
+        let mut is_below_ground = false;
+
+        for &[key, value] in tags {
+            let key = self.key(block, key);
+            let value = || block.strings.get(value);
+            if let Some(KeyId(id)) = key.id {
+                put_unsigned(&mut self.packed, id.into());
+                put_string(&mut self.packed, value());
+            }
+            match key.role {
+                Role::Natural => natural = value(),
+                Role::BuildingOrAddress => traits.is_on_land = true,
+                Role::Highway => {
+                    let minor_roads = ["residential", "unclassified", "tertiary", "track"];
+                    traits.is_on_land |= minor_roads.contains(&value());
+                }
+                Role::Place => {
+                    traits.is_settlement = matches!(value(), "city" | "town" | "village")
+                }
+                Role::Layer => is_below_ground = value().trim().parse::<i32>().unwrap_or(0) < 0,
+                Role::Remark | Role::Other => {}
+            }
+            traits.has_identity |= !matches!(key.role, Role::Layer | Role::Remark);
+        }
+
+        traits.is_on_land |= natural == "peak";
+        traits.is_coastline = natural == "coastline";
+        // OpenStreetMap itself has `natural=sea` for the names of seas, but not on a low layer.
+        traits.is_sea_layer =
+            matches!(natural, "nosea" | "issea") || (natural == "sea" && is_below_ground);
+        traits
+    }
+
+    #[inline]
+    fn key(&mut self, block: &Block, string: StringId) -> CachedKey {
+        let slot = &mut self.cache[string.0 as usize % Self::CACHED_KEYS];
+        match *slot {
+            Some(cached) if cached.string == string => cached,
+            _ => {
+                let key = block.strings.get(string);
+                *slot.insert(CachedKey {
+                    string,
+                    id: self.keys.id(key),
+                    role: Role::of(key),
+                })
+            }
+        }
+    }
+}

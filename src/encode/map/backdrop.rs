@@ -1,0 +1,211 @@
+//! Sea and land as the official themes draw them: `natural=sea` under `natural=nosea`, on layer -5.
+//!
+//! A map without sea still gets its land, because dark themes take the colour of the ground from it.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::Sea;
+use super::describe::Description;
+use super::target::Target;
+use super::tiles::{Cover, Emitter, Feature, Partitioner, SubFileTile, Tiler};
+use crate::assemble::coast::{self, Coast, Land};
+use crate::assemble::{Extract, Origin, topics};
+use crate::error::Result;
+use crate::format::mapsforge::grid::TileGrid;
+use crate::format::mapsforge::{Layer, TileId};
+use crate::geometry::index::ShapeIndex;
+use crate::geometry::ring::rectangle;
+use crate::geometry::{BoundingBox, Figure, Point, Shape, clip, overlay};
+use crate::ingest::land_polygons::LandPolygons;
+use crate::notice::Remark;
+
+const LAYER: i64 = -5;
+
+/// Rows of tiles in one task.
+const BAND_ROWS: u32 = 4;
+
+/// How far land reaches beyond the data in a sparse box, in microdegrees: about ten kilometres.
+const SPARSE_MARGIN: i32 = 100_000;
+
+const ADVICE: &str = "sea: check it with `mapwright preview`. If it is wrong, cut the extract with \
+    complete ways, or give --sea land-polygons-split-4326.zip from osmdata.openstreetmap.de";
+
+/// Whether a target takes its sea from the extract's own coastline.
+pub(super) fn uses_coastline(target: &Target<'_>, extract: &Extract<'_>) -> bool {
+    match target.settings.sea {
+        Sea::Auto => target.style.wants_sea && !extract.has_own_sea,
+        Sea::Coastline => true,
+        Sea::None | Sea::LandPolygons(_) => false,
+    }
+}
+
+/// What the backdrops of all targets share.
+pub(super) struct Backdrops<'a, 't> {
+    pub extract: &'a Extract<'a>,
+    pub coast: &'a Coast<'a>,
+    pub tiler: &'a Tiler<'t>,
+}
+
+/// For each target, what drawing its backdrop has shown. A failure is that target's alone.
+pub(super) type Reports = Vec<OnceLock<Result<Vec<Remark>>>>;
+
+impl Backdrops<'_, '_> {
+    pub fn draw(&self, target: &Target<'_>) -> Result<Vec<Remark>> {
+        let Some(bounds) = self.bounds(target) else {
+            return Ok(Vec::new());
+        };
+        let Land {
+            polygons,
+            mut remarks,
+        } = match target.settings.land_polygons() {
+            Some(path) => {
+                coast::land_from_polygons(&LandPolygons::open(path)?, self.extract, bounds)?
+            }
+            None if uses_coastline(target, self.extract) => self.coast.land(bounds),
+            None => return Ok(Vec::new()),
+        };
+        if !remarks.is_empty() && target.settings.land_polygons().is_none() {
+            remarks.push(Remark::new(topics::COAST_UNUSABLE, ADVICE));
+        }
+
+        let cut = |area: Shape| match &target.job.clip {
+            Some(clip) => overlay::intersection(&area, clip),
+            None => area,
+        };
+        let whole = cut(Shape::from_path(&rectangle(bounds)));
+        let land = polygons.map(cut);
+        let painter = Painter {
+            target,
+            bounds,
+            land: ShapeIndex::new(land.as_ref().unwrap_or(&whole)),
+            sea: land.is_some().then(|| ShapeIndex::new(&whole)),
+            land_tags: description(target, "nosea"),
+            sea_tags: description(target, "sea"),
+        };
+        painter.bands().into_par_iter().try_for_each(|band| {
+            self.tiler
+                .with_emitter(|emitter| painter.paint_band(emitter, band))
+        })?;
+        Ok(remarks)
+    }
+
+    /// The area that gets a backdrop, if it has any size.
+    fn bounds(&self, target: &Target<'_>) -> Option<BoundingBox> {
+        // Readers may throw on a point that is right on the edge of the globe.
+        let globe = BoundingBox {
+            min: Point::new(1 - Point::MAX_LAT, 1 - Point::MAX_LON),
+            max: Point::new(Point::MAX_LAT - 1, Point::MAX_LON - 1),
+        };
+        let mut bounds = target.bounds.intersection(globe);
+        // The extract knows nothing of the rest, and a record in each tile would take gigabytes.
+        if target.sparse.is_some() && target.settings.land_polygons().is_none() {
+            let near_data = self.extract.extent().grown(SPARSE_MARGIN, SPARSE_MARGIN);
+            bounds = bounds.intersection(near_data);
+        }
+        (!bounds.is_empty() && bounds.area() > 0).then_some(bounds)
+    }
+}
+
+fn description(target: &Target<'_>, natural: &str) -> Description<'static> {
+    let vocabulary = &target.style.describer.ways;
+    let mut description = Description {
+        tags: vocabulary.exact("natural", natural).into_iter().collect(),
+        layer: Layer::clamped(LAYER),
+        ..Description::default()
+    };
+    description.settle(vocabulary);
+    description
+}
+
+struct Painter<'a> {
+    target: &'a Target<'a>,
+    bounds: BoundingBox,
+    land: ShapeIndex<'a>,
+    /// All that is mapped, if any of it is sea. Land is drawn over it.
+    sea: Option<ShapeIndex<'a>>,
+    land_tags: Description<'a>,
+    sea_tags: Description<'a>,
+}
+
+/// A few rows of one sub-file.
+#[derive(Clone, Copy)]
+struct Band {
+    sub_file: usize,
+    tiles: TileGrid,
+}
+
+impl Painter<'_> {
+    fn bands(&self) -> Vec<Band> {
+        let mut bands = Vec::new();
+        for (sub_file, lattice) in self.target.lattices().iter().enumerate() {
+            let Some(TileGrid { first, last }) = lattice.tiles_near(self.bounds) else {
+                continue;
+            };
+            for y in (first.y..=last.y).step_by(BAND_ROWS as usize) {
+                let tiles = TileGrid {
+                    first: TileId { y, ..first },
+                    last: TileId {
+                        y: last.y.min(y + BAND_ROWS - 1),
+                        ..last
+                    },
+                };
+                bands.push(Band { sub_file, tiles });
+            }
+        }
+        bands
+    }
+
+    fn paint_band(&self, emitter: &mut Emitter<'_>, Band { sub_file, tiles }: Band) -> Result<()> {
+        let lattice = &self.target.lattices()[sub_file];
+        let place = |tile| SubFileTile { sub_file, tile };
+        Partitioner::default().partition(&self.land, Figure::Area, lattice, tiles, |cover| {
+            match cover {
+                Cover::Outside(_) if self.sea.is_none() => {}
+                Cover::Outside(tiles) => {
+                    for tile in tiles.tiles() {
+                        self.paint_sea(emitter, place(tile), true)?;
+                    }
+                }
+                Cover::Inside(tiles) => {
+                    for tile in tiles.tiles() {
+                        let all = Shape::from_path(&rectangle(lattice.tile_frame(tile)));
+                        self.paint_land(emitter, place(tile), &all)?;
+                    }
+                }
+                Cover::Pieces(tile, land) => {
+                    self.paint_sea(emitter, place(tile), false)?;
+                    self.paint_land(emitter, place(tile), land)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn paint_land(
+        &self,
+        emitter: &mut Emitter<'_>,
+        place: SubFileTile,
+        land: &Shape,
+    ) -> Result<()> {
+        let feature = Feature::area(Origin::Land, &self.land_tags, land);
+        emitter.backdrop(self.target, &feature, place, false)
+    }
+
+    fn paint_sea(
+        &self,
+        emitter: &mut Emitter<'_>,
+        place: SubFileTile,
+        lacks_land: bool,
+    ) -> Result<()> {
+        let Some(sea) = &self.sea else {
+            return Ok(());
+        };
+        let frame = self.target.lattices()[place.sub_file].tile_frame(place.tile);
+        let is_open_sea = lacks_land && self.bounds.covers(frame) && !sea.outline_meets(frame);
+        let water = clip::indexed_area_within(sea, frame);
+        let feature = Feature::area(Origin::Sea, &self.sea_tags, &water);
+        emitter.backdrop(self.target, &feature, place, is_open_sea)
+    }
+}

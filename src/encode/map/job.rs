@@ -1,0 +1,53 @@
+//! A request with the files that it names loaded, and checked as far as that goes without the input.
+
+use std::borrow::Cow;
+
+use super::style::{Style, StyleId};
+use super::{Settings, header};
+use crate::error::Result;
+use crate::geometry::{BoundingBox, Shape};
+use crate::ingest::clip_polygon;
+use crate::ingest::land_polygons::LandPolygons;
+use crate::store::output::StagedFile;
+
+pub(super) struct Job<'a> {
+    /// Its place among the requests.
+    pub request: usize,
+    pub settings: &'a Settings,
+    pub style: StyleId,
+    pub clip: Option<Cow<'a, Shape>>,
+}
+
+impl<'a> Job<'a> {
+    /// `settings` name no regions any more.
+    pub fn new(request: usize, settings: &'a Settings, styles: &mut Vec<Style>) -> Result<Self> {
+        let clip = match (&settings.region, &settings.clip_polygon) {
+            (Some(region), _) => Some(Cow::Borrowed(&region.area)),
+            (None, Some(path)) => Some(Cow::Owned(clip_polygon::read(path)?)),
+            (None, None) => None,
+        };
+        let job = Job {
+            request,
+            settings,
+            style: Style::find_or_add(styles, settings)?,
+            clip,
+        };
+        if let Some(path) = settings.land_polygons() {
+            LandPolygons::open(path)?;
+        }
+        if settings.grid.is_none() {
+            if let Some(bounds) = job.given_bounds() {
+                header::check_bounds(settings, bounds)?;
+            }
+            // An output that cannot be written should not cost an hour's work first.
+            StagedFile::create(&settings.output)?;
+        }
+        Ok(job)
+    }
+
+    /// The box that the user has given, directly or by a polygon.
+    pub fn given_bounds(&self) -> Option<BoundingBox> {
+        let of_clip = || self.clip.as_deref().map(Shape::bounds);
+        self.settings.bbox.or_else(of_clip)
+    }
+}

@@ -1,0 +1,209 @@
+//! A target is one map in the making: an area, a style, options and a path.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::job::Job;
+use super::style::Style;
+use super::tiles::Lattice;
+use super::{Settings, header, regions, topics};
+use crate::assemble::{Extract, MapEdge};
+use crate::error::{Error, Place, Result};
+use crate::format::mapsforge::grid::TileGrid;
+use crate::format::mapsforge::{IndexEntry, TileId};
+use crate::geometry::region::Region;
+use crate::geometry::{BoundingBox, Point};
+use crate::limits::osm::MAPS_PER_READ;
+use crate::notice::Remark;
+use crate::text::{byte_size, grouped};
+
+/// A box is sparse if it has this many tiles, which take 5 MB of index, and...
+const SPARSE_TILES: u64 = 1 << 20;
+
+/// ...this many times as many as its data covers.
+const SPARSE_RATIO: u64 = 16;
+
+/// An index into the targets of a build.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct TargetId(pub u32);
+
+impl TargetId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub(super) struct Target<'a> {
+    pub id: TargetId,
+    pub job: &'a Job<'a>,
+    pub settings: &'a Settings,
+    pub style: &'a Style,
+    pub bounds: BoundingBox,
+    pub clip: Option<&'a Region<'a>>,
+    /// Set if it is part of a grid.
+    pub tile: Option<TileId>,
+    /// For a box far larger than its data: the warning about that.
+    pub sparse: Option<Remark>,
+    /// Made on first use: most tiles of a grid may never get a feature.
+    lattices: OnceLock<Vec<Lattice>>,
+    /// A feature has touched its box. Kept only for a tile of a grid.
+    has_data: AtomicBool,
+}
+
+impl<'a> Target<'a> {
+    /// Adds the targets of one job, or none if it fails.
+    pub fn add_all(
+        targets: &mut Vec<Target<'a>>,
+        job: &'a Job<'a>,
+        style: &'a Style,
+        clip: Option<&'a Region<'a>>,
+        extract: &Extract<'_>,
+    ) -> Result<()> {
+        let settings = job.settings;
+        refuse_swapped_box(job, extract)?;
+        let target = |index: usize, bounds, tile: Option<TileId>| Target {
+            id: TargetId(index as u32),
+            job,
+            settings,
+            style,
+            bounds,
+            clip,
+            tile,
+            sparse: sparse_box(settings, bounds, extract.extent()).filter(|_| tile.is_none()),
+            lattices: OnceLock::new(),
+            has_data: AtomicBool::new(false),
+        };
+
+        let Some(zoom) = settings.grid else {
+            let bounds = match job.given_bounds() {
+                Some(bounds) => bounds,
+                None => header::input_bounds(extract)?,
+            };
+            header::check_bounds(settings, bounds)?;
+            refuse_too_many(targets.len() as u64 + 1)?;
+            targets.push(target(targets.len(), bounds, None));
+            return Ok(());
+        };
+
+        let extent = extract.extent();
+        let area = job
+            .given_bounds()
+            .map_or(extent, |given| given.intersection(extent));
+        if area.is_empty() {
+            return Ok(());
+        }
+        let grid = TileGrid::covering(area, zoom);
+        header::check_bounds(settings, grid.first.bounds())?;
+        refuse_too_many(targets.len() as u64 + grid.len())?;
+        for tile in grid.tiles() {
+            targets.push(target(targets.len(), tile.bounds(), Some(tile)));
+        }
+        Ok(())
+    }
+
+    pub fn output(&self) -> PathBuf {
+        match self.tile {
+            Some(tile) => regions::tile_output(&self.settings.output, tile),
+            None => self.settings.output.clone(),
+        }
+    }
+
+    /// One for each sub-file.
+    #[inline]
+    pub fn lattices(&self) -> &[Lattice] {
+        self.lattices.get_or_init(|| {
+            let margin = self.settings.bbox_enlargement;
+            let intervals = self.settings.zoom_interval_conf.0.iter();
+            intervals
+                .map(|&interval| Lattice::new(self.bounds, interval, margin))
+                .collect()
+        })
+    }
+
+    /// A box outside which no feature that starts at this zoom level gets on the map.
+    ///
+    /// A map holds whole tiles, so at the low levels this reaches far beyond its own box.
+    pub fn reach(&self, zoom: u8) -> BoundingBox {
+        let intervals = self.settings.zoom_interval_conf.0.iter();
+        let margin = self.settings.bbox_enlargement;
+        let of_tiles = intervals
+            .filter(|interval| zoom <= interval.max)
+            .map(|interval| Lattice::reach(self.bounds, interval.base, margin))
+            .fold(BoundingBox::EMPTY, BoundingBox::union);
+        match self.clip {
+            Some(clip) => of_tiles.intersection(clip.reach()),
+            None => of_tiles,
+        }
+    }
+
+    pub fn edge(&self) -> MapEdge<'a> {
+        MapEdge {
+            bounds: self.bounds,
+            clip: self.clip,
+        }
+    }
+
+    /// Whether it is a tile of a grid that no feature has touched, and so is not to be written.
+    #[inline]
+    pub fn is_empty_tile(&self) -> bool {
+        self.tile.is_some() && !self.has_data.load(Ordering::Relaxed)
+    }
+
+    pub fn note_data(&self) {
+        self.has_data.store(true, Ordering::Relaxed);
+    }
+}
+
+fn refuse_too_many(maps: u64) -> Result<()> {
+    if maps <= MAPS_PER_READ {
+        return Ok(());
+    }
+    Err(Error::settings(format!(
+        "that could be {} maps, and one read makes at most {}. Give a lower --grid, or a --bbox",
+        grouped(maps),
+        grouped(MAPS_PER_READ)
+    )))
+}
+
+/// Most tools take longitude first. An empty map must not replace a good one because of that.
+fn refuse_swapped_box(job: &Job<'_>, extract: &Extract<'_>) -> Result<()> {
+    // Of the regions of the world, some lie where others would if they were swapped.
+    let Some(bounds) = job.given_bounds().filter(|_| job.settings.region.is_none()) else {
+        return Ok(());
+    };
+    let swap = |at: Point| Point::new(at.lon, at.lat);
+    let swapped = BoundingBox {
+        min: swap(bounds.min),
+        max: swap(bounds.max),
+    };
+    if !extract.has_position_in(swapped) || extract.has_position_in(bounds) {
+        return Ok(());
+    }
+
+    let cause = format!("none of the data lies in the box {bounds}, but some lies in {swapped}");
+    let remedy = match job.settings.bbox {
+        Some(_) => format!("Latitude comes first: pass --bbox {swapped}"),
+        None => "In a polygon, longitude comes first".to_owned(),
+    };
+    let input = &extract.inputs[0].path;
+    Err(Error::invalid(input, Place::Whole, cause, remedy))
+}
+
+fn sparse_box(settings: &Settings, bounds: BoundingBox, extent: BoundingBox) -> Option<Remark> {
+    let tiles = header::tile_count(settings, bounds);
+    if tiles < SPARSE_TILES || extent.is_empty() {
+        return None;
+    }
+    if tiles < SPARSE_RATIO * header::tile_count(settings, extent) {
+        return None;
+    }
+    let text = format!(
+        "the box {bounds} is far larger than the data, which lies in {extent}. It has {} tiles, \
+         whose index alone takes {}. Pass --bbox to map less",
+        grouped(tiles),
+        byte_size(tiles * IndexEntry::BYTES)
+    );
+    Some(Remark::new(topics::SPARSE_BOX, text))
+}

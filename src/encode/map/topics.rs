@@ -1,0 +1,24 @@
+//! What can happen to a feature on its way into a map.
+
+crate::notice::topics! {
+    THINNED: Skipped "thinned" "records shed from oversized tiles";
+    TOO_MANY_TAGS: Mended "too-many-tags" "objects cut to the format's 15 tags";
+    LONG_TEXT: Mended "long-text" "objects with a text cut to 16 KiB";
+    SPLIT: Mended "split" "shapes split to stay under 32,767 points";
+    OUTSIDE: Ignored "outside" "objects outside the map";
+    IDLE_RULE: Doubted "idle-rule" "rules of the profile that can have no effect";
+    SPARSE_BOX: Doubted "sparse-box" "boxes far larger than their data";
+    EMPTY_MAP: Doubted "empty-map" "maps with nothing from the input";
+    OVERSIZED_TILE: Doubted "oversized-tile" "tiles over the 10 MB that readers take";
+}
+
+#[test]
+fn every_code_is_documented() {
+    let page = std::fs::read_to_string(crate::testing::project_path("docs/codes/map-build.md"));
+    let page = page.unwrap();
+    for topic in ALL.iter().chain(crate::assemble::topics::ALL) {
+        let kind = format!("{:?}", topic.kind).to_lowercase();
+        let row = format!("| `{}` | {kind} |", topic.code);
+        assert!(page.contains(&row), "{row}");
+    }
+}
