@@ -162,6 +162,10 @@ impl Findings {
             .for_each(|finding| self.push(finding));
     }
 
+    pub fn has(&self, rule: &Rule) -> bool {
+        self.groups.iter().any(|group| group[0].code == rule.code)
+    }
+
     pub fn first_error(&self) -> Option<&Finding> {
         self.groups
             .iter()

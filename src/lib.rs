@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`map`] | Builds a Mapsforge map from OpenStreetMap data. |
 //! | [`transit`] | Builds a RAPTOR dataset from a GTFS feed. |
+//! | [`journey`] | Searches a RAPTOR dataset for journeys. |
 //! | [`verify`] | Recognises, validates, describes, dumps and round-trips a file of any format. |
 //! | [`pipeline`] | Runs a YAML spec of builds and checks. |
 //! | [`mapsforge`], [`raptor`], [`hafas`] | The model, reader and writer of one format. |
@@ -31,6 +32,7 @@ mod format;
 pub mod fuzzing;
 mod geometry;
 mod ingest;
+pub mod journey;
 mod limits;
 #[expect(dead_code, reason = "its callers follow")]
 mod notice;

@@ -80,7 +80,7 @@ pub(crate) struct Topic {
 }
 
 /// Declares topics as `NAME: Kind "code" "description";`, and `ALL` as their list.
-#[cfg(feature = "map")]
+#[cfg(any(feature = "map", feature = "transit"))]
 macro_rules! topics {
     ($($name:ident: $kind:ident $code:literal $description:literal;)+) => {
         $(pub(crate) static $name: &$crate::notice::Topic = &$crate::notice::Topic {
@@ -92,7 +92,7 @@ macro_rules! topics {
         pub(crate) static ALL: &[&$crate::notice::Topic] = &[$($name),+];
     };
 }
-#[cfg(feature = "map")]
+#[cfg(any(feature = "map", feature = "transit"))]
 pub(crate) use topics;
 
 /// How many examples a tally keeps.

@@ -50,6 +50,15 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// A word for yes or no, as a spec writes it.
+pub(crate) fn switch(text: &str) -> Result<bool, String> {
+    match text.to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" => Ok(true),
+        "false" | "no" | "off" => Ok(false),
+        _ => Err(format!("{} is neither true nor false", quoted(text))),
+    }
+}
+
 /// A byte count such as `3.2 MB`.
 pub(crate) fn byte_size(bytes: u64) -> String {
     match bytes {
@@ -58,6 +67,12 @@ pub(crate) fn byte_size(bytes: u64) -> String {
         999_950..999_950_000 => format!("{:.1} MB", bytes as f64 / 1e6),
         _ => format!("{:.2} GB", bytes as f64 / 1e9),
     }
+}
+
+/// A count with its noun, such as `1 trip` or `2,000 trips`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", grouped(count))
 }
 
 /// A count with thousands separated, such as `12,345`.

@@ -13,7 +13,7 @@ const LAYERS: [&[&str]; 10] = [
     &["ingest"],
     &["encode"],
     &["verify"],
-    &["pipeline", "preview"],
+    &["journey", "pipeline", "preview"],
     &["cli"],
 ];
 

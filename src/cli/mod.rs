@@ -4,6 +4,7 @@ mod completions;
 mod console;
 mod dump;
 mod info;
+mod journey;
 mod man;
 mod map;
 mod osmosis;
@@ -22,7 +23,7 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::error::ContextValue;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::Console;
 use crate::error::Error;
@@ -49,6 +50,7 @@ struct Cli {
 enum Command {
     Map(Box<map::Args>),
     Transit(Box<transit::Args>),
+    Journey(journey::Args),
     Validate(validate::Args),
     Info(info::Args),
     Dump(dump::Args),
@@ -88,12 +90,13 @@ impl Status {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let args = switches::joined(std::env::args_os(), &transit::command());
+    let args = switches::joined(std::env::args_os(), &Cli::command());
     let cli = Cli::try_parse_from(args).unwrap_or_else(|error| escaped(error).exit());
     let console = Console::new(cli.quiet);
     let outcome = match cli.command {
         Command::Map(args) => map::run(*args, &console),
         Command::Transit(args) => transit::run(*args, &console),
+        Command::Journey(args) => journey::run(args, &console),
         Command::Validate(args) => validate::run(args, &console),
         Command::Info(args) => info::run(args, &console),
         Command::Dump(args) => dump::run(args, &console),
@@ -130,8 +133,6 @@ fn escaped(mut error: clap::Error) -> clap::Error {
 
 #[test]
 fn every_command_has_examples_that_parse_and_help_for_each_argument() {
-    use clap::CommandFactory;
-
     let mut pending = vec![Cli::command()];
     while let Some(command) = pending.pop() {
         let help = command

@@ -8,6 +8,9 @@ use std::ffi::OsString;
 use clap::ArgAction;
 use clap::builder::BoolishValueParser;
 
+/// After a switch of `map`, a word such as `1` has always been an input.
+const COMMANDS: [&str; 2] = ["transit", "journey"];
+
 /// What `BoolishValueParser` takes.
 const WORDS: [&str; 12] = [
     "true", "t", "yes", "y", "on", "1", "false", "f", "no", "n", "off", "0",
@@ -26,17 +29,15 @@ pub(super) fn with_optional_word(arg: clap::Arg) -> clap::Arg {
         .hide_possible_values(true)
 }
 
-/// The process's arguments, with `--name false` turned into `--name=false` for the switches of a `command`.
-pub(super) fn joined(
-    args: impl Iterator<Item = OsString>,
-    command: &clap::Command,
-) -> Vec<OsString> {
+/// The process's arguments, with `--name false` turned into `--name=false` for the switches of [`COMMANDS`].
+pub(super) fn joined(args: impl Iterator<Item = OsString>, root: &clap::Command) -> Vec<OsString> {
     let mut args: Vec<_> = args.collect();
     let is_option = |arg: &OsString| arg.as_encoded_bytes().starts_with(b"-");
-    let named = args.iter().skip(1).find(|arg| !is_option(arg));
-    if named.is_none_or(|name| name != command.get_name()) {
+    let name = args.iter().skip(1).find(|arg| !is_option(arg));
+    let name = name.filter(|name| COMMANDS.iter().any(|command| name == command));
+    let Some(command) = name.and_then(|name| root.find_subcommand(name)) else {
         return args;
-    }
+    };
 
     let is_switch = |arg: &OsString| {
         let name = arg.to_str().and_then(|arg| arg.strip_prefix("--"));

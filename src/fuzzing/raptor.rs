@@ -2,14 +2,17 @@
 
 use std::fs;
 use std::io::sink;
+use std::num::NonZeroU32;
 
 use arbitrary::{Arbitrary, Unstructured};
 
 use crate::encode::transit::{self, Settings, StopsVersion};
 use crate::error::Error;
+use crate::finding::Severity;
 use crate::format::raptor::rules::ABSOLUTE_TIMES;
-use crate::format::raptor::{File, Seconds, StopsFormat, metadata, read};
+use crate::format::raptor::{File, Routes, Seconds, Stops, StopsFormat, metadata, read};
 use crate::ingest::gtfs::TABLES;
+use crate::journey::{Query, Timetable};
 use crate::progress::Silent;
 use crate::verify::{self, DumpFormat, DumpOptions, Input};
 
@@ -18,6 +21,7 @@ pub fn raptor_bytes(data: &[u8]) {
     let _ = (
         metadata::parse::<metadata::Manifest>(data),
         metadata::parse::<metadata::Catalogue>(data),
+        metadata::parse::<metadata::GtfsIds<'_>>(data),
     );
     if !read::has_magic(data) {
         return;
@@ -63,6 +67,49 @@ pub fn raptor_model(data: &[u8]) {
     raptor_bytes(&bytes);
 }
 
+/// A search ends on any timetable, and what it finds goes forward in time.
+pub fn journey(data: &[u8]) {
+    /// Few ids, so that routes and walks meet.
+    const STOPS: u32 = 6;
+
+    let Ok((routes, mut stops, at)) =
+        <(Routes, Stops, i32)>::arbitrary_take_rest(Unstructured::new(data))
+    else {
+        return;
+    };
+    let mut file = File::Routes(routes);
+    make_fit(&mut file);
+    let File::Routes(mut routes) = file else {
+        return;
+    };
+    let called = routes.routes.iter_mut().flat_map(|route| &mut route.stops);
+    for id in called {
+        id.0 %= STOPS;
+    }
+    for stop in &mut stops.stops {
+        stop.id.0 %= STOPS;
+        for transfer in &mut stop.transfers {
+            transfer.target.0 %= STOPS;
+        }
+    }
+    let [first, .., last] = &stops.stops[..] else {
+        return;
+    };
+    let query = Query::new(&first.name, &last.name, Seconds(at));
+
+    let timetable = Timetable::new(String::new(), routes, stops, Default::default());
+    for journey in timetable.search(&query).expect("both stops are there") {
+        let times = journey
+            .legs
+            .iter()
+            .flat_map(|leg| [leg.departure, leg.arrival]);
+        assert!(
+            [Seconds(at)].into_iter().chain(times).is_sorted(),
+            "{journey:?}"
+        );
+    }
+}
+
 fn make_fit(file: &mut File) {
     match file {
         File::Routes(file) => {
@@ -88,9 +135,11 @@ fn make_fit(file: &mut File) {
 
 /// A feed is refused as invalid, or gives a dataset that passes strict validation.
 ///
-/// The first byte chooses the options. The rest is a zip file, or the tables and then a profile, with form feeds
-/// between them.
+/// The first byte chooses the options. The rest is a zip file, or the tables with form feeds between them. A profile
+/// stands in the place of the eleventh.
 pub fn gtfs_feed(data: &[u8]) {
+    const PROFILE_PLACE: usize = 10;
+
     let Some((&options, content)) = data.split_first() else {
         return;
     };
@@ -100,11 +149,9 @@ pub fn gtfs_feed(data: &[u8]) {
         fs::write(&feed, content).expect("the zip file can be written");
     } else {
         fs::create_dir(&feed).expect("the folder can be made");
-        for (name, text) in TABLES
-            .iter()
-            .chain(&["profile.yaml"])
-            .zip(content.split(|&byte| byte == b'\x0c'))
-        {
+        let mut names = TABLES.to_vec();
+        names.insert(PROFILE_PLACE, "profile.yaml");
+        for (name, text) in names.iter().zip(content.split(|&byte| byte == b'\x0c')) {
             fs::write(feed.join(name), text).expect("the table can be written");
         }
         profile = Some(feed.join("profile.yaml")).filter(|path| path.exists());
@@ -115,6 +162,7 @@ pub fn gtfs_feed(data: &[u8]) {
         .gen_transfers(option(2))
         .traces(option(3))
         .flat(option(4))
+        .exact(option(6))
         .debug_json(option(7))
         .stops_version(if option(5) {
             StopsVersion::V3
@@ -124,6 +172,9 @@ pub fn gtfs_feed(data: &[u8]) {
     let settings = match (option(0), option(1), profile) {
         (true, false, _) => settings.date("2027-03-29".parse().expect("the date exists")),
         (true, true, Some(profile)) => settings.profile(profile),
+        (true, true, None) => settings
+            .split_by_dates(true)
+            .days(NonZeroU32::new(9).expect("it is not 0")),
         (_, split, _) => settings.split_by_periods(split),
     };
     match transit::stage(&settings, &Silent) {
@@ -134,7 +185,8 @@ pub fn gtfs_feed(data: &[u8]) {
             assert!(
                 findings
                     .iter()
-                    .all(|finding| finding.code == ABSOLUTE_TIMES.code),
+                    .all(|finding| finding.code == ABSOLUTE_TIMES.code
+                        || finding.severity == Severity::Note),
                 "{findings:?}"
             );
         }
@@ -156,6 +208,7 @@ mod tests {
             &["corpus/seeds/raptor_bytes", "corpus/broken/raptor"],
         );
         replay(raptor_model, &["corpus/seeds/raptor_model"]);
+        replay(journey, &["corpus/seeds/journey"]);
         replay(gtfs_feed, &["corpus/seeds/gtfs_feed"]);
     }
 
@@ -165,6 +218,7 @@ mod tests {
         #[test]
         fn arbitrary_models_come_back(data in prop::collection::vec(prop_oneof![any::<u8>(), Just(1)], 0..600)) {
             raptor_model(&data);
+            journey(&data);
         }
 
         #[test]

@@ -5,6 +5,7 @@
 
 mod point;
 mod shape;
+pub(crate) mod sphere;
 
 #[cfg(feature = "map")]
 pub(crate) mod clip;

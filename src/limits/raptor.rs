@@ -11,3 +11,6 @@ pub(crate) const TIMETABLES: usize = 1_000;
 
 /// Bytes in the name of a period, which becomes part of a file name.
 pub(crate) const PERIOD_NAME_BYTES: usize = 64;
+
+/// Rides in a journey that is searched for. A day on local buses across a country takes about 15.
+pub(crate) const RIDES: usize = 32;

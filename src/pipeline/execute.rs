@@ -7,11 +7,13 @@ use std::time::Instant;
 use rayon::ThreadPool;
 
 use super::conflicts::resolved;
-use super::expect::{self, LARGEST_TILE, POIS, SKIPPED, TRIPS, WAYS};
+use super::expect::{
+    self, DAYS_LEFT, DROPPED_TRIPS, LARGEST_TILE, POIS, Replaced, SKIPPED, TRIPS, WAYS,
+};
 use super::plan::{Job, Plan};
 use super::stages::{Task, Work};
 use super::stamp::{self, Claim, Made, Seen, Survey};
-use super::{FileDigest, JobReport, Product, Status, digest};
+use super::{FileDigest, JobReport, Product, Status, digest, periods};
 use crate::encode::map::{self, ByteSize, NoticeKind};
 use crate::encode::transit;
 use crate::error::{Error, Result};
@@ -77,7 +79,7 @@ impl Runner<'_> {
         progress: &dyn Progress,
         report: &mut JobReport,
     ) -> Result<Status> {
-        let claim = Claim::take(self.plan, job)?;
+        let claim = Claim::take(self.plan, job, progress)?;
         let Survey { mut stamp, reason } = stamp::survey(self.plan, job, self.force)?;
         report.inputs = stamp
             .inputs
@@ -169,12 +171,16 @@ impl Runner<'_> {
             .files
             .iter()
             .filter_map(|file| Some(fs::metadata(file.location()).ok()?.len()));
-        expect::check(
-            &input,
-            &task.expectations,
-            sizes.reduce(|a, b| a + b),
-            &mut product,
-        )?;
+        let replaced = Replaced {
+            bytes: sizes.reduce(|a, b| a + b),
+            periods: match (&staged, task.output()) {
+                (Staged::Dataset(dataset), Some(output)) => {
+                    periods::changes(output, dataset.path())
+                }
+                _ => Vec::new(),
+            },
+        };
+        expect::check(&input, &task.expectations, &replaced, &mut product)?;
         products.push(product);
         Ok(Some(staged))
     }
@@ -248,6 +254,8 @@ fn stage_dataset(
         &settings.output,
         &[
             (TRIPS, summary.trips),
+            (DROPPED_TRIPS, summary.dropped_trips),
+            (DAYS_LEFT, expect::days_left(summary.last_day)),
             ("stops", summary.stops),
             ("transfers", summary.transfers),
         ],
@@ -286,9 +294,14 @@ fn check_files(
             .iter()
             .filter_map(|file| Some(fs::metadata(file).ok()?.len()))
             .sum();
-        if let Err(error) = Input::open(&path)
-            .and_then(|input| expect::check(&input, &task.expectations, None, &mut product))
-        {
+        if let Err(error) = Input::open(&path).and_then(|input| {
+            expect::check(
+                &input,
+                &task.expectations,
+                &Replaced::default(),
+                &mut product,
+            )
+        }) {
             product.failures.push(error.to_string());
         }
         products.push(product);

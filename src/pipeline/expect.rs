@@ -1,12 +1,16 @@
 //! What a verify stage demands of a file.
 
+use jiff::civil::Date;
+
 use super::Product;
 use super::options::{Refusal, parse, switch};
+use super::periods::PeriodChange;
 use crate::encode::map::ByteSize;
+use crate::encode::transit::today;
 use crate::error::Result;
 use crate::finding::Severity;
 use crate::format::mapsforge::MapFile;
-use crate::text::grouped;
+use crate::text::{grouped, quoted};
 use crate::verify::{self, Format, Input, Mismatch};
 
 /// The names of the counts of a [`Product`].
@@ -15,6 +19,21 @@ pub(super) const WAYS: &str = "ways";
 pub(super) const TRIPS: &str = "trips";
 pub(super) const LARGEST_TILE: &str = "largest_tile";
 pub(super) const SKIPPED: &str = "skipped";
+pub(super) const DROPPED_TRIPS: &str = "dropped_trips";
+pub(super) const DAYS_LEFT: &str = "days_left";
+
+/// Today and the days after it, up to `last_day`. A feed without dates has none.
+pub(super) fn days_left(last_day: Option<Date>) -> u64 {
+    let days = last_day.map(|last| last.duration_since(today()).as_hours() / 24 + 1);
+    days.unwrap_or(0).max(0) as u64
+}
+
+/// The output that a new one is about to replace.
+#[derive(Default)]
+pub(super) struct Replaced {
+    pub bytes: Option<u64>,
+    pub periods: Vec<PeriodChange>,
+}
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Expectations {
@@ -28,6 +47,9 @@ pub(super) struct Expectations {
     max_tile_size: Option<u64>,
     max_skipped: Option<u64>,
     min_size_ratio: Option<f64>,
+    max_dropped_trips: Option<u64>,
+    min_days_left: Option<u64>,
+    keep_periods: bool,
 }
 
 impl Expectations {
@@ -40,6 +62,9 @@ impl Expectations {
             "min-trips" => self.min_trips = Some(parse(text)?),
             "max-tile-size" => self.max_tile_size = Some(parse::<ByteSize>(text)?.0),
             "max-skipped" => self.max_skipped = Some(parse(text)?),
+            "max-dropped-trips" => self.max_dropped_trips = Some(parse(text)?),
+            "min-days-left" => self.min_days_left = Some(parse(text)?),
+            "keep-periods" => self.keep_periods = switch(text)?,
             "min-size-ratio" => match parse(text)? {
                 ratio @ 0.0..=10.0 => self.min_size_ratio = Some(ratio),
                 _ => {
@@ -59,7 +84,8 @@ impl Expectations {
             "max-skipped" => format == Some(Format::Mapsforge),
             "min-size-ratio" => format.is_some(),
             "min-pois" | "min-ways" | "max-tile-size" => format != Some(Format::Raptor),
-            "min-trips" => format != Some(Format::Mapsforge),
+            "max-dropped-trips" | "keep-periods" => format == Some(Format::Raptor),
+            "min-trips" | "min-days-left" => format != Some(Format::Mapsforge),
             _ => true,
         }
     }
@@ -86,9 +112,50 @@ impl Expectations {
             ("min-trips", TRIPS, true, self.min_trips),
             ("max-tile-size", LARGEST_TILE, false, self.max_tile_size),
             ("max-skipped", SKIPPED, false, self.max_skipped),
+            (
+                "max-dropped-trips",
+                DROPPED_TRIPS,
+                false,
+                self.max_dropped_trips,
+            ),
+            ("min-days-left", DAYS_LEFT, true, self.min_days_left),
         ];
         all.into_iter()
             .filter_map(|(name, count, is_least, limit)| Some((name, count, is_least, limit?)))
+    }
+
+    /// The ways in which a new output of `bytes` falls short of the one that it replaces.
+    fn losses(&self, bytes: u64, replaced: &Replaced) -> Vec<String> {
+        let too_small = |what: &str, new: u64, old: u64| {
+            let ratio = self
+                .min_size_ratio
+                .filter(|ratio| (new as f64) < ratio * old as f64)?;
+            Some(format!(
+                "min-size-ratio is {ratio}, but {what} has {} bytes against {}",
+                grouped(new),
+                grouped(old)
+            ))
+        };
+        let of_period = |PeriodChange {
+                             name,
+                             old_bytes,
+                             new_bytes,
+                         }: &PeriodChange| {
+            let name = quoted(name);
+            if *new_bytes == 0 && self.keep_periods {
+                return Some(format!(
+                    "keep-periods is on, but the period {name} has vanished"
+                ));
+            }
+            too_small(&format!("the period {name}"), *new_bytes, *old_bytes)
+        };
+
+        let whole = replaced.bytes.and_then(|old| too_small("it", bytes, old));
+        // A dataset by dates can lose hundreds at once, and the first tells enough.
+        whole
+            .into_iter()
+            .chain(replaced.periods.iter().find_map(of_period))
+            .collect()
     }
 }
 
@@ -96,7 +163,7 @@ impl Expectations {
 pub(super) fn check(
     input: &Input<'_>,
     stages: &[Expectations],
-    replaced_bytes: Option<u64>,
+    replaced: &Replaced,
     product: &mut Product,
 ) -> Result<()> {
     let report = verify::validate(input)?;
@@ -153,17 +220,9 @@ pub(super) fn check(
                 ));
             }
         }
-        if let Some((ratio, old)) = stage
-            .min_size_ratio
-            .zip(replaced_bytes)
-            .filter(|&(ratio, old)| (product.bytes as f64) < ratio * old as f64)
-        {
-            product.failures.push(format!(
-                "min-size-ratio is {ratio}, but it has {} bytes against {}",
-                grouped(product.bytes),
-                grouped(old)
-            ));
-        }
+        product
+            .failures
+            .extend(stage.losses(product.bytes, replaced));
     }
     Ok(())
 }
@@ -201,6 +260,9 @@ fn measure(input: &Input<'_>, product: &mut Product) -> Result<()> {
                 .flatten()
                 .filter_map(|file| file[TRIPS].as_u64())
                 .for_each(|trips| raise(TRIPS, trips));
+            if let Some(last_day) = info["validity"]["end_date"].as_str() {
+                raise(DAYS_LEFT, days_left(last_day.parse().ok()));
+            }
         }
         _ => {}
     }

@@ -16,6 +16,7 @@ mod digest;
 mod execute;
 mod expect;
 mod options;
+mod periods;
 mod plan;
 mod report;
 mod schedule;

@@ -27,14 +27,7 @@ pub(super) fn parse<T: FromStr<Err: ToString>>(text: &str) -> Result<T, Refusal>
 }
 
 pub(super) fn switch(text: &str) -> Result<bool, Refusal> {
-    match text.to_ascii_lowercase().as_str() {
-        "true" | "yes" | "on" => Ok(true),
-        "false" | "no" | "off" => Ok(false),
-        _ => Err(Refusal::BadValue(format!(
-            "{} is neither true nor false",
-            quoted(text)
-        ))),
-    }
+    crate::text::switch(text).map_err(Refusal::BadValue)
 }
 
 /// Paths are relative to `base`.
@@ -99,23 +92,6 @@ pub(super) fn set_transit(
     text: &str,
     base: &Path,
 ) -> Result<transit::Settings, Refusal> {
-    Ok(match name {
-        "date" => settings
-            .date(transit::parse_date(text).map_err(|error| Refusal::BadValue(error.to_string()))?),
-        "split-by-periods" => settings.split_by_periods(switch(text)?),
-        "profile" => settings.profile(base.join(text)),
-        "gen-transfers" => settings.gen_transfers(switch(text)?),
-        "speed-walk" => settings.speed_walk(parse(text)?),
-        "transfer-cutoff" => settings.transfer_cutoff(parse(text)?),
-        "format" => settings.format(parse(text)?),
-        "debug-json" => settings.debug_json(switch(text)?),
-        "compression" => settings.compression(switch(text)?),
-        "flat" => settings.flat(switch(text)?),
-        "no-index" => settings.no_index(switch(text)?),
-        "traces" => settings.traces(switch(text)?),
-        "stops-version" => settings.stops_version(parse(text)?),
-        "encoding" => settings.encoding(text),
-        "frequency-limit" => settings.frequency_limit(parse(text)?),
-        _ => return Err(Refusal::Unknown),
-    })
+    let option = transit::options::Options::parse(name, text).ok_or(Refusal::Unknown)?;
+    Ok(option.map_err(Refusal::BadValue)?.apply(settings, base))
 }

@@ -94,7 +94,7 @@ pub struct Product {
     pub bytes: u64,
     /// The file, or the files of the folder. Those of a checked file are among the job's inputs instead.
     pub files: Vec<FileDigest>,
-    /// Such as `pois`, `ways`, `largest_tile`, `skipped`, `trips` and `stops`.
+    /// Such as `pois`, `ways`, `largest_tile`, `skipped`, `trips`, `dropped_trips`, `days_left` and `stops`.
     pub counts: BTreeMap<String, u64>,
     /// What the build skipped, mended or doubted. Empty for a skipped job.
     pub notes: Vec<String>,

@@ -149,6 +149,10 @@ stage! {
         progress_logs: Scalar,
         date: Scalar,
         split_by_periods: Scalar,
+        split_by_dates: Scalar,
+        from: Scalar,
+        days: Scalar,
+        exact: Scalar,
         gen_transfers: Scalar,
         speed_walk: Scalar,
         transfer_cutoff: Scalar,
@@ -179,12 +183,26 @@ stage! {
         max_tile_size: Scalar,
         /// How many objects a map build may skip.
         max_skipped: Scalar,
-        /// The least size as a share of the output that is replaced, such as 0.7.
+        /// The least size as a share of the output that is replaced, such as 0.7. It also holds for each period.
         min_size_ratio: Scalar,
+        /// How many trips a conversion may lose.
+        max_dropped_trips: Scalar,
+        /// For how many days, counting today, the feed must still have service.
+        min_days_left: Scalar,
+        /// Fail if a period of the dataset that is replaced is gone or empty.
+        keep_periods: Scalar,
     }
 }
 
 #[test]
 fn the_schema_is_current() {
     crate::testing::assert_schema::<Spec>("pipeline");
+}
+
+#[test]
+fn every_option_of_transit_is_a_key() {
+    for name in crate::encode::transit::options::Options::NAMES {
+        let stage = format!("{}: x", name.replace('_', "-"));
+        assert!(serde_yaml::from_str::<Encode>(&stage).is_ok(), "{name}");
+    }
 }

@@ -403,11 +403,21 @@ fn apply<T>(
         let text = values.join(",");
         match set(&mut target, name, &text) {
             Ok(()) => recipe
-                .extend((!RESOURCES.contains(&name.as_str())).then(|| format!("{name}={text}"))),
+                .extend((!RESOURCES.contains(&name.as_str())).then(|| recipe_line(name, &text))),
             Err(Refusal::Unknown) if *is_shared => {}
             Err(Refusal::Unknown) => return Err(at.mistake(format!("{name} {unknown}"))),
             Err(Refusal::BadValue(cause)) => return Err(at.mistake(format!("{name}: {cause}"))),
         }
     }
     Ok(target)
+}
+
+/// What depends on today's date has that date in its line, so that the job is not skipped on a later day.
+fn recipe_line(name: &str, text: &str) -> String {
+    let is_today = ["date", "from"].contains(&name) && text.trim().eq_ignore_ascii_case("today");
+    if is_today || name == "min-days-left" {
+        format!("{name}={text} on {}", transit::today())
+    } else {
+        format!("{name}={text}")
+    }
 }

@@ -10,6 +10,7 @@ use super::conflicts::resolved;
 use super::plan::{Job, Plan};
 use super::{FileDigest, digest};
 use crate::error::{Error, Result};
+use crate::progress::{Progress, WAITING_FOR_LOCK};
 use crate::store::output::{remove_leftovers, write_file};
 use crate::store::source::Source;
 use crate::verify::Format;
@@ -204,7 +205,7 @@ impl Drop for Claim {
 
 impl Claim {
     /// Also clears away what a killed holder has left.
-    pub fn take(plan: &Plan, job: &Job) -> Result<Self> {
+    pub fn take(plan: &Plan, job: &Job, progress: &dyn Progress) -> Result<Self> {
         let path = path(plan, job);
         let lock = || {
             fs::create_dir_all(&plan.state)?;
@@ -213,7 +214,10 @@ impl Claim {
                 .create(true)
                 .truncate(false)
                 .open(path.with_extension("lock"))?;
-            lock.lock()?;
+            if lock.try_lock().is_err() {
+                progress.stage(WAITING_FOR_LOCK, 1);
+                lock.lock()?;
+            }
             let metadata = lock.metadata()?;
             if let Some(began) = metadata.modified().ok().filter(|_| metadata.len() > 0) {
                 job.outputs()

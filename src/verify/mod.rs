@@ -18,7 +18,7 @@ mod input;
 mod mapsforge;
 mod outcome;
 mod pbf;
-mod raptor;
+pub(crate) mod raptor;
 mod unknown;
 
 use std::io::Write;

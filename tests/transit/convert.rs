@@ -402,6 +402,6 @@ fn one_time_of_zero_is_not_taken_for_midnight() {
     case.convert(&[]);
     assert_eq!(
         case.times("1-short"),
-        ["13:00:00 13:00:00 13:04:00 13:07:00"]
+        ["13:00:00 13:01:30 13:04:00 13:07:00"]
     );
 }

@@ -1,10 +1,8 @@
 //! Feeds as agencies really export them: each gives the clean result, or a message with file, line and cause.
 
 use std::fs;
-use std::io::Write;
 
 use mapwright::raptor::File;
-use zip::write::SimpleFileOptions;
 
 use crate::support::*;
 
@@ -18,26 +16,28 @@ fn in_header(text: &str, edit: impl Fn(&str) -> String) -> Vec<u8> {
     format!("{}\n{rows}", edit(header)).into()
 }
 
-/// Replaces the feed's folder by a zip file that has its tables in each of these folders.
-fn zip(case: &mut Case, folders: &[&str]) {
-    let tables = snapshot(&case.feed);
-    case.feed.set_extension("zip");
-    let mut zip = zip::ZipWriter::new(fs::File::create(&case.feed).unwrap());
-    for (folder, (name, bytes)) in folders
-        .iter()
-        .flat_map(|folder| tables.iter().map(move |table| (folder, table)))
-    {
-        zip.start_file(format!("{folder}{name}"), SimpleFileOptions::default())
-            .unwrap();
-        zip.write_all(bytes).unwrap();
-    }
-    zip.finish().unwrap();
-}
-
 #[test]
 fn other_spellings_of_the_tables_give_the_same_dataset() {
     type Respell = fn(&str) -> Vec<u8>;
-    let spellings: [(&str, Respell); 11] = [
+    let spellings: [(&str, Respell); 15] = [
+        ("Excel's separator line", |text| {
+            format!("sep=,\r\n{text}").into()
+        }),
+        ("a title", |text| {
+            format!("Harbour Transit; 2027,,,\n\n,,,\n{text}").into()
+        }),
+        ("semicolons under a title", |text| {
+            format!(
+                "Stops, and so on\n{}",
+                text.replace(',', ";").replace("; ", ", ")
+            )
+            .into()
+        }),
+        ("every row twice", |text| {
+            let (header, rows) = text.split_once('\n').unwrap();
+            let is_repeatable = !header.contains("headway_secs");
+            format!("{text}{}", if is_repeatable { rows } else { "" }).into()
+        }),
         ("byte-order mark", |text| format!("\u{feff}{text}").into()),
         ("UTF-16", |text| {
             format!("\u{feff}{text}")
@@ -182,7 +182,7 @@ fn what_cannot_be_read_is_named_with_its_line() {
 fn a_zip_file_may_wrap_the_feed_in_a_folder() {
     let (clean, mut case) = (converted(&Case::new()), Case::new());
     fs::rename(case.feed.join("stops.txt"), case.feed.join("Stops.TXT")).unwrap();
-    zip(&mut case, &["__MACOSX/", "2027/", "2027/old/"]);
+    case.zip(&["__MACOSX/", "2027/", "2027/old/"]);
     assert_eq!(converted(&case), clean);
     assert!(
         case.json("manifest.json")["created_at"]
@@ -195,19 +195,56 @@ fn a_zip_file_may_wrap_the_feed_in_a_folder() {
 #[test]
 fn damaged_ambiguous_and_explosive_zip_files_are_refused() {
     let mut two_feeds = Case::new();
-    zip(&mut two_feeds, &["bus/", "rail/"]);
+    two_feeds.zip(&["bus/", "rail/"]);
     two_feeds
         .run(&[])
         .assert(1, "several feeds, in \"bus\" and \"rail\"");
 
     let mut cut = Case::new();
-    zip(&mut cut, &[""]);
+    cut.zip(&[""]);
     fs::write(&cut.feed, &fs::read(&cut.feed).unwrap()[..900]).unwrap();
     cut.run(&[]).assert(1, "the zip file is damaged");
 
     let mut bomb = Case::new();
     bomb.write("stop_times.txt", vec![b'\n'; 17_000_000]);
-    zip(&mut bomb, &[""]);
+    bomb.zip(&[""]);
     bomb.run(&[])
         .assert(1, "over the limit of 200 times its packed size");
+}
+
+#[test]
+fn a_large_zipped_table_is_read_whole_and_checked() {
+    let clean = converted(&Case::new());
+    let mut case = Case::new();
+    case.edit("stop_times.txt", |text| {
+        text.replace('\n', &format!("{}\n", " ".repeat(50_001)))
+    });
+    case.zip(&[""]);
+    assert_eq!(converted(&case), clean);
+
+    let mut bytes = fs::read(&case.feed).unwrap();
+    let name = bytes
+        .windows(14)
+        .position(|name| name == b"stop_times.txt")
+        .unwrap();
+    bytes[name + 900] ^= 1;
+    fs::write(&case.feed, bytes).unwrap();
+    assert_eq!(case.run(&[]).code, Some(1));
+}
+
+#[test]
+fn dates_and_stations_may_be_written_as_decimals() {
+    let case = Case::named("platforms-of-one-station");
+    case.edit("calendar.txt", |text| {
+        text.replace("20270301", "20270301.0")
+    });
+    case.edit("stops.txt", |text| {
+        text.replace("S,Birch", "7,Birch").replace(",S\n", ",7.0\n")
+    });
+    case.write(
+        "transfers.txt",
+        "from_stop_id,to_stop_id,transfer_type,min_transfer_time\n7,7,2.0,300.0\n",
+    );
+    case.convert(&["--date", "2027-03-01"]);
+    assert_eq!(case.transfers(), ["B D 300", "D B 300"]);
 }

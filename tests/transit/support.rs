@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use mapwright::raptor::{File, Route, Stop};
+use mapwright::raptor::{File, Route, Seconds, Stop};
 use mapwright::verify::{self, Input};
 use serde_json::Value;
+use zip::write::SimpleFileOptions;
 
 use crate::common;
 
@@ -64,12 +66,8 @@ pub fn snapshot(root: &Path) -> BTreeMap<String, Vec<u8>> {
 
 #[track_caller]
 pub fn assert_strictly_valid(dataset: &Path) {
-    assert_eq!(
-        verify::validate(&Input::open(dataset).unwrap())
-            .unwrap()
-            .findings,
-        []
-    );
+    let report = verify::validate(&Input::open(dataset).unwrap()).unwrap();
+    assert!(report.is_strictly_valid(), "{:?}", report.findings);
 }
 
 /// The count of a summary's notes with this code.
@@ -90,6 +88,15 @@ pub struct Case {
 
 impl Case {
     pub fn new() -> Self {
+        Case::copy_of("corpus/samples/harbour-gtfs")
+    }
+
+    /// With a feed from corpus/cases/gtfs.
+    pub fn named(name: &str) -> Self {
+        Case::copy_of(&format!("corpus/cases/gtfs/{name}"))
+    }
+
+    fn copy_of(folder: &str) -> Self {
         let root = tempfile::tempdir().unwrap();
         let case = Case {
             feed: root.path().join("feed"),
@@ -97,10 +104,44 @@ impl Case {
             root,
         };
         fs::create_dir(&case.feed).unwrap();
-        snapshot(&common::project("corpus/samples/harbour-gtfs"))
-            .into_iter()
-            .for_each(|(name, bytes)| case.write(&name, bytes));
+        for (name, bytes) in snapshot(&common::project(folder)) {
+            case.write(&name, bytes);
+        }
         case
+    }
+
+    /// Runs `mapwright journey` on the dataset.
+    pub fn journey(&self, from: &str, to: &str, at: &str, args: &[&str]) -> Outcome {
+        let mut command = common::mapwright();
+        command.arg("journey").arg(&self.output);
+        outcome(
+            command
+                .args(["--from", from, "--to", to, "--at", at])
+                .args(args),
+        )
+    }
+
+    /// The arrival of each journey that is found, from the fewest changes on.
+    #[track_caller]
+    pub fn arrivals(&self, from: &str, to: &str, at: &str, args: &[&str]) -> Vec<String> {
+        let outcome = self.journey(from, to, at, &[args, &["--json"]].concat());
+        outcome.assert(0, "");
+        let answer: Value = serde_json::from_str(&outcome.stdout).unwrap();
+        let arrival =
+            |journey: &Value| Seconds(journey["arrival"].as_i64().unwrap() as i32).to_string();
+        answer["journeys"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(arrival)
+            .collect()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.stops("stops.bin")
+            .into_iter()
+            .map(|stop| stop.name)
+            .collect()
     }
 
     pub fn write(&self, table: &str, bytes: impl AsRef<[u8]>) {
@@ -112,6 +153,21 @@ impl Case {
             table,
             edit(&fs::read_to_string(self.feed.join(table)).unwrap()),
         );
+    }
+
+    /// Replaces the feed's folder by a zip file that has its tables in each of these folders. All dates are 1980.
+    pub fn zip(&mut self, folders: &[&str]) {
+        let tables = snapshot(&self.feed);
+        self.feed.set_extension("zip");
+        let mut zip = zip::ZipWriter::new(fs::File::create(&self.feed).unwrap());
+        for folder in folders {
+            for (name, bytes) in &tables {
+                zip.start_file(format!("{folder}{name}"), SimpleFileOptions::default())
+                    .unwrap();
+                zip.write_all(bytes).unwrap();
+            }
+        }
+        zip.finish().unwrap();
     }
 
     pub fn run(&self, args: &[&str]) -> Outcome {

@@ -1,12 +1,13 @@
 //! The JSON files for people and for other tools. Those of a timetable have the reference converter's keys.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::plan::{Plan, Timetable};
 use super::routes::PlannedRoute;
+use crate::format::raptor::metadata::GtfsIds;
 use crate::format::raptor::{Index, Route, RouteId, Routes, Seconds, Stop, StopId, Stops, TripId};
 
 pub(super) fn routes<'a>(
@@ -104,44 +105,27 @@ pub(super) fn index(index: &Index) -> Value {
     })
 }
 
-/// gtfs_ids.json: the GTFS id behind each id of a dataset, in all its periods.
-#[derive(Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(super) struct GtfsIds<'a> {
-    /// The version of this layout: 1.
-    version: u32,
-    /// `stop_id` by stop id.
-    stops: BTreeMap<u32, &'a str>,
-    /// `route_id` by route id. A line has a route for each of its stop patterns.
-    routes: BTreeMap<u32, &'a str>,
-    /// `trip_id` by trip id. A trip with frequencies has an id for each departure.
-    trips: BTreeMap<u32, &'a str>,
-}
-
-impl<'a> GtfsIds<'a> {
-    pub fn of(plan: &'a Plan) -> Self {
-        let routes = plan
-            .timetables
-            .iter()
-            .flat_map(|timetable| &timetable.routes);
-        let departures = plan.patterns.iter().flat_map(|pattern| &pattern.departures);
-        GtfsIds {
-            version: 1,
-            stops: (0..)
-                .zip(&plan.feed.stops)
-                .map(|(id, stop)| (id, stop.id.as_str()))
-                .collect(),
-            routes: routes
-                .map(|route| (route.id.0, plan.line(route).id.as_str()))
-                .collect(),
-            trips: departures
-                .map(|run| (run.id.0, plan.feed.trips[run.trip as usize].id.as_str()))
-                .collect(),
-        }
+pub(super) fn gtfs_ids(plan: &Plan) -> GtfsIds<'_> {
+    let stops = || (0..).zip(&plan.feed.stops);
+    let routes = plan
+        .timetables
+        .iter()
+        .flat_map(|timetable| &timetable.routes);
+    let departures = plan.patterns.iter().flat_map(|pattern| &pattern.departures);
+    let platforms = stops().filter(|(_, stop)| !stop.parent.is_empty());
+    GtfsIds {
+        version: 1,
+        stops: stops()
+            .map(|(id, stop)| (id, Cow::from(&stop.id)))
+            .collect(),
+        routes: routes
+            .map(|route| (route.id.0, Cow::from(&plan.line(route).id)))
+            .collect(),
+        trips: departures
+            .map(|run| (run.id.0, Cow::from(&plan.feed.trips[run.trip as usize].id)))
+            .collect(),
+        stations: platforms
+            .map(|(id, stop)| (id, Cow::from(&stop.parent)))
+            .collect(),
     }
-}
-
-#[test]
-fn schema_is_current() {
-    crate::testing::assert_schema::<GtfsIds<'_>>("raptor-gtfs-ids");
 }

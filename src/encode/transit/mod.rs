@@ -1,7 +1,7 @@
 //! Builds a RAPTOR dataset from a GTFS feed.
 //!
-//! Every trip keeps all its stops. Trips are grouped into one route for each line and stop pattern, and split further
-//! until none overtakes another, which is what a router's search assumes.
+//! Every trip keeps all the stops at which it can be used. Trips are grouped into one route for each line and stop
+//! pattern, and split further until none overtakes another, which is what a router's search assumes.
 //!
 //! ```
 //! use mapwright::transit::{self, Settings};
@@ -17,28 +17,41 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod distance;
+// `plan` decides everything, and `output` writes it. First `periods` or `dates` choose the services of each
+// timetable. Then a trip becomes a `course`, that becomes `rows`, those are grouped into `patterns`, and each
+// pattern is dealt into `routes`. `transfers` adds the walks.
+mod course;
+mod dates;
+mod days;
+mod edition;
+mod holidays;
 mod json;
+#[cfg(feature = "pipeline")]
+pub(crate) mod options;
 mod output;
+mod patterns;
 mod periods;
 mod plan;
 mod profile;
 mod routes;
+mod rows;
 mod settings;
 mod summary;
-mod timing;
 mod traces;
 mod transfers;
 
-#[cfg(feature = "pipeline")]
-pub(crate) use settings::parse_date;
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+pub(crate) use settings::today;
 pub use settings::{OutputFormat, Settings, StopsVersion};
-pub use summary::{Days, Note, PeriodSummary, Summary};
+pub use summary::{Days, NotRunning, Note, PeriodSummary, Summary};
 
 use self::plan::Plan;
 use crate::error::Result;
 use crate::format::raptor::folder::StagedDataset;
-use crate::progress::Progress;
+use crate::progress::{Progress, WAITING_FOR_LOCK};
 
 /// Converts the feed and replaces the dataset in the output folder. After an error, the previous dataset is still
 /// whole. Other files in that folder are kept.
@@ -57,8 +70,8 @@ pub(crate) fn stage(
     progress: &dyn Progress,
 ) -> Result<(StagedDataset, Summary)> {
     let plan = Plan::new(settings, progress)?;
-    let mut dataset = StagedDataset::create(&settings.output)?;
-    let bytes = output::write(&plan, settings, &mut dataset, progress)?;
+    let mut dataset = claim(&settings.output, progress)?;
+    let bytes = output::write(&plan, &mut dataset, progress)?;
     Ok((
         dataset,
         Summary {
@@ -66,4 +79,21 @@ pub(crate) fn stage(
             ..plan.summary()
         },
     ))
+}
+
+/// Two runs for one output take turns. The one that has to wait says so.
+fn claim(output: &Path, progress: &dyn Progress) -> Result<StagedDataset> {
+    /// Far longer than it takes to get a lock that is free.
+    const PATIENCE: Duration = Duration::from_millis(500);
+
+    std::thread::scope(|scope| {
+        // The sender is dropped on the way out, which ends the watch.
+        let (_claiming, claimed) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            if claimed.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                progress.stage(WAITING_FOR_LOCK, 1);
+            }
+        });
+        StagedDataset::create(output)
+    })
 }

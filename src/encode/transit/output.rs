@@ -3,23 +3,28 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use jiff::Timestamp;
+use jiff::civil::Date;
+use rayon::prelude::*;
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::json::{self, GtfsIds};
 use super::plan::{Plan, Timetable};
-use super::{Days, OutputFormat, Settings};
+use super::{Days, OutputFormat, edition, json};
 use crate::error::{Error, Result};
-use crate::format::raptor::folder::StagedDataset;
+use crate::format::raptor::folder::{StagedDataset, catalogue_in};
 use crate::format::raptor::metadata::{
-    self, Catalogue, LinesEntry, Manifest, Origin, Output, PeriodEntry, SCHEMA_VERSION, Stats,
-    Validity,
+    self, Catalogue, DAY_NAMES, LinesEntry, Manifest, Origin, Output, PeriodEntry, SCHEMA_VERSION,
+    Stats, Usage, Validity,
 };
 use crate::format::raptor::names::{self, CATALOGUE, GTFS_IDS, MANIFEST};
 use crate::format::raptor::write::{self, Times};
 use crate::format::raptor::{Index, Kind};
 use crate::limits::raptor::FILE_BYTES;
 use crate::progress::Progress;
+
+/// Timetables that are encoded at the same time. Each is held in memory twice: as records and as bytes.
+const AT_ONCE: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Layout {
@@ -53,36 +58,113 @@ impl Layout {
 /// Returns the number of bytes written.
 pub(super) fn write(
     plan: &Plan,
-    settings: &Settings,
     dataset: &mut StagedDataset,
     progress: &dyn Progress,
 ) -> Result<u64> {
     let layout = match plan.days {
-        _ if settings.flat => Layout::Flat,
-        Days::Split => Layout::Nested,
+        _ if plan.settings.flat => Layout::Flat,
+        Days::Split | Days::Dates => Layout::Nested,
         Days::Merged | Days::Date(_) => Layout::Single,
     };
     progress.stage("Writing the dataset", plan.timetables.len() as u64);
     let mut writer = Writer {
         plan,
-        settings,
         layout,
+        created: plan
+            .epoch
+            .or(plan.feed.modified)
+            .unwrap_or_else(Timestamp::now),
         dataset,
         bytes: 0,
     };
-    let mut periods = Vec::new();
-    for timetable in &plan.timetables {
-        periods.push(writer.timetable(timetable)?);
-        progress.advance(1);
-    }
-    writer.catalogue(periods)?;
+
+    let (periods, ids) = rayon::join(
+        || writer.timetables(progress),
+        || to_json(plan, &json::gtfs_ids(plan)),
+    );
+    let periods = periods?;
+    let lines = writer.lines()?;
+    writer.file(GTFS_IDS, &ids?)?;
+    writer.catalogue(periods, lines)?;
     Ok(writer.bytes)
+}
+
+fn to_json(plan: &Plan, value: &impl Serialize) -> Result<Vec<u8>> {
+    let mut text = Capped(Vec::new());
+    let written = serde_json::to_writer_pretty(&mut text, value)
+        .map_err(io::Error::from)
+        .and_then(|()| writeln!(text));
+    written
+        .map(|()| text.0)
+        .map_err(Error::io("write", &plan.settings.output))
+}
+
+/// The files of one timetable, binary ones first.
+struct Encoded {
+    files: Vec<EncodedFile>,
+    stats: Stats,
+}
+
+struct EncodedFile {
+    kind: Kind,
+    extension: &'static str,
+    bytes: Vec<u8>,
+    sha256: String,
+}
+
+fn encode(plan: &Plan, timetable: &Timetable) -> Result<Encoded> {
+    let settings = &plan.settings;
+    let routes = plan.routes(timetable);
+    let stops = plan.stops(&routes);
+    let index = (!settings.no_index).then(|| Index::of(&routes, &stops));
+
+    let mut files = Vec::new();
+    let mut add = |kind, extension, bytes: Vec<u8>| {
+        let sha256 = metadata::sha256(&bytes);
+        files.push(EncodedFile {
+            kind,
+            extension,
+            bytes,
+            sha256,
+        });
+    };
+    if settings.format != OutputFormat::Json {
+        let times = if settings.compression {
+            Times::Deltas
+        } else {
+            Times::Absolute
+        };
+        add(Kind::Routes, "bin", write::routes(&routes, times)?);
+        add(Kind::Stops, "bin", write::stops(&stops)?);
+        if let Some(index) = &index {
+            add(Kind::Index, "bin", write::index(index)?);
+        }
+    }
+    if settings.format != OutputFormat::Binary || settings.debug_json {
+        add(
+            Kind::Routes,
+            "json",
+            to_json(plan, &json::routes(plan, timetable, &routes))?,
+        );
+        add(
+            Kind::Stops,
+            "json",
+            to_json(plan, &json::stops(plan, &stops))?,
+        );
+        if let Some(index) = &index {
+            add(Kind::Index, "json", to_json(plan, &json::index(index))?);
+        }
+    }
+    Ok(Encoded {
+        files,
+        stats: metadata::stats(Some(&routes), Some(&stops)),
+    })
 }
 
 struct Writer<'a> {
     plan: &'a Plan,
-    settings: &'a Settings,
     layout: Layout,
+    created: Timestamp,
     dataset: &'a mut StagedDataset,
     bytes: u64,
 }
@@ -93,79 +175,72 @@ impl Writer<'_> {
         self.dataset.write(path, bytes)
     }
 
-    fn json(&self, value: &impl Serialize) -> Result<Vec<u8>> {
-        let mut text = Capped(Vec::new());
-        let written = serde_json::to_writer_pretty(&mut text, value)
-            .map_err(io::Error::from)
-            .and_then(|()| writeln!(text));
-        written
-            .map(|()| text.0)
-            .map_err(Error::io("write", &self.settings.output))
+    fn timetables(&mut self, progress: &dyn Progress) -> Result<Vec<PeriodEntry>> {
+        let plan = self.plan;
+        let mut periods = Vec::new();
+        for batch in plan
+            .timetables
+            .chunks(rayon::current_num_threads().min(AT_ONCE))
+        {
+            let encoded: Vec<_> = batch
+                .par_iter()
+                .map(|timetable| encode(plan, timetable))
+                .collect();
+            for (timetable, encoded) in batch.iter().zip(encoded) {
+                periods.push(self.timetable(timetable, encoded?)?);
+                progress.advance(1);
+            }
+        }
+        Ok(periods)
     }
 
-    fn timetable(&mut self, timetable: &Timetable) -> Result<PeriodEntry> {
-        let (plan, settings, period) = (self.plan, self.settings, &timetable.period);
-        let routes = plan.routes(timetable);
-        let stops = plan.stops(&routes, settings.stops_version);
-        let index = (!settings.no_index).then(|| Index::of(&routes, &stops));
-        let (mut files, mut outputs) = (BTreeMap::new(), BTreeMap::new());
-        let mut add = |writer: &mut Self, kind: Kind, extension: &str, bytes: Vec<u8>| {
-            let path = writer.layout.path(&period.name, kind, extension);
+    fn timetable(
+        &mut self,
+        Timetable { period, .. }: &Timetable,
+        encoded: Encoded,
+    ) -> Result<PeriodEntry> {
+        let mut files = BTreeMap::new();
+        let mut outputs = BTreeMap::new();
+        let mut checksums = BTreeMap::new();
+        for EncodedFile {
+            kind,
+            extension,
+            bytes,
+            sha256,
+        } in encoded.files
+        {
+            let path = self.layout.path(&period.name, kind, extension);
+            self.file(&path, &bytes)?;
             files
                 .entry(kind.stem().to_owned())
                 .or_insert_with(|| Some(path.clone()));
+            checksums.insert(path.clone(), Output::Checksum(sha256.clone()));
             outputs.insert(
-                path.clone(),
+                path,
                 Output::Described {
-                    sha256: metadata::sha256(&bytes),
+                    sha256,
                     size: Some(bytes.len() as u64),
                 },
             );
-            writer.file(&path, &bytes)
-        };
-        if settings.format != OutputFormat::Json {
-            let times = if settings.compression {
-                Times::Deltas
-            } else {
-                Times::Absolute
-            };
-            add(self, Kind::Routes, "bin", write::routes(&routes, times)?)?;
-            add(self, Kind::Stops, "bin", write::stops(&stops)?)?;
-            if let Some(index) = &index {
-                add(self, Kind::Index, "bin", write::index(index)?)?;
-            }
         }
-        if settings.format != OutputFormat::Binary || settings.debug_json {
-            add(
-                self,
-                Kind::Routes,
-                "json",
-                self.json(&json::routes(plan, timetable, &routes))?,
-            )?;
-            add(
-                self,
-                Kind::Stops,
-                "json",
-                self.json(&json::stops(plan, &stops))?,
-            )?;
-            if let Some(index) = &index {
-                add(self, Kind::Index, "json", self.json(&json::index(index))?)?;
-            }
-        }
-        let stats = metadata::stats(Some(&routes), Some(&stops));
         if self.layout != Layout::Flat {
-            self.manifest(&period.name, &outputs, &stats)?;
+            self.manifest(&period.name, &outputs, &encoded.stats)?;
         }
+
+        let texts = |dates: &[Date]| dates.iter().map(Date::to_string).collect();
+        let weekdays = (0..7).filter(|&day| period.weekdays[day]);
         Ok(PeriodEntry {
             name: period.name.clone(),
             description: Some(period.description.clone()),
-            extra_dates: period.extra_dates.iter().map(ToString::to_string).collect(),
+            usage: Usage {
+                dates: texts(&period.dates),
+                weekdays: weekdays.map(|day| DAY_NAMES[day].to_owned()).collect(),
+                extra_dates: texts(&period.extra_dates),
+            },
+            not_running: json!(period.not_running),
             files,
-            checksums: outputs
-                .into_iter()
-                .map(|(path, output)| (path, Output::Checksum(output.sha256().into())))
-                .collect(),
-            stats: Some(stats),
+            checksums,
+            stats: Some(encoded.stats),
         })
     }
 
@@ -175,14 +250,14 @@ impl Writer<'_> {
         outputs: &BTreeMap<String, Output>,
         stats: &Stats,
     ) -> Result<()> {
-        let (feed, settings) = (&self.plan.feed, self.settings);
+        let Plan { feed, settings, .. } = self.plan;
         let mut inputs = json!({
             "gtfs_path": self.feed_name(),
             "gtfs_stats": {
                 "stops": feed.stops.len(),
                 "routes": feed.lines.len(),
                 "trips": feed.trips.len(),
-                "stop_times": feed.stop_time_rows,
+                "stop_times": feed.stop_times.rows,
             },
         });
         let mut path = MANIFEST.to_owned();
@@ -199,58 +274,86 @@ impl Writer<'_> {
                 .map(|(path, output)| (names::split(path).1.to_owned(), output.clone()))
                 .collect(),
             stats: Some(stats.clone()),
-            build: json!({"tool": "mapwright", "platform": std::env::consts::OS, "timestamp": self.plan.created.as_second()}),
+            build: json!({"tool": "mapwright", "platform": std::env::consts::OS, "timestamp": self.created.as_second()}),
             config: json!({
                 "compression": settings.compression,
-                "split_by_periods": settings.is_split(),
+                "split_by_periods": settings.has_periods(),
+                "split_by_dates": settings.split_by_dates,
+                "exact": settings.exact,
                 "gen_transfers": settings.gen_transfers,
                 "speed_walk": settings.speed_walk,
                 "transfer_cutoff": settings.transfer_cutoff,
                 "date": settings.date,
             }),
         };
-        self.file(&path, &self.json(&manifest)?)
+        self.file(&path, &to_json(self.plan, &manifest)?)
     }
 
-    fn catalogue(&mut self, periods: Vec<PeriodEntry>) -> Result<()> {
-        let mut lines_entry = None;
-        if let Some(lines) = &self.plan.lines {
-            let file = if self.layout == Layout::Flat {
-                "raptor/lines.bin"
-            } else {
-                "lines.bin"
-            };
-            self.file(file, &write::lines(lines)?)?;
-            lines_entry = Some(LinesEntry {
-                file: file.into(),
-                coord_scale: Some(lines.scale),
-            });
+    fn lines(&mut self) -> Result<Option<LinesEntry>> {
+        let Some(lines) = &self.plan.lines else {
+            return Ok(None);
+        };
+        let file = if self.layout == Layout::Flat {
+            "raptor/lines.bin"
+        } else {
+            "lines.bin"
+        };
+        self.file(file, &write::lines(lines)?)?;
+        Ok(Some(LinesEntry {
+            file: file.into(),
+            coord_scale: Some(lines.scale),
+        }))
+    }
+
+    fn catalogue(&mut self, periods: Vec<PeriodEntry>, lines: Option<LinesEntry>) -> Result<()> {
+        let Plan {
+            feed,
+            settings,
+            epoch,
+            ..
+        } = self.plan;
+        let edition = epoch.unwrap_or_else(|| {
+            edition::of(feed, self.created, catalogue_in(&settings.output).as_ref())
+        });
+        let mut input = json!({"gtfs_path": self.feed_name()});
+        if let Some(fingerprint) = edition::fingerprint(feed) {
+            input[edition::FINGERPRINT] = fingerprint.into();
         }
-        self.file(GTFS_IDS, &self.json(&GtfsIds::of(self.plan))?)?;
+
         let catalogue = Catalogue {
             schema_version: SCHEMA_VERSION,
-            stops_schema_version: Some(self.settings.stops_version.format().version()),
-            origin: self.origin(),
-            input: json!({"gtfs_path": self.feed_name()}),
+            stops_schema_version: Some(settings.stops_version.format().version()),
+            origin: Origin {
+                edition: Some(format!("{edition:.0}")),
+                ..self.origin()
+            },
+            input,
             layout: Some(self.layout.name().into()),
-            lines: lines_entry,
+            lines,
             gtfs_ids: Some(GTFS_IDS.into()),
             validity: self.validity(),
+            timezone: json!(feed.time_zone),
+            compression: if settings.compression {
+                Value::Null
+            } else {
+                false.into()
+            },
             periods,
         };
-        self.file(CATALOGUE, &self.json(&catalogue)?)
+        self.file(CATALOGUE, &to_json(self.plan, &catalogue)?)
     }
 
     fn origin(&self) -> Origin {
         Origin {
             tool_version: Some(env!("CARGO_PKG_VERSION").into()),
-            created_at: Some(format!("{:.0}", self.plan.created)),
+            created_at: Some(format!("{:.0}", self.created)),
+            edition: None,
         }
     }
 
     /// Without its folder, which would make the bytes depend on where the feed was.
     fn feed_name(&self) -> String {
-        let path = &self.settings.feed;
+        let path = &self.plan.settings.feed;
         path.file_name()
             .unwrap_or(path.as_os_str())
             .to_string_lossy()
@@ -261,6 +364,14 @@ impl Writer<'_> {
         let feed = &self.plan.feed;
         let (source, (first, last)) = match (self.plan.days, feed.about.days) {
             (Days::Date(date), _) => ("calendar", (date, date)),
+            (Days::Dates, _) => {
+                let dates = self
+                    .plan
+                    .timetables
+                    .iter()
+                    .flat_map(|timetable| &timetable.period.dates);
+                ("calendar", (*dates.clone().min()?, *dates.max()?))
+            }
             (_, Some(days)) => ("feed_info", days),
             (_, None) => ("calendar", feed.calendar.span()?),
         };

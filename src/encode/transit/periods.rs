@@ -1,109 +1,168 @@
 //! Decides which services each timetable of a dataset holds.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use jiff::civil::Date;
 
-use super::profile::{Profile, Rule, Unmatched};
-use crate::error::{Error, Place, Result};
-use crate::ingest::gtfs::calendar::{Service, Week, day_of_week};
+use super::NotRunning;
+use super::days::{Runs, ServiceDays, dates_between};
+use super::holidays::{self, Holidays};
+use super::profile::{Definition, Profile, Unmatched};
+use crate::error::Result;
+use crate::format::raptor::names::{OTHER, UNSPLIT};
+use crate::ingest::gtfs::calendar::{Week, day_of_week};
 use crate::ingest::gtfs::notes::{self, Notes};
-use crate::ingest::gtfs::{CALENDAR_DATES, Feed, TRIPS};
-use crate::limits::gtfs::CALENDAR_STEPS;
+use crate::ingest::gtfs::{CALENDAR, Feed, TRIPS};
+use crate::limits::gtfs::{DATES, SURVEY_STEPS};
 use crate::text::quoted;
 
-const UNSPLIT: &str = "all";
-const OTHER: &str = "other";
+/// The share of trips that may be missing on a typical day before a period gets a warning. A few always are,
+/// such as those that only run on Fridays.
+const TOLERATED_PERCENT: u64 = 10;
 
-/// Dates that run the timetable of another kind of day, and the day of the week that they count as.
-type Holidays = BTreeMap<Date, usize>;
-
+#[derive(Default)]
 pub(super) struct Period {
     pub name: String,
     pub description: String,
-    /// Whether it holds each service of the feed.
-    pub services: Vec<bool>,
+    /// What it holds of each service of the feed.
+    pub services: Vec<Runs>,
+    /// Only in a dataset that is split by dates.
+    pub dates: Vec<Date>,
+    pub weekdays: Week<bool>,
     pub extra_dates: Vec<Date>,
+    pub not_running: Option<NotRunning>,
+    /// Departures with the same stops and times are written once.
+    pub drops_copies: bool,
 }
 
 impl Period {
-    fn new(name: &str, description: String, services: Vec<bool>) -> Self {
+    pub fn new(name: &str, description: String, services: Vec<Runs>) -> Self {
         Period {
             name: name.into(),
             description,
             services,
-            extra_dates: Vec::new(),
+            ..Period::default()
         }
     }
 
-    pub fn merged(feed: &Feed) -> Self {
-        Period::new(
+    pub fn merged(days: &ServiceDays<'_>) -> Self {
+        let mut period = Period::new(
             UNSPLIT,
             "All service days, merged".into(),
-            vec![true; feed.calendar.services.len()],
-        )
+            days.reach.clone(),
+        );
+        period.survey(days, &surveyed_dates(days, 1));
+        period
     }
 
-    pub fn of_date(feed: &Feed, date: Date) -> Self {
-        let services = feed
-            .calendar
-            .services
-            .iter()
-            .map(|service| service.runs_on(date));
-        Period::new(UNSPLIT, format!("Service on {date}"), services.collect())
+    pub fn of_date(days: &ServiceDays<'_>, date: Date) -> Self {
+        Period::new(UNSPLIT, format!("Service on {date}"), days.on(date))
     }
+
+    /// Goes through the dates on which the period is used: takes in the trips of the nights before them, and counts
+    /// its trips that do not run.
+    fn survey(&mut self, days: &ServiceDays<'_>, dates: &[Date]) {
+        let own =
+            Vec::from_iter((0..self.services.len()).filter(|&index| self.services[index].has(0)));
+        let all: u64 = own.iter().map(|&index| days.departures[index]).sum();
+
+        let mut missing = Vec::new();
+        for &date in dates {
+            let services = days.on(date);
+            let idle = own.iter().filter(|&&index| !services[index].has(0));
+            let count: u64 = idle.map(|&index| days.departures[index]).sum();
+            // A day without any of them lies outside the period's season.
+            if count == all {
+                continue;
+            }
+            missing.push((count, date));
+            for (held, runs) in self.services.iter_mut().zip(services) {
+                held.add(runs.nights());
+            }
+        }
+
+        missing.sort_by_key(|&(count, date)| (count, std::cmp::Reverse(date)));
+        self.not_running = missing.last().map(|&(worst_day, worst_date)| NotRunning {
+            of: all,
+            typical_day: missing[missing.len() / 2].0,
+            worst_day,
+            worst_date,
+        });
+    }
+}
+
+/// The feed's dates, or as many from the first on as can be gone through for so many periods.
+fn surveyed_dates(days: &ServiceDays<'_>, periods: usize) -> Vec<Date> {
+    let Some((first, last)) = days.feed.calendar.span() else {
+        return Vec::new();
+    };
+    let steps_per_date = days.feed.calendar.steps_per_date().max(1) * periods as u64;
+    let affordable = (SURVEY_STEPS / steps_per_date).max(7) as usize;
+    dates_between(first, last)
+        .take(affordable.min(DATES))
+        .collect()
 }
 
 /// A period holds every service that runs on any of its dates. Those are the dates with its days of the week, except
 /// that a holiday counts as the day whose timetable it runs. Otherwise one Monday with a Sunday timetable would put
 /// the Sunday trips into every weekday.
 pub(super) fn split(
-    feed: &Feed,
+    days: &ServiceDays<'_>,
     path: &Path,
     profile: &Profile,
     notes: &Notes,
 ) -> Result<Vec<Period>> {
-    let services = &feed.calendar.services;
-    let mut trips = vec![0; services.len()];
-    feed.trips
-        .iter()
-        .for_each(|trip| trips[trip.service.get()] += 1);
-    let holidays = holidays(services, &trips, path)?;
-    let days: Vec<_> = services
-        .iter()
-        .map(|service| running_days(service, &holidays))
-        .collect();
+    let feed = days.feed;
+    let holidays = holidays::find(feed, path)?;
+    let services = feed.calendar.services.iter();
+    let running_days =
+        Vec::from_iter(services.map(|service| holidays::running_days(service, &holidays)));
+    let dates = surveyed_dates(days, profile.periods.len());
 
-    let period = |rule: &Rule| {
-        let held = services
-            .iter()
-            .zip(&days)
-            .map(|(service, days)| rule.matches(&service.id, days));
-        let is_extra = |&(&date, &day): &(&Date, &usize)| {
-            rule.days
-                .is_some_and(|days| days[day] && !days[day_of_week(date)])
+    let mut periods = Vec::new();
+    let held = profile.select(&feed.calendar, &running_days, notes)?;
+    for (definition, held) in profile.periods.iter().zip(held) {
+        let services = held.into_iter().map(Runs::same_day).collect();
+        let mut period = Period {
+            weekdays: definition.weekdays().unwrap_or_default(),
+            extra_dates: extra_dates(definition, &holidays),
+            drops_copies: definition.has_rules,
+            ..Period::new(&definition.name, definition.description.clone(), services)
         };
-        Period {
-            extra_dates: holidays
-                .iter()
-                .filter(is_extra)
-                .map(|(&date, _)| date)
-                .collect(),
-            ..Period::new(&rule.name, rule.description.clone(), held.collect())
-        }
-    };
-    let mut periods: Vec<_> = profile.rules.iter().map(period).collect();
-    note_rare_days(feed, profile, &periods, notes);
+        let own_dates = dates.iter().filter(|date| {
+            let day = holidays.get(date).copied().unwrap_or(day_of_week(**date));
+            definition.is_for(**date, day)
+        });
+        period.survey(days, &Vec::from_iter(own_dates.copied()));
+        note_not_running(&period, notes);
+        periods.push(period);
+    }
 
-    let unmatched: Vec<_> = (0..services.len())
-        .map(|index| !periods.iter().any(|period| period.services[index]))
-        .collect();
-    if profile.unmatched == Unmatched::Warn {
+    note_rare_days(feed, &periods, notes);
+    place_unmatched(feed, profile.unmatched, &mut periods, notes);
+    Ok(periods)
+}
+
+fn extra_dates(definition: &Definition, holidays: &Holidays) -> Vec<Date> {
+    let days = definition.weekdays().unwrap_or_default();
+    let is_extra = |&(&date, &day): &(&Date, &usize)| days[day] && !days[day_of_week(date)];
+    holidays
+        .iter()
+        .filter(is_extra)
+        .map(|(&date, _)| date)
+        .collect()
+}
+
+fn place_unmatched(feed: &Feed, choice: Unmatched, periods: &mut Vec<Period>, notes: &Notes) {
+    let services = &feed.calendar.services;
+    let is_unmatched = |index: usize| !periods.iter().any(|period| period.services[index].has(0));
+    let unmatched = Vec::from_iter((0..services.len()).map(is_unmatched).map(Runs::same_day));
+
+    if choice == Unmatched::Warn {
         for trip in feed
             .trips
             .iter()
-            .filter(|trip| unmatched[trip.service.get()])
+            .filter(|trip| unmatched[trip.service.get()].is_any())
         {
             let service = || format!("service_id {}", quoted(&services[trip.service.get()].id));
             notes.add(notes::UNMATCHED_SERVICE, TRIPS, Some(trip.row), 1, service);
@@ -112,118 +171,50 @@ pub(super) fn split(
         .iter_mut()
         .find(|period| period.name.eq_ignore_ascii_case(OTHER))
     {
-        other
-            .services
-            .iter_mut()
-            .zip(unmatched)
-            .for_each(|(held, unmatched)| *held |= unmatched);
-    } else if unmatched.contains(&true) {
-        periods.push(Period::new(
-            OTHER,
-            "Services that no other period holds".into(),
-            unmatched,
-        ));
-    }
-    Ok(periods)
-}
-
-fn running_days(service: &Service, holidays: &Holidays) -> Week<bool> {
-    let mut days = service.days_by_weekday(holidays).map(|count| count > 0);
-    for (&date, &day) in holidays {
-        days[day] |= service.runs_on(date);
-    }
-    days
-}
-
-/// Among the dates of calendar_dates.txt, those on which more trips belong to another kind of day than to their own.
-fn holidays(services: &[Service], trips: &[u64], path: &Path) -> Result<Holidays> {
-    let dates: BTreeSet<Date> = services
-        .iter()
-        .flat_map(|service| service.exceptions.keys().copied())
-        .collect();
-    let rows: u64 = services
-        .iter()
-        .map(|service| service.seasons.len().max(1) as u64)
-        .sum();
-    if rows.saturating_mul(dates.len() as u64) > CALENDAR_STEPS {
-        let cause = "the feed has too many services and dates to be split into periods";
-        return Err(Error::invalid(
-            &path.join(CALENDAR_DATES),
-            Place::Whole,
-            cause,
-            "Convert one day with --date",
-        ));
-    }
-    let usual: Vec<_> = services.iter().map(usual_days).collect();
-    let counts_as = |date: Date| {
-        let mut votes: Week<u64> = [0; 7];
-        for (index, _) in services
-            .iter()
-            .enumerate()
-            .filter(|(_, service)| service.runs_on(date))
-        {
-            (0..7)
-                .filter(|&day| usual[index][day])
-                .for_each(|day| votes[day] += trips[index]);
+        for (held, runs) in other.services.iter_mut().zip(unmatched) {
+            held.add(runs);
         }
-        let own = day_of_week(date);
-        let own_kind = if own < 5 { 0..5 } else { own..own + 1 };
-        // The last of equals wins, so a timetable for the whole weekend makes the date a Sunday.
-        let best = (0..7).max_by_key(|&day| votes[day])?;
-        own_kind
-            .into_iter()
-            .all(|day| votes[day] < votes[best])
-            .then_some((date, best))
-    };
-    Ok(dates.into_iter().filter_map(counts_as).collect())
+    } else if unmatched.iter().any(|runs| runs.is_any()) {
+        let description = "Services that no other period holds".into();
+        periods.push(Period::new(OTHER, description, unmatched));
+    }
 }
 
-/// The days of the week on which a service runs more than half as often as on its commonest. A feed of two weeks has
-/// too few dates to tell, so a day of calendar.txt that it mostly keeps counts too, and one or two holidays do not.
-fn usual_days(service: &Service) -> Week<bool> {
-    const FEW: i64 = 2;
-    let (counts, planned) = (
-        service.days_by_weekday(&Holidays::new()),
-        service.days_in_seasons(),
-    );
-    let most = counts.into_iter().max().unwrap_or(0);
-    let has_plan = planned.iter().any(|&count| count > 0);
-    std::array::from_fn(|day| match planned[day] {
-        0 => 2 * counts[day] > most && (counts[day] > FEW || !has_plan),
-        planned => 2 * counts[day] > most.min(planned),
-    })
+fn note_not_running(period: &Period, notes: &Notes) {
+    let Some(figures) = period.not_running else {
+        return;
+    };
+    let percent = figures.percent(figures.typical_day);
+    if percent > TOLERATED_PERCENT {
+        let example = || format!("{percent}% of {}", period.name);
+        notes.add(
+            notes::NOT_RUNNING,
+            CALENDAR,
+            None,
+            figures.typical_day,
+            example,
+        );
+    }
 }
 
 /// Counts the trips that a period holds although calendar.txt gives them none of its days.
-fn note_rare_days(feed: &Feed, profile: &Profile, periods: &[Period], notes: &Notes) {
-    let is_rare = |(index, service): (usize, &Service)| {
-        let given = service.days_in_seasons().map(|count| count > 0);
-        let is_foreign =
-            |days: Week<bool>| given.contains(&true) && !(0..7).any(|day| days[day] && given[day]);
-        let mut holders = profile
-            .rules
-            .iter()
-            .zip(periods)
-            .filter(|(_, period)| period.services[index]);
-        holders
-            .find(|(rule, _)| rule.days.is_some_and(is_foreign))
-            .map(|(_, period)| &period.name)
+fn note_rare_days(feed: &Feed, periods: &[Period], notes: &Notes) {
+    let services = &feed.calendar.services;
+    let foreign_period = |index: usize| {
+        let given = services[index].days_in_seasons().map(|count| count > 0);
+        periods.iter().find(|period| {
+            let both_have_days = given.contains(&true) && period.weekdays.contains(&true);
+            let shares_a_day = (0..7).any(|day| period.weekdays[day] && given[day]);
+            period.services[index].has(0) && both_have_days && !shares_a_day
+        })
     };
-    let rare: Vec<_> = feed
-        .calendar
-        .services
-        .iter()
-        .enumerate()
-        .map(is_rare)
-        .collect();
-    for (trip, period) in feed
-        .trips
-        .iter()
-        .filter_map(|trip| Some((trip, rare[trip.service.get()]?)))
-    {
-        let service = &feed.calendar.services[trip.service.get()].id;
-        notes.add(notes::RARE_DAY, TRIPS, Some(trip.row), 1, || {
-            format!("service_id {} in {period}", quoted(service))
-        });
+    let foreign_periods = Vec::from_iter((0..services.len()).map(foreign_period));
+
+    for trip in &feed.trips {
+        if let Some(period) = foreign_periods[trip.service.get()] {
+            let service = &services[trip.service.get()].id;
+            let example = || format!("service_id {} in {}", quoted(service), period.name);
+            notes.add(notes::RARE_DAY, TRIPS, Some(trip.row), 1, example);
+        }
     }
 }

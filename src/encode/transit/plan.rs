@@ -2,31 +2,39 @@
 
 use jiff::Timestamp;
 
+use super::days::{Runs, ServiceDays};
+use super::patterns::{self, Departure, Pattern};
 use super::periods::{self, Period};
 use super::profile::Profile;
-use super::routes::{self, Departure, Pattern, PlannedRoute};
-use super::{Days, Note, PeriodSummary, Settings, StopsVersion, Summary, traces, transfers};
+use super::routes::{self, PlannedRoute};
+use super::{
+    Days, Note, PeriodSummary, Settings, Summary, dates, summary, today, traces, transfers,
+};
 use crate::encode::source_date_epoch;
 use crate::error::{Error, Place, Result};
 use crate::format::raptor::{
     Lines, Route, Routes, Stop, StopId, Stops, StopsFormat, Transfer, Trip,
 };
-use crate::ingest::gtfs::notes::{self, Notes};
-use crate::ingest::gtfs::{self, Feed};
+use crate::ingest::gtfs::notes::{self, Notes, Tally};
+use crate::ingest::gtfs::{self, CALENDAR, Feed};
 use crate::limits::raptor::FILE_BYTES;
 use crate::progress::Progress;
 use crate::text::{byte_size, quoted};
 
 pub(super) struct Plan {
+    /// With the options of the profile.
+    pub settings: Settings,
     pub feed: Feed,
     pub days: Days,
     pub patterns: Vec<Pattern>,
     pub timetables: Vec<Timetable>,
     pub lines: Option<Lines>,
-    pub created: Timestamp,
+    /// `SOURCE_DATE_EPOCH`.
+    pub epoch: Option<Timestamp>,
     /// From each stop.
     transfers: Vec<Vec<Transfer>>,
-    notes: Vec<Note>,
+    dropped_trips: u64,
+    tallies: Vec<Tally>,
 }
 
 pub(super) struct Timetable {
@@ -37,86 +45,76 @@ pub(super) struct Timetable {
 impl Plan {
     pub fn new(settings: &Settings, progress: &dyn Progress) -> Result<Self> {
         settings.check()?;
-        let (encoding, epoch) = (settings.text_encoding()?, source_date_epoch()?);
-        let profile = settings.profile.as_deref().map(Profile::read).transpose()?;
-        let (path, notes) = (&settings.feed, Notes::default());
-        let needs_calendar = settings.date.is_some() || settings.is_split();
-        let feed = gtfs::read(
-            path,
-            gtfs::Options {
-                encoding,
-                shapes: settings.traces,
-                needs_calendar,
-            },
-            &notes,
-            progress,
-        )?;
+        let epoch = source_date_epoch()?;
+        let options = gtfs::Options {
+            encoding: settings.text_encoding()?,
+            shapes: settings.traces,
+            pathways: settings.exact,
+            needs_calendar: settings.date.is_some() || settings.is_split(),
+        };
+        let profile = match &settings.profile {
+            Some(path) => Profile::read(path)?,
+            None => Profile::built_in(),
+        };
+        let notes = Notes::default();
+        let mut feed = gtfs::read(&settings.feed, options, &notes, progress)?;
+        if let Some(last) = feed.last_day().filter(|&last| last < today()) {
+            notes.add(notes::EXPIRED, CALENDAR, None, 1, || {
+                format!("it expired after {last}")
+            });
+        }
 
         progress.stage("Building routes", 1);
-        let (days, periods) = match settings.date {
-            Some(date) => (Days::Date(date), vec![Period::of_date(&feed, date)]),
-            None if settings.is_split() => (
-                Days::Split,
-                periods::split(
-                    &feed,
-                    path,
-                    &profile.unwrap_or_else(Profile::built_in),
-                    &notes,
-                )?,
-            ),
-            None => (Days::Merged, vec![Period::merged(&feed)]),
-        };
-        let services: Vec<_> = periods.iter().map(|period| &period.services[..]).collect();
-        let wanted: Vec<_> = (0..feed.calendar.services.len())
-            .map(|index| services.iter().any(|held| held[index]))
-            .collect();
-        let patterns = routes::patterns(&feed, path, &wanted, settings.frequency_limit, &notes)?;
-        if patterns.iter().all(|pattern| pattern.departures.is_empty()) {
-            return Err(no_trips(&feed, settings, wanted.contains(&true), &notes));
+        let (days, periods) = choose_periods(&feed, settings, &profile, &notes)?;
+        let wanted = services_of(&periods, &feed);
+        let patterns = patterns::collect(&feed, &wanted, settings, &notes)?;
+        if patterns.all.is_empty() {
+            return Err(no_trips(&feed, settings, &wanted, &notes));
         }
-        let routes = routes::plan(&patterns, &services);
-        let mut timetables: Vec<_> = periods
-            .into_iter()
-            .zip(routes)
-            .map(|(period, routes)| Timetable { period, routes })
-            .collect();
-        match &settings.profile {
-            // An app looks for every period that its profile names.
-            Some(profile) => timetables
-                .iter()
-                .filter(|timetable| timetable.routes.is_empty())
-                .for_each(|empty| {
-                    let file = profile.file_name().unwrap_or_default().to_string_lossy();
-                    notes.add(notes::EMPTY_PERIOD, &file, None, 1, || {
-                        quoted(&empty.period.name)
-                    });
-                }),
-            None => timetables.retain(|timetable| !timetable.routes.is_empty()),
-        }
+        let timetables = timetables(
+            &patterns.all,
+            periods,
+            settings.profile.is_some().then_some(&profile),
+            &notes,
+        );
 
         let mut served = vec![false; feed.stops.len()];
-        patterns
-            .iter()
-            .flat_map(|pattern| &pattern.stops)
-            .for_each(|stop| served[stop.get()] = true);
+        for stop in patterns.all.iter().flat_map(|pattern| pattern.stops.iter()) {
+            served[stop.get()] = true;
+        }
         let transfers = transfers::of(&feed, &served, settings, &notes)?;
+        for (stop, name) in transfers.new_names {
+            feed.stops[stop.get()].name = name;
+        }
+
         let all_routes = timetables.iter().flat_map(|timetable| &timetable.routes);
         let lines = settings
             .traces
-            .then(|| traces::lines(&feed, &patterns, all_routes, &notes));
+            .then(|| traces::lines(&feed, &patterns.all, all_routes, &notes));
         progress.advance(1);
 
-        let created = epoch.or(feed.modified).unwrap_or_else(Timestamp::now);
-        let notes = notes.take().into_iter().map(Note::new).collect();
+        let tallies = notes.take();
+        let unmatched = tallies
+            .iter()
+            .filter(|tally| tally.topic.code == notes::UNMATCHED_SERVICE.code);
+        let unmatched_trips: u64 = unmatched.map(|tally| tally.count).sum();
         let plan = Plan {
+            settings: Settings {
+                flat: settings.flat || profile.flat,
+                no_index: settings.no_index || profile.no_index,
+                ..settings.clone()
+            },
+            dropped_trips: patterns.dropped_trips
+                + feed.stop_times.unlisted_trips
+                + unmatched_trips,
             feed,
             days,
-            patterns,
+            patterns: patterns.all,
             timetables,
             lines,
-            created,
-            transfers,
-            notes,
+            epoch,
+            transfers: transfers.walks,
+            tallies,
         };
         plan.check_size(settings)?;
         Ok(plan)
@@ -179,95 +177,169 @@ impl Plan {
         Routes::new(timetable.routes.iter().map(route).collect())
     }
 
-    pub fn stops(&self, routes: &Routes, version: StopsVersion) -> Stops {
-        let format = version.format();
-        let stop = |((id, stop), transfers): ((u32, &gtfs::Stop), &Vec<Transfer>)| Stop {
-            zone: if format == StopsFormat::V3 {
-                stop.zone.clone()
-            } else {
-                String::new()
-            },
-            transfers: transfers.clone(),
-            ..Stop::new(StopId(id), &stop.name, stop.lat, stop.lon)
-        };
-        let mut stops: Vec<_> = (0..)
-            .zip(&self.feed.stops)
-            .zip(&self.transfers)
-            .map(stop)
-            .collect();
+    pub fn stops(&self, routes: &Routes) -> Stops {
+        let format = self.settings.stops_version.format();
+        let mut stops = Vec::with_capacity(self.feed.stops.len());
+        for ((id, given), transfers) in (0..).zip(&self.feed.stops).zip(&self.transfers) {
+            let position = given.position.unwrap_or_default();
+            let mut stop = Stop::new(StopId(id), &given.name, position.lat, position.lon);
+            stop.transfers.clone_from(transfers);
+            if format == StopsFormat::V3 {
+                stop.zone.clone_from(&given.zone);
+            }
+            stops.push(stop);
+        }
+
         for route in &routes.routes {
             for stop in &route.stops {
-                // Routes come in the order of their ids, so only a loop can repeat the last.
-                let listed = &mut stops[stop.0 as usize].routes;
-                if listed.last() != Some(&route.id) {
-                    listed.push(route.id);
-                }
+                stops[stop.0 as usize].routes.push(route.id);
             }
+        }
+        for stop in &mut stops {
+            stop.routes.sort_unstable();
+            stop.routes.dedup();
         }
         Stops::new(format, stops)
     }
 
     pub fn summary(&self) -> Summary {
-        let period = |Timetable { period, routes }: &Timetable| PeriodSummary {
-            name: period.name.clone(),
-            services: period.services.iter().filter(|&&held| held).count() as u64,
-            routes: routes.len() as u64,
-            trips: routes
-                .iter()
-                .map(|route| route.departures.len() as u64)
-                .sum(),
-            stop_times: routes
-                .iter()
-                .map(|route| {
-                    (route.departures.len() * self.patterns[route.pattern].stops.len()) as u64
-                })
-                .sum(),
-            extra_dates: period.extra_dates.clone(),
-        };
+        let trips = self.patterns.iter().map(|pattern| pattern.departures.len());
         Summary {
             days: self.days,
             feed_trips: self.feed.trips.len() as u64,
-            trips: self
-                .patterns
-                .iter()
-                .map(|pattern| pattern.departures.len() as u64)
-                .sum(),
+            trips: trips.sum::<usize>() as u64,
+            dropped_trips: self.dropped_trips,
+            last_day: self.feed.last_day(),
             stops: self.feed.stops.len() as u64,
-            transfers: self
-                .transfers
+            transfers: self.transfers.iter().map(Vec::len).sum::<usize>() as u64,
+            periods: self
+                .timetables
                 .iter()
-                .map(|from_stop| from_stop.len() as u64)
-                .sum(),
-            periods: self.timetables.iter().map(period).collect(),
+                .map(|timetable| self.period_summary(timetable))
+                .collect(),
             bytes: 0,
-            notes: self.notes.clone(),
+            notes: self.tallies.iter().map(Note::new).collect(),
+            notices: summary::notices(&self.tallies),
+        }
+    }
+
+    fn period_summary(&self, Timetable { period, routes }: &Timetable) -> PeriodSummary {
+        let trips = |route: &PlannedRoute| route.departures.len() as u64;
+        let stop_times =
+            |route: &PlannedRoute| trips(route) * self.patterns[route.pattern].stops.len() as u64;
+        PeriodSummary {
+            name: period.name.clone(),
+            services: period.services.iter().filter(|runs| runs.is_any()).count() as u64,
+            routes: routes.len() as u64,
+            trips: routes.iter().map(trips).sum(),
+            stop_times: routes.iter().map(stop_times).sum(),
+            extra_dates: period.extra_dates.clone(),
+            dates: period.dates.clone(),
+            not_running: period.not_running,
         }
     }
 }
 
-/// An empty dataset would replace a good one in silence, so it is an error.
-fn no_trips(feed: &Feed, settings: &Settings, has_service: bool, notes: &Notes) -> Error {
-    let (cause, remedy) = match (settings.date.filter(|_| !has_service), feed.calendar.span()) {
-        (Some(date), Some((first, last))) => (
-            format!("no service runs on {date}"),
-            format!("Choose another date; the feed covers {first} to {last}"),
-        ),
-        (Some(date), None) => (
-            format!("no service runs on {date}, as the feed has no calendar"),
-            "Leave out --date".into(),
-        ),
-        (None, _) => {
-            let warnings = notes
-                .take()
-                .into_iter()
-                .map(Note::new)
-                .filter(|note| note.is_warning);
-            let reasons: String = warnings.take(3).map(|note| format!("; {note}")).collect();
-            (
-                format!("no trip is left to write{reasons}"),
-                "Check that trips.txt and stop_times.txt are whole".into(),
-            )
+fn choose_periods(
+    feed: &Feed,
+    settings: &Settings,
+    profile: &Profile,
+    notes: &Notes,
+) -> Result<(Days, Vec<Period>)> {
+    let days = ServiceDays::new(feed, settings.exact);
+    Ok(if let Some(date) = settings.date {
+        (Days::Date(date), vec![Period::of_date(&days, date)])
+    } else if settings.split_by_dates {
+        (Days::Dates, dates::split(&days, settings)?)
+    } else if settings.has_periods() {
+        (
+            Days::Split,
+            periods::split(&days, &settings.feed, profile, notes)?,
+        )
+    } else {
+        (Days::Merged, vec![Period::merged(&days)])
+    })
+}
+
+/// What any of the periods holds of each service.
+fn services_of(periods: &[Period], feed: &Feed) -> Vec<Runs> {
+    let mut all = vec![Runs::default(); feed.calendar.services.len()];
+    for period in periods {
+        for (runs, &held) in all.iter_mut().zip(&period.services) {
+            runs.add(held);
         }
+    }
+    all
+}
+
+/// A period without a trip is left out, unless a `profile` names it: an app then looks for it.
+fn timetables(
+    patterns: &[Pattern],
+    periods: Vec<Period>,
+    profile: Option<&Profile>,
+    notes: &Notes,
+) -> Vec<Timetable> {
+    let routes = routes::plan(patterns, &periods, notes);
+    let mut timetables = Vec::new();
+    for (period, routes) in periods.into_iter().zip(routes) {
+        if routes.is_empty() {
+            let Some(profile) = profile else { continue };
+            notes.add(notes::EMPTY_PERIOD, &profile.file_name(), None, 1, || {
+                quoted(&period.name)
+            });
+        }
+        timetables.push(Timetable { period, routes });
+    }
+    timetables
+}
+
+/// An empty dataset would replace a good one in silence, so it is an error.
+fn no_trips(feed: &Feed, settings: &Settings, wanted: &[Runs], notes: &Notes) -> Error {
+    let error =
+        |cause: String, remedy: &str| Error::invalid(&settings.feed, Place::Whole, cause, remedy);
+
+    let timed_calls = |trip: &gtfs::Trip| {
+        let calls = trip
+            .schedule
+            .iter()
+            .flat_map(|schedule| schedule.calls.iter());
+        calls.filter(|call| call.times.is_some()).count()
     };
-    Error::invalid(&settings.feed, Place::Whole, cause, remedy)
+    if feed.stop_times.on_demand_rows > 0 && feed.trips.iter().all(|trip| timed_calls(trip) < 2) {
+        let cause = "the feed has only on-demand service (GTFS-Flex), which the format cannot hold";
+        return error(
+            cause.into(),
+            "Convert a feed with trips at fixed stops and times",
+        );
+    }
+
+    let has_service = wanted.iter().any(|runs| runs.has(0));
+    if !has_service && (settings.date.is_some() || settings.split_by_dates) {
+        let (days, option) = match settings.date {
+            Some(date) => (date.to_string(), "--date"),
+            None => ("any date of the window".into(), "--split-by-dates"),
+        };
+        return match feed.calendar.span() {
+            Some((first, last)) => error(
+                format!("no service runs on {days}"),
+                &format!("Choose another date; the feed covers {first} to {last}"),
+            ),
+            None => error(
+                format!("no service runs on {days}, as the feed has no calendar"),
+                &format!("Leave out {option}"),
+            ),
+        };
+    }
+
+    let tallies = notes.take();
+    let is_reason =
+        |tally: &&Tally| tally.topic.kind.is_warning() && tally.topic.code != notes::EXPIRED.code;
+    let reasons = tallies.iter().filter(is_reason).take(3);
+    let reasons: String = reasons
+        .map(|tally| format!("; {}", Note::new(tally)))
+        .collect();
+    error(
+        format!("no trip is left to write{reasons}"),
+        "Check that trips.txt and stop_times.txt are whole",
+    )
 }

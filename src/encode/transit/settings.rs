@@ -1,5 +1,6 @@
 //! What to convert, and how.
 
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -8,7 +9,7 @@ use jiff::civil::Date;
 
 use crate::error::{Error, Result};
 use crate::format::raptor::StopsFormat;
-use crate::limits::gtfs::EXPANDED_STOP_TIMES;
+use crate::limits::gtfs::{DATES, EXPANDED_STOP_TIMES};
 use crate::text::quoted;
 
 /// The options of [`build`](super::build). Each has the name of its command-line flag.
@@ -25,13 +26,17 @@ pub struct Settings {
     pub(crate) output: PathBuf,
     pub(super) date: Option<Date>,
     pub(super) split_by_periods: bool,
+    pub(super) split_by_dates: bool,
+    pub(super) from: Option<Date>,
+    pub(super) days: Option<NonZeroU32>,
+    pub(super) exact: bool,
     pub(super) profile: Option<PathBuf>,
     pub(super) gen_transfers: bool,
     pub(super) speed_walk: f64,
     pub(super) transfer_cutoff: u32,
-    pub(super) format: OutputFormat,
+    pub(crate) format: OutputFormat,
     pub(super) debug_json: bool,
-    pub(super) compression: bool,
+    pub(crate) compression: bool,
     pub(super) flat: bool,
     pub(super) no_index: bool,
     pub(super) traces: bool,
@@ -61,6 +66,10 @@ impl Settings {
             output: output.into(),
             date: None,
             split_by_periods: false,
+            split_by_dates: false,
+            from: None,
+            days: None,
+            exact: false,
             profile: None,
             gen_transfers: false,
             speed_walk: Self::SPEED_WALK,
@@ -86,6 +95,22 @@ impl Settings {
         }
     }
 
+    /// The first date of a dataset that is split by dates. The default is the feed's first.
+    pub fn from(self, date: Date) -> Self {
+        Settings {
+            from: Some(date),
+            ..self
+        }
+    }
+
+    /// How many dates a dataset covers that is split by dates. The default is all up to the feed's last.
+    pub fn days(self, count: NonZeroU32) -> Self {
+        Settings {
+            days: Some(count),
+            ..self
+        }
+    }
+
     /// Splits into the periods that this YAML file defines.
     pub fn profile(self, path: impl Into<PathBuf>) -> Self {
         Settings {
@@ -106,6 +131,11 @@ impl Settings {
     setters! {
         /// Writes one timetable each for weekdays, Saturdays and Sundays.
         split_by_periods: bool;
+        /// Writes one timetable for each different day, and lists its dates in dataset.json.
+        split_by_dates: bool;
+        /// Makes a router right at the cost of looks: keeps waits and boarding rules, adds the night trips of the
+        /// day before and walks between platforms, and numbers the names that a router would wrongly join.
+        exact: bool;
         /// Adds walks between nearby stops for which the feed has no rule.
         gen_transfers: bool;
         /// The walking speed in metres a second. The default is 1.33.
@@ -132,8 +162,12 @@ impl Settings {
         dry_run: bool;
     }
 
-    pub(super) fn is_split(&self) -> bool {
+    pub(super) fn has_periods(&self) -> bool {
         self.split_by_periods || self.profile.is_some()
+    }
+
+    pub(super) fn is_split(&self) -> bool {
+        self.has_periods() || self.split_by_dates
     }
 
     #[cfg(feature = "pipeline")]
@@ -147,8 +181,21 @@ impl Settings {
     pub(crate) fn check(&self) -> Result<()> {
         if self.date.is_some() && self.is_split() {
             return Err(Error::settings(
-                "--date gives one day, so it cannot go with --split-by-periods or --profile",
+                "--date gives one day, so it cannot go with --split-by-dates, --split-by-periods or --profile",
             ));
+        }
+        if self.split_by_dates && self.has_periods() {
+            return Err(Error::settings(
+                "--split-by-dates keeps all days apart, so it cannot go with --split-by-periods or --profile",
+            ));
+        }
+        if !self.split_by_dates && (self.from.is_some() || self.days.is_some()) {
+            return Err(Error::settings("--from and --days need --split-by-dates"));
+        }
+        if let Some(days) = self.days.filter(|days| days.get() as usize > DATES) {
+            return Err(Error::settings(format!(
+                "--days is {days}. Give from 1 to {DATES}"
+            )));
         }
         if !self.dry_run {
             crate::store::folder::refuse_file(&self.output)?;
@@ -175,13 +222,9 @@ impl Settings {
     }
 }
 
-pub(crate) fn parse_date(text: &str) -> Result<Date> {
-    text.trim().parse().map_err(|_| {
-        Error::settings(format!(
-            "{} is not a date. Write it as YYYY-MM-DD",
-            quoted(text)
-        ))
-    })
+/// By the clock and the time zone of this machine.
+pub(crate) fn today() -> Date {
+    jiff::ZonedDateTime::now().date()
 }
 
 /// The kinds of file that hold a timetable. It parses from `binary`, `json` and `both`.

@@ -6,6 +6,7 @@ use jiff::civil::Date;
 use serde::Serialize;
 
 use crate::ingest::gtfs::notes::Tally;
+use crate::notice::{self, Listing, Notice};
 use crate::text::{grouped, printable};
 
 /// The outcome of [`build`](super::build).
@@ -17,8 +18,14 @@ pub struct Summary {
     pub days: Days,
     /// The trips that trips.txt lists.
     pub feed_trips: u64,
-    /// The trips in the dataset. Each departure of a frequency counts, and a trip in several periods counts once.
+    /// The trips in the dataset. Each departure of a frequency counts, and so does each row that `--exact` adds. A
+    /// trip in several periods counts once.
     pub trips: u64,
+    /// The trips that were lost: they lack times or a row in trips.txt, or no period of the profile takes them.
+    pub dropped_trips: u64,
+    /// The feed's last day of service, if it has a calendar.
+    #[cfg_attr(test, schemars(with = "Option<String>"))]
+    pub last_day: Option<Date>,
     /// The stops, which are the same in every period.
     pub stops: u64,
     /// The walks from one stop to another, which are the same in every period.
@@ -29,6 +36,8 @@ pub struct Summary {
     pub bytes: u64,
     /// What was skipped, mended or could not be held. Warnings come first.
     pub notes: Vec<Note>,
+    /// The same, in the form that map builds use: one for each code, whatever the table.
+    pub notices: Vec<Notice>,
 }
 
 /// How service days went into a dataset.
@@ -43,6 +52,8 @@ pub enum Days {
     Date(#[cfg_attr(test, schemars(with = "String"))] Date),
     /// In periods.
     Split,
+    /// In one timetable for each different day.
+    Dates,
 }
 
 /// One timetable of a dataset.
@@ -63,6 +74,34 @@ pub struct PeriodSummary {
     /// Dates that use it although their day of the week belongs to another period, such as holidays.
     #[cfg_attr(test, schemars(with = "Vec<String>"))]
     pub extra_dates: Vec<Date>,
+    /// All its dates, if the dataset is split by dates.
+    #[cfg_attr(test, schemars(with = "Vec<String>"))]
+    pub dates: Vec<Date>,
+    /// For a period that merges days, if its dates can be told.
+    pub not_running: Option<NotRunning>,
+}
+
+/// How many of the trips that a merged period offers do not run on one of its days.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct NotRunning {
+    /// The departures of all its services.
+    pub of: u64,
+    /// The median over its dates.
+    pub typical_day: u64,
+    /// The most on any of its dates.
+    pub worst_day: u64,
+    /// The first date with that many.
+    #[cfg_attr(test, schemars(with = "String"))]
+    pub worst_date: Date,
+}
+
+impl NotRunning {
+    /// The share of one of its counts, rounded.
+    pub(crate) fn percent(&self, count: u64) -> u64 {
+        (100.0 * count as f64 / self.of as f64).round() as u64
+    }
 }
 
 /// Something that happened to part of one table. It displays as a line for a terminal.
@@ -87,25 +126,33 @@ pub struct Note {
 }
 
 impl Note {
-    pub(super) fn new(
-        Tally {
-            topic,
-            table,
-            count,
-            row,
-            example,
-        }: Tally,
-    ) -> Self {
+    pub(super) fn new(tally: &Tally) -> Self {
         Note {
-            code: topic.code,
-            is_warning: topic.is_warning,
-            message: topic.text,
-            count,
-            file: table,
-            line: row,
-            example,
+            code: tally.topic.code,
+            is_warning: tally.topic.kind.is_warning(),
+            message: tally.topic.description,
+            count: tally.count,
+            file: tally.table.clone(),
+            line: tally.row,
+            example: tally.example.clone(),
         }
     }
+}
+
+/// Each has the first case in each table as a sample.
+pub(super) fn notices(tallies: &[Tally]) -> Vec<Notice> {
+    let mut notices = notice::Tally::new(Listing::Few);
+    for tally in tallies {
+        let mut sample = tally.table.clone();
+        if let Some(line) = tally.row {
+            sample += &format!(" line {line}");
+        }
+        if !tally.example.is_empty() {
+            sample += &format!(": {}", tally.example);
+        }
+        notices.add(tally.topic, tally.count, &[sample]);
+    }
+    notices.into_notices()
 }
 
 impl fmt::Display for Note {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::routes::{Pattern, PlannedRoute};
+use super::patterns::Pattern;
+use super::routes::PlannedRoute;
 use crate::format::raptor::{Line, Lines, RouteId, Trace};
 use crate::geometry::Point;
 use crate::ingest::gtfs::notes::{self, Notes};

@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 
 use super::model::*;
+use super::namesakes::Namesakes;
 use super::offsets::{VERSION_OFFSET, time_offset};
 use super::rules::*;
 use crate::finding::{Finding, Findings, Rule};
+use crate::geometry::sphere::{Metres, Position};
 use crate::text::{grouped, quoted};
 
 /// Adds findings about one file, building a message only if it will be kept.
@@ -197,7 +199,22 @@ fn looks_absolute(file: &Routes) -> bool {
 
 fn stops(file: &Stops, out: &mut Reporter<'_>) {
     let mut ids = HashSet::new();
+    let mut namesakes = Namesakes::default();
     for (offset, stop) in file.placed() {
+        // 0,0 stands for an unknown position.
+        let position = Position {
+            lat: stop.lat,
+            lon: stop.lon,
+        };
+        let is_comparable = !stop.routes.is_empty() && (stop.lat != 0.0 || stop.lon != 0.0);
+        if is_comparable
+            && let Some(Metres(distance)) = namesakes.far_from_first(&stop.name, position)
+        {
+            out.report_stop(SAME_NAME, offset, stop, || {
+                let kilometres = distance / 1e3;
+                format!("routers change in 120 s to a stop of the same name that is {kilometres:.1} km away")
+            });
+        }
         out.check_id(offset, "stop", stop.id.0);
         if !ids.insert(stop.id) {
             out.report_stop(REPEATED_STOP, offset, stop, || {

@@ -88,7 +88,7 @@ fn files_of_dataset(root: &Path) -> BTreeSet<String> {
     {
         files.push(names::GTFS_IDS.into());
     }
-    if let Some(catalogue) = read_json::<Catalogue>(&root.join(CATALOGUE)) {
+    if let Some(catalogue) = catalogue_in(root) {
         files.push(CATALOGUE.into());
         files.extend(
             catalogue
@@ -122,6 +122,11 @@ fn files_of_dataset(root: &Path) -> BTreeSet<String> {
         }
     }
     files
+}
+
+/// `None` if the folder has no dataset.json that can be read.
+pub(crate) fn catalogue_in(root: &Path) -> Option<Catalogue> {
+    read_json(&root.join(CATALOGUE))
 }
 
 fn has_magic(path: &Path) -> bool {

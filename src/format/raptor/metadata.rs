@@ -1,5 +1,6 @@
-//! manifest.json and dataset.json. What mapwright does not check is optional and of any shape, as writers differ.
+//! manifest.json, dataset.json and gtfs_ids.json. What mapwright does not check is optional and of any shape, as writers differ.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::de::DeserializeOwned;
@@ -12,6 +13,17 @@ use super::{Routes, Stops};
 use crate::finding::Finding;
 
 pub(crate) const SCHEMA_VERSION: u32 = 2;
+
+/// As GTFS and dataset.json name them.
+pub(crate) const DAY_NAMES: [&str; 7] = [
+    "monday",
+    "tuesday",
+    "wednesday",
+    "thursday",
+    "friday",
+    "saturday",
+    "sunday",
+];
 
 /// manifest.json: the files of one timetable, and how they were made.
 #[derive(Debug, Serialize, Deserialize)]
@@ -39,9 +51,12 @@ pub(crate) struct Manifest {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Origin {
     pub tool_version: Option<String>,
-    /// Also read as `createdAt` and `created_at_iso`.
-    #[serde(alias = "createdAt", alias = "created_at_iso")]
+    /// Also read as `created_at_iso`.
+    #[serde(alias = "created_at_iso")]
     pub created_at: Option<String>,
+    /// What apps compare to tell whether a dataset is newer than theirs.
+    #[serde(rename = "createdAt", skip_serializing_if = "Option::is_none")]
+    pub edition: Option<String>,
 }
 
 /// What is listed about a file.
@@ -111,7 +126,7 @@ pub(crate) struct Catalogue {
     pub stops_schema_version: Option<u16>,
     #[serde(flatten)]
     pub origin: Origin,
-    /// `gtfs_path`.
+    /// `gtfs_path` and, for a zipped feed, a `fingerprint` of its content.
     #[serde(default)]
     pub input: Value,
     /// `single`, `nested` or `flat`.
@@ -120,6 +135,12 @@ pub(crate) struct Catalogue {
     /// The file that maps ids back to those of the feed.
     pub gtfs_ids: Option<String>,
     pub validity: Option<Validity>,
+    /// The zone of all times, such as `Europe/Berlin`.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub timezone: Value,
+    /// `false` if the times are absolute rather than deltas.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub compression: Value,
     pub periods: Vec<PeriodEntry>,
 }
 
@@ -149,15 +170,50 @@ pub(crate) struct Validity {
 pub(crate) struct PeriodEntry {
     pub name: String,
     pub description: Option<String>,
-    /// Dates that use this period although their day of the week belongs to another, such as holidays.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub extra_dates: Vec<String>,
+    #[serde(flatten)]
+    pub usage: Usage,
+    /// How many of its trips do not run on a `typical_day`, on the `worst_day`, and that `worst_date`.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub not_running: Value,
     /// The paths of `routes`, `stops` and `index`.
     pub files: BTreeMap<String, Option<String>>,
     /// The SHA-256 of each file, by path.
     #[serde(default)]
     pub checksums: BTreeMap<String, Output>,
     pub stats: Option<Stats>,
+}
+
+/// The days on which an app should load a timetable.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Usage {
+    /// All its dates, in a dataset that is split by dates.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub dates: Vec<String>,
+    /// Its days of the week, from `monday` to `sunday`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub weekdays: Vec<String>,
+    /// Dates that use this period although their day of the week belongs to another, such as holidays.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub extra_dates: Vec<String>,
+}
+
+/// gtfs_ids.json: the GTFS id behind each id of a dataset, in all its periods.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct GtfsIds<'a> {
+    /// The version of this layout: 1.
+    pub version: u32,
+    /// `stop_id` by stop id.
+    pub stops: BTreeMap<u32, Cow<'a, str>>,
+    /// `route_id` by route id. A line has a route for each of its stop patterns.
+    pub routes: BTreeMap<u32, Cow<'a, str>>,
+    /// `trip_id` by trip id. A trip has an id for each departure of its frequencies, and for each route that
+    /// `--exact` adds it to.
+    pub trips: BTreeMap<u32, Cow<'a, str>>,
+    /// `parent_station` by stop id.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub stations: BTreeMap<u32, Cow<'a, str>>,
 }
 
 pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Finding> {
@@ -191,6 +247,7 @@ mod tests {
     fn schemas_are_current() {
         crate::testing::assert_schema::<Manifest>("raptor-manifest");
         crate::testing::assert_schema::<Catalogue>("raptor-dataset");
+        crate::testing::assert_schema::<GtfsIds<'_>>("raptor-gtfs-ids");
     }
 
     #[test]

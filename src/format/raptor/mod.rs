@@ -22,6 +22,7 @@ pub(crate) mod links;
 pub(crate) mod metadata;
 mod model;
 pub(crate) mod names;
+pub(crate) mod namesakes;
 pub(crate) mod offsets;
 pub(crate) mod read;
 pub(crate) mod rules;

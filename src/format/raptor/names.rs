@@ -7,6 +7,11 @@ pub(crate) const MANIFEST: &str = "manifest.json";
 pub(crate) const CATALOGUE: &str = "dataset.json";
 pub(crate) const GTFS_IDS: &str = "gtfs_ids.json";
 
+/// The period of a dataset that is not split.
+pub(crate) const UNSPLIT: &str = "all";
+/// The period of the services that no other holds.
+pub(crate) const OTHER: &str = "other";
+
 /// What a file of a dataset is, by its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role<'a> {

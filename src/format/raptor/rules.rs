@@ -18,9 +18,10 @@ rules! {
     REPEATED_TRIP: Warning "raptor.trip.repeated-id" "Several rows have one trip id.";
     BACKWARDS: Warning "raptor.trip.backwards" "A trip reaches a stop before it has left the one before.";
     NEGATIVE_TIME: Error "raptor.trip.negative-time" "A time is negative, or its deltas overflow.";
-    ABSOLUTE_TIMES: Warning "raptor.trip.absolute-times" "The times look absolute, as `--compression false` writes them. Routers add them up as deltas.";
+    ABSOLUTE_TIMES: Warning "raptor.trip.absolute-times" "The times look absolute, or the metadata says that they are, as `--compression false` writes them. Routers add them up as deltas.";
     REPEATED_STOP: Warning "raptor.stop.repeated-id" "Several stop records have one id.";
     STOP_POSITION: Error "raptor.stop.position" "A stop is not on the globe.";
+    SAME_NAME: Note "raptor.stop.same-name" "Two served stops of one name are over 1 km apart. Routers change between them in 120 s.";
     UNKNOWN_ROUTE: Error "raptor.stop.unknown-route" "A stop lists a route that routes.bin lacks.";
     UNLISTED_ROUTE: Error "raptor.stop.unlisted-route" "A stop does not list a route that calls there, so nobody can board it.";
     IDLE_ROUTE: Warning "raptor.stop.idle-route" "A stop lists a route that does not call there.";

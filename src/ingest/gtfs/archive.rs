@@ -8,21 +8,28 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
+use nom::bytes::complete::{tag, take};
+use nom::number::complete::{le_u16, le_u32};
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::STOP_TIMES;
+use super::read_ahead::ReadAhead;
+use super::{PATHWAYS, SHAPES, STOP_TIMES};
 use crate::error::{Error, Place, Result};
 use crate::format::recognise::{FileKind, advise};
+use crate::format::wire::Parsed;
 use crate::limits::gtfs::{TABLE_BYTES, ZIP_RATIO, ZIP_RATIO_FREE_BYTES};
 use crate::store::source::{Source, SourceReader};
 use crate::text::{byte_size, quoted};
 
 type Zip = ZipArchive<BufReader<SourceReader<'static>>>;
 
+/// Below this size, a thread costs more than it saves.
+const READ_AHEAD_BYTES: u64 = 1 << 20;
+
 pub(super) struct Archive {
     path: PathBuf,
-    zip: Option<Zip>,
+    zip: Option<(Zip, Source<'static>)>,
     tables: BTreeMap<&'static str, Entry>,
 }
 
@@ -33,6 +40,8 @@ struct Entry {
     index: usize,
     bytes: u64,
     packed_bytes: u64,
+    /// 0 in a folder.
+    crc: u32,
     modified: Option<Timestamp>,
     /// For a table in a folder.
     source: Option<Source<'static>>,
@@ -58,21 +67,16 @@ impl Archive {
         let (zip, entries) = if path.is_dir() {
             (None, folder_entries(path)?)
         } else {
-            let zip = open_zip(path)?;
+            let source = Source::open(path)?;
+            let zip = open_zip(&source)?;
+            let mut entries = zip_entries(&zip).map_err(|error| zip_failed(path, error))?;
             if zip.has_duplicate_names() {
-                let remedy = "Unpack it, keep the right ones, and name the folder";
-                return Err(Error::invalid(
-                    path,
-                    Place::Whole,
-                    "the zip file has several entries of one name",
-                    remedy,
-                ));
+                entries.extend(shadowed_entries(&zip, &source)?);
             }
-            let entries = zip_entries(&zip).map_err(|error| zip_failed(path, error))?;
-            (Some(zip), entries)
+            (Some((zip, source)), entries)
         };
         let home = home_of_feed(path, &entries)?;
-        let mut tables = BTreeMap::new();
+        let mut tables = BTreeMap::<_, Entry>::new();
         for mut entry in entries {
             let (folder, name) = entry.parts();
             let Some(&table) = wanted
@@ -85,13 +89,14 @@ impl Archive {
                 entry.source = Some(Source::open(&path.join(&entry.name))?);
             }
             check_size(path, &entry)?;
-            if tables.insert(table, entry).is_some() {
-                return Err(Error::invalid(
-                    path,
-                    Place::Whole,
-                    format!("the feed has {table} twice"),
-                    "Remove one",
-                ));
+            match tables.get(table) {
+                None => drop(tables.insert(table, entry)),
+                Some(first) if zip.is_some() && first.crc == entry.crc => {}
+                Some(_) => {
+                    let cause = format!("the feed has {table} twice, with different content");
+                    let remedy = "Unpack it, keep the right one, and name the folder";
+                    return Err(Error::invalid(path, Place::Whole, cause, remedy));
+                }
             }
         }
         Ok(Archive {
@@ -117,6 +122,20 @@ impl Archive {
             .max()
     }
 
+    /// Changes when the content of a zipped feed does. `None` for a folder.
+    pub fn fingerprint(&self) -> Option<u32> {
+        let mut sum = flate2::Crc::new();
+        // These are the tables that are read whatever the options are.
+        for (_, entry) in self
+            .tables
+            .iter()
+            .filter(|(name, _)| ![SHAPES, PATHWAYS].contains(name))
+        {
+            sum.update(&entry.crc.to_le_bytes());
+        }
+        self.zip.is_some().then(|| sum.sum())
+    }
+
     /// The bytes of a table, and its path for messages.
     pub fn table(&mut self, table: &str) -> Result<Option<(Box<dyn Read + '_>, PathBuf)>> {
         let Some(entry) = self.tables.get(table) else {
@@ -125,8 +144,11 @@ impl Archive {
         let path = self.path.join(entry.name.trim_start_matches('/'));
         let bytes: Box<dyn Read> = match (&entry.source, &mut self.zip) {
             (Some(source), _) => Box::new(source.reader()),
+            (None, Some((_, source))) if entry.bytes > READ_AHEAD_BYTES => {
+                Box::new(read_ahead(source.clone(), entry.index, &path)?)
+            }
             // It fails if the entry outgrows the size that it declares, or its CRC is wrong.
-            (None, Some(zip)) => Box::new(
+            (None, Some((zip, _))) => Box::new(
                 zip.by_index(entry.index)
                     .map_err(|error| zip_failed(&path, error))?,
             ),
@@ -134,6 +156,17 @@ impl Archive {
         };
         Ok(Some((bytes, path)))
     }
+}
+
+/// An entry borrows its archive, so the thread opens one of its own.
+fn read_ahead(source: Source<'static>, index: usize, path: &Path) -> Result<ReadAhead> {
+    let mut zip = open_zip(&source)?;
+    let name = path.to_owned();
+    let reader = ReadAhead::spawn(move |feeder| {
+        let entry = zip.by_index(index);
+        feeder.feed(entry.map_err(|error| io::Error::other(zip_failed(&name, error))));
+    });
+    reader.map_err(Error::io("start a thread to read", path))
 }
 
 pub(super) fn read_failed(path: &Path, cause: io::Error) -> Error {
@@ -160,8 +193,8 @@ fn zip_failed(path: &Path, error: ZipError) -> Error {
     }
 }
 
-fn open_zip(path: &Path) -> Result<Zip> {
-    let source = Source::open(path)?;
+fn open_zip(source: &Source<'static>) -> Result<Zip> {
+    let path = source.path();
     let head = source.read(0, 2)?;
     ZipArchive::new(BufReader::with_capacity(1 << 16, source.reader())).map_err(
         |error| match &*head {
@@ -194,11 +227,55 @@ fn zip_entries(zip: &Zip) -> Result<Vec<Entry>, ZipError> {
             index,
             bytes: data.size(),
             packed_bytes,
+            crc: data.crc32(),
             modified,
             source: None,
         })
     };
     zip.file_names_raw().enumerate().map(entry).collect()
+}
+
+/// The entries that a later one of the same name and other content hides. The zip crate does not list them.
+fn shadowed_entries(zip: &Zip, source: &Source<'_>) -> Result<Vec<Entry>> {
+    let directory = source.read(zip.central_directory_start(), source.len())?;
+    let mut rest = &directory[..];
+    let mut shadowed = Vec::new();
+    while let Ok((after, (name, crc))) = directory_entry(rest) {
+        rest = after;
+        let Some(index) = zip.index_for_name_raw(name) else {
+            continue;
+        };
+        if zip
+            .by_index_data(index)
+            .is_ok_and(|shown| shown.crc32() != crc)
+        {
+            shadowed.push(Entry {
+                name: String::from_utf8_lossy(name).replace('\\', "/"),
+                index,
+                bytes: 0,
+                packed_bytes: 0,
+                crc,
+                modified: None,
+                source: None,
+            });
+        }
+    }
+    Ok(shadowed)
+}
+
+/// The name and the CRC in a central directory header (APPNOTE 4.3.12).
+fn directory_entry(input: &[u8]) -> Parsed<'_, (&[u8], u32)> {
+    let (input, _) = tag(&b"PK\x01\x02"[..])(input)?;
+    let (input, _versions_flags_method_and_time) = take(12usize)(input)?;
+    let (input, crc) = le_u32(input)?;
+    let (input, _sizes) = take(8usize)(input)?;
+    let (input, name_len) = le_u16(input)?;
+    let (input, extra_len) = le_u16(input)?;
+    let (input, comment_len) = le_u16(input)?;
+    let (input, _disk_attributes_and_offset) = take(12usize)(input)?;
+    let (input, name) = take(name_len)(input)?;
+    let (input, _) = take(usize::from(extra_len) + usize::from(comment_len))(input)?;
+    Ok((input, (name, crc)))
 }
 
 /// The files of a folder and, unless the feed is among them, of the folders in it.
@@ -236,6 +313,7 @@ fn folder_entries(root: &Path) -> Result<Vec<Entry>> {
             index: 0,
             bytes,
             packed_bytes: bytes,
+            crc: 0,
             modified,
             source: None,
         }

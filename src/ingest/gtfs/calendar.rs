@@ -4,23 +4,14 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 
-use super::notes::{NO_DAYS, Notes, REPEATED_ID};
+use super::notes::{NO_DAYS, Notes, REPEATED_ID, REPEATED_SERVICE};
 use super::table::{Ids, Table, Tables};
 use super::value::{self, DATE, FLAG, Syntax};
 use super::{CALENDAR, CALENDAR_DATES, TRIPS, Trip};
 use crate::error::Result;
+use crate::format::raptor::metadata::DAY_NAMES;
 use crate::limits::gtfs::SEASONS_PER_SERVICE;
 use crate::text::quoted;
-
-pub(crate) const DAY_NAMES: [&str; 7] = [
-    "monday",
-    "tuesday",
-    "wednesday",
-    "thursday",
-    "friday",
-    "saturday",
-    "sunday",
-];
 
 /// A value for each day of the week, from Monday.
 pub(crate) type Week<T> = [T; 7];
@@ -39,12 +30,14 @@ pub(crate) struct Calendar {
 pub(crate) struct Service {
     pub id: String,
     pub seasons: Vec<Season>,
+    /// The first and last date that calendar.txt gives it, even with no day of the week.
+    pub term: Option<(Date, Date)>,
     /// Whether it runs on these dates, whatever its seasons say.
     pub exceptions: BTreeMap<Date, bool>,
 }
 
 /// A row of calendar.txt.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Season {
     pub first: Date,
     pub last: Date,
@@ -135,17 +128,32 @@ impl Calendar {
             for (day, &column) in days.iter_mut().zip(&columns) {
                 *day = table.optional(column, FLAG)? == Some(true);
             }
-            let seasons = &mut self.services[index as usize].seasons;
-            if seasons.len() == SEASONS_PER_SERVICE {
+            let dates = table
+                .value(first, DATE)
+                .and_then(|first| Ok((first, table.value(last, DATE)?)));
+            let (first, last) = match dates {
+                Ok(dates) => dates,
+                // A row without a day adds no date, whatever else it says.
+                Err(_) if !days.contains(&true) => continue,
+                Err(error) => return Err(error),
+            };
+
+            let service = &mut self.services[index as usize];
+            let season = Season { first, last, days };
+            if service.seasons.contains(&season) {
+                continue;
+            }
+            if service.seasons.len() == SEASONS_PER_SERVICE {
                 let cause = format!("the service has more than {SEASONS_PER_SERVICE} rows");
                 return Err(table.error(cause, "Give each service one row"));
             }
+            if service.term.is_some() {
+                table.note_value(REPEATED_SERVICE, id);
+            }
+            let (start, end) = service.term.unwrap_or((first, last));
+            service.term = Some((start.min(first), end.max(last)));
             if days.contains(&true) {
-                seasons.push(Season {
-                    first: table.value(first, DATE)?,
-                    last: table.value(last, DATE)?,
-                    days,
-                });
+                service.seasons.push(season);
             }
         }
         Ok(())
@@ -193,6 +201,15 @@ impl Calendar {
             };
             notes.add(NO_DAYS, TRIPS, Some(trip.row), 1, service);
         }
+    }
+
+    /// What it costs to ask every service about one date.
+    pub fn steps_per_date(&self) -> u64 {
+        let rows = self
+            .services
+            .iter()
+            .map(|service| service.seasons.len().max(1));
+        rows.sum::<usize>() as u64
     }
 
     /// The first and the last date that any service has.

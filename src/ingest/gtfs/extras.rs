@@ -1,18 +1,23 @@
-//! The optional tables: frequencies.txt, transfers.txt, shapes.txt and feed_info.txt.
+//! The optional tables: frequencies.txt, transfers.txt, shapes.txt, feed_info.txt and agency.txt.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 
 use super::network::StopRef;
 use super::notes::{
-    EMPTY_FREQUENCY, IN_SEAT_TRANSFER, OVERLAPPING_FREQUENCY, TRANSFER_STOP, UNKNOWN_TRIP,
+    EMPTY_FREQUENCY, IN_SEAT_TRANSFER, NIGHT_FREQUENCY, OVERLAPPING_FREQUENCY, TRANSFER_STOP,
+    UNKNOWN_TRIP,
 };
 use super::table::{Ids, Table};
 use super::value::{self, COUNT, DATE, DURATION, LATITUDE, LONGITUDE, Syntax, TIME};
-use super::{About, Frequency, TransferKind, TransferRule, Trip};
+use super::{About, DAY, Frequency, TransferKind, TransferRule, Trip};
 use crate::error::Result;
 use crate::format::raptor::Seconds;
 use crate::geometry::Point;
 use crate::text::quoted;
+
+/// A frequency that ends before it starts runs through midnight if it ends by this time, or half a day earlier.
+const END_OF_NIGHT: Seconds = Seconds(5 * 3600);
 
 pub(super) fn frequencies(
     mut table: Table<'_>,
@@ -27,16 +32,19 @@ pub(super) fn frequencies(
         table.required_column("start_time")?,
         table.required_column("end_time")?,
     );
+    let mut by_trip = BTreeMap::<usize, Vec<Frequency>>::new();
     while table.advance()? {
         let Some(&index) = table.find(trip, trip_ids) else {
             table.note_value(UNKNOWN_TRIP, trip);
             continue;
         };
-        let (start, end, row) = (
-            table.value(start, TIME)?,
-            table.value(end, TIME)?,
-            table.line(),
-        );
+        let row = table.line();
+        let start = table.value(start, TIME)?;
+        let mut end = table.value(end, TIME)?;
+        if end < start && (end <= END_OF_NIGHT || start.0 - end.0 > DAY / 2) {
+            table.note_value(NIGHT_FREQUENCY, trip);
+            end.0 += DAY;
+        }
         let frequency = match table.optional(headway, COUNT)?.and_then(NonZeroU32::new) {
             Some(headway) if start < end => Frequency {
                 start,
@@ -55,11 +63,13 @@ pub(super) fn frequencies(
                 }
             }
         };
-        trips[index].frequencies.push(frequency);
+        by_trip.entry(index).or_default().push(frequency);
     }
-    for trip in trips {
-        trip.frequencies
-            .sort_by_key(|frequency| (frequency.start, frequency.end, frequency.headway));
+
+    for (index, mut frequencies) in by_trip {
+        frequencies.sort_by_key(|frequency| (frequency.start, frequency.end, frequency.headway));
+        let trip = &mut trips[index];
+        trip.frequencies = frequencies.into();
         let running = || {
             trip.frequencies
                 .iter()
@@ -193,4 +203,18 @@ pub(super) fn about(mut table: Table<'_>) -> Result<About> {
         version: text("feed_version"),
         days: date("feed_start_date").zip(date("feed_end_date")),
     })
+}
+
+/// The time zone of the first agency. GTFS demands the same of all.
+pub(super) fn time_zone(mut table: Table<'_>) -> Result<Option<String>> {
+    /// The longest name in the IANA database has 32.
+    const LONGEST: usize = 64;
+
+    if !table.advance()? {
+        return Ok(None);
+    }
+    let zone = table.text(table.column("agency_timezone"));
+    Ok((1..=LONGEST)
+        .contains(&zone.len())
+        .then(|| zone.into_owned()))
 }

@@ -2,9 +2,13 @@
 
 mod archive;
 pub(crate) mod calendar;
+mod clock;
 mod extras;
 mod network;
 pub(crate) mod notes;
+mod pathways;
+mod read_ahead;
+mod runs;
 mod split;
 mod stop_times;
 mod table;
@@ -12,7 +16,7 @@ mod value;
 
 use std::num::NonZeroU32;
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use jiff::Timestamp;
@@ -21,10 +25,16 @@ use jiff::civil::Date;
 use self::archive::Archive;
 use self::calendar::Calendar;
 use self::notes::Notes;
-use self::table::Tables;
+pub(crate) use self::pathways::Pathway;
+use self::table::{Table, Tables};
+pub(crate) use self::value::date as parse_date;
+#[cfg(feature = "cli")]
+pub(crate) use self::value::time as parse_time;
 use crate::error::{Error, Result};
 use crate::format::raptor::Seconds;
 use crate::geometry::Point;
+use crate::geometry::sphere::{Metres, Position};
+use crate::notice::Topic;
 use crate::progress::Progress;
 
 pub(crate) const STOPS: &str = "stops.txt";
@@ -37,9 +47,14 @@ pub(crate) const FREQUENCIES: &str = "frequencies.txt";
 pub(crate) const TRANSFERS: &str = "transfers.txt";
 pub(crate) const FEED_INFO: &str = "feed_info.txt";
 pub(crate) const SHAPES: &str = "shapes.txt";
+pub(crate) const AGENCY: &str = "agency.txt";
+pub(crate) const PATHWAYS: &str = "pathways.txt";
 
-/// The tables that are read. Only the last is left out unless it is asked for.
-pub(crate) const TABLES: [&str; 10] = [
+/// In seconds.
+pub(crate) const DAY: i32 = 24 * 3600;
+
+/// The tables that can be read.
+pub(crate) const TABLES: [&str; 12] = [
     STOPS,
     ROUTES,
     TRIPS,
@@ -50,6 +65,8 @@ pub(crate) const TABLES: [&str; 10] = [
     TRANSFERS,
     FEED_INFO,
     SHAPES,
+    AGENCY,
+    PATHWAYS,
 ];
 
 macro_rules! indexes {
@@ -75,6 +92,8 @@ indexes! {
     ServiceIndex;
     /// A position in [`Feed::shapes`].
     ShapeIndex;
+    /// An end of a pathway: a position in [`Feed::stops`], or a number past them for a place that is not there.
+    NodeIndex;
 }
 
 /// How to read a feed.
@@ -83,6 +102,7 @@ pub(crate) struct Options {
     /// Of tables that have no byte-order mark. `None` is UTF-8, and Windows-1252 for what is not valid UTF-8.
     pub encoding: Option<&'static Encoding>,
     pub shapes: bool,
+    pub pathways: bool,
     /// If not, a calendar that cannot be read is only noted.
     pub needs_calendar: bool,
 }
@@ -96,28 +116,60 @@ pub(crate) struct Feed {
     pub transfers: Vec<TransferRule>,
     /// Empty unless they were asked for.
     pub shapes: Vec<Vec<Point>>,
+    /// Empty unless they were asked for.
+    pub pathways: Vec<Pathway>,
     pub about: About,
-    pub stop_time_rows: u64,
+    pub time_zone: Option<String>,
+    pub stop_times: RowCounts,
+    /// Of a zipped feed's content.
+    pub fingerprint: Option<u32>,
     /// When its newest table was written.
     pub modified: Option<Timestamp>,
+}
+
+impl Feed {
+    /// The last date with service, or the end that feed_info.txt gives if that is earlier.
+    pub fn last_day(&self) -> Option<Date> {
+        let ends = [self.calendar.span(), self.about.days];
+        ends.into_iter().flatten().map(|(_, last)| last).min()
+    }
+}
+
+/// Figures about stop_times.txt.
+#[derive(Default)]
+pub(crate) struct RowCounts {
+    pub rows: u64,
+    /// Those with an area or a window in place of a stop and a time.
+    pub on_demand_rows: u64,
+    /// The trip ids that trips.txt lacks.
+    pub unlisted_trips: u64,
 }
 
 pub(crate) struct Stop {
     pub id: String,
     pub name: String,
-    pub lat: f64,
-    pub lon: f64,
+    /// `None` if the feed has a placeholder, such as 0,0.
+    pub position: Option<Position>,
     pub zone: String,
     pub kind: StopKind,
     /// The GTFS id of its station, or empty.
     pub parent: String,
 }
 
+impl Stop {
+    /// `None` if either position is unknown.
+    pub fn distance_to(&self, other: &Stop) -> Option<Metres> {
+        Some(self.position?.distance_to(other.position?))
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum StopKind {
     Platform,
     Station,
-    /// An entrance, a node or a boarding area.
+    /// A part of a platform.
+    BoardingArea,
+    /// An entrance or a node.
     Other,
 }
 
@@ -131,6 +183,7 @@ pub(crate) struct Line {
     pub route_type: u16,
 }
 
+#[derive(Clone)]
 pub(crate) struct Trip {
     pub id: String,
     /// Its line in trips.txt.
@@ -140,31 +193,106 @@ pub(crate) struct Trip {
     pub direction: u16,
     pub shape: Option<ShapeIndex>,
     pub schedule: Option<Schedule>,
-    pub frequencies: Vec<Frequency>,
+    pub frequencies: Arc<[Frequency]>,
 }
 
-/// The calls of a trip in order, with times counted from `origin`. Trips that differ only in their origin share
-/// their calls, so a feed costs 24 bytes for each call of each distinct run rather than for each row.
+impl Trip {
+    /// When each of its runs leaves: once, or as often as its frequencies say.
+    pub fn starts(&self) -> impl Iterator<Item = Seconds> {
+        let own = self
+            .schedule
+            .as_ref()
+            .filter(|_| self.frequencies.is_empty());
+        let repeated = self.frequencies.iter().flat_map(Frequency::departures);
+        repeated.chain(own.map(|schedule| schedule.origin))
+    }
+
+    /// Of its frequencies.
+    pub fn repetitions(&self) -> u64 {
+        let counts = self
+            .frequencies
+            .iter()
+            .map(|frequency| frequency.departures().len() as u64);
+        counts.sum()
+    }
+}
+
+impl Schedule {
+    /// From the first departure to the last arrival.
+    pub fn duration(&self) -> Seconds {
+        let last = self.calls.iter().rev().find_map(|call| call.times);
+        last.map_or(Seconds(0), |times| times.arrival)
+    }
+}
+
+/// The calls of a trip in order, with times that count from `origin` and never fall. Trips that differ only in their
+/// origin share their calls, so a feed costs 28 bytes for each call of each distinct run rather than for each row.
 #[derive(Clone)]
 pub(crate) struct Schedule {
     pub origin: Seconds,
-    pub calls: Rc<[Call]>,
+    pub calls: Arc<[Call]>,
     /// The line in stop_times.txt where the trip first comes up.
     pub row: u64,
+    /// What had to be done to its rows.
+    pub repairs: Vec<&'static Topic>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Call {
     pub sequence: u32,
     pub stop: StopIndex,
     pub times: Option<CallTimes>,
     pub travelled: Travelled,
+    pub access: Access,
+}
+
+/// Every row of a feed is hashed, so this takes one step rather than one for each field.
+impl std::hash::Hash for Call {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        let times = self
+            .times
+            .map_or([0; 2], |times| [times.arrival.0, times.departure.0]);
+        let [arrival, departure] = times.map(i32::cast_unsigned);
+        let words = [
+            self.stop.0,
+            self.sequence ^ self.travelled.0,
+            arrival,
+            departure,
+        ];
+        state.write_u128(
+            words
+                .iter()
+                .fold(0, |all, &word| all << 32 | u128::from(word)),
+        );
+    }
+}
+
+/// What `pickup_type` and `drop_off_type` allow at a call.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    Open,
+    /// Open to those who phone, or tell the driver.
+    OnRequest,
+    BoardOnly,
+    AlightOnly,
+    /// The vehicle only passes.
+    Closed,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct CallTimes {
     pub arrival: Seconds,
     pub departure: Seconds,
+}
+
+impl CallTimes {
+    /// Either time stands in for the other.
+    fn of(arrival: Option<Seconds>, departure: Option<Seconds>) -> Option<Self> {
+        Some(CallTimes {
+            arrival: arrival.or(departure)?,
+            departure: departure.or(arrival)?,
+        })
+    }
 }
 
 /// `shape_dist_traveled` in the feed's own unit, kept as the bits of a float so that calls can be hashed.
@@ -234,9 +362,15 @@ pub(crate) fn read(
     notes: &Notes,
     progress: &dyn Progress,
 ) -> Result<Feed> {
-    let archive = Archive::open(path, &TABLES[..TABLES.len() - usize::from(!options.shapes)])?;
+    let is_wanted = |table: &&str| match *table {
+        SHAPES => options.shapes,
+        PATHWAYS => options.pathways,
+        _ => true,
+    };
+    let archive = Archive::open(path, &Vec::from_iter(TABLES.into_iter().filter(is_wanted)))?;
     progress.stage("Reading the feed", archive.bytes());
     let modified = archive.modified();
+    let fingerprint = archive.fingerprint();
     let tables = &mut Tables {
         archive,
         encoding: options.encoding,
@@ -248,6 +382,7 @@ pub(crate) fn read(
     let lines = network::lines(tables.required(ROUTES)?)?;
     let network::Trips {
         mut trips,
+        earlier_rows,
         lines,
         services,
         shapes,
@@ -257,7 +392,7 @@ pub(crate) fn read(
         .enumerate()
         .map(|(index, trip)| (trip.id.as_bytes().into(), index))
         .collect();
-    let stop_time_rows = stop_times::read(
+    let stop_times = stop_times::read(
         tables.required(STOP_TIMES)?,
         &mut trips,
         &trip_ids,
@@ -266,6 +401,8 @@ pub(crate) fn read(
     if let Some(table) = tables.optional(FREQUENCIES)? {
         extras::frequencies(table, &mut trips, &trip_ids)?;
     }
+    let trips = network::with_later_runs(trips, earlier_rows, stop_times.later_runs);
+
     let mut calendar = Calendar::of_services(&services);
     match calendar.read(tables, &services) {
         Err(Error::Invalid(fault)) if !options.needs_calendar => {
@@ -284,6 +421,12 @@ pub(crate) fn read(
         .map(|table| extras::shapes(table, &shapes))
         .transpose()?;
     let about = tables.optional(FEED_INFO)?.map(extras::about).transpose()?;
+    let pathways = tables
+        .optional(PATHWAYS)?
+        .map(|table| pathways::read(table, &stops, &stop_ids))
+        .transpose()?;
+    let time_zone = time_zone(tables.optional(AGENCY), notes)?;
+
     Ok(Feed {
         stops,
         lines,
@@ -292,7 +435,21 @@ pub(crate) fn read(
         transfers: transfers.unwrap_or_default(),
         shapes: shapes.unwrap_or_default(),
         about: about.unwrap_or_default(),
-        stop_time_rows,
+        pathways: pathways.unwrap_or_default(),
+        time_zone,
+        stop_times: stop_times.counts,
+        fingerprint,
         modified,
     })
+}
+
+/// No trip depends on agency.txt, so a fault in it is only noted.
+fn time_zone(table: Result<Option<Table<'_>>>, notes: &Notes) -> Result<Option<String>> {
+    match table.and_then(|table| table.map_or(Ok(None), extras::time_zone)) {
+        Err(Error::Invalid(fault)) => {
+            notes.add_fault(notes::BAD_ROW, &fault);
+            Ok(None)
+        }
+        outcome => outcome,
+    }
 }

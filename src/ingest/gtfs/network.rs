@@ -1,12 +1,18 @@
 //! stops.txt, routes.txt and trips.txt.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::notes::{BLANK_ID, REPEATED_ID, UNKNOWN_LINE, UNNAMED_STOP, UNPLACED_STOP};
+use super::notes::{
+    BLANK_ID, REPEATED_ID, UNKNOWN_LINE, UNKNOWN_PARENT, UNKNOWN_POSITION, UNNAMED_STOP,
+    UNPLACED_STOP,
+};
 use super::table::{Column, Ids, Table};
 use super::value::{self, LATITUDE, LONGITUDE};
-use super::{Line, LineIndex, ServiceIndex, ShapeIndex, Stop, StopIndex, StopKind, Trip};
+use super::{Line, LineIndex, Schedule, ServiceIndex, ShapeIndex, Stop, StopIndex, StopKind, Trip};
 use crate::error::{Error, Fault, Result};
+use crate::geometry::sphere::Position;
+use crate::text::quoted;
 
 /// The GTFS type of a line that does not give one.
 const BUS: u16 = 3;
@@ -14,6 +20,10 @@ const BUS: u16 = 3;
 /// What a stop id leads to.
 pub(super) enum StopRef {
     Placed(StopIndex),
+    /// Only pathways can use it. A boarding area has the GTFS id of its platform.
+    Unplaced {
+        platform: Option<String>,
+    },
     /// Its position cannot be read, which is an error only if a trip calls there.
     Unreadable(Box<Fault>),
 }
@@ -38,58 +48,132 @@ fn by_id<T>(
     Ok(records)
 }
 
-pub(super) fn stops(mut table: Table<'_>) -> Result<(Vec<Stop>, Ids<StopRef>)> {
+/// A row of stops.txt.
+struct StopRow {
+    stop: Stop,
+    line: u64,
+    placing: Placing,
+}
+
+enum Placing {
+    Given,
+    Blank,
+    /// With the error for a table in which that is the rule, as its positions are then not degrees at all.
+    OffTheGlobe(Error),
+    Unreadable(Error),
+}
+
+fn position(row: &Table<'_>, lat: Column, lon: Column) -> (Option<Position>, Placing) {
+    if row.is_blank(lat) && row.is_blank(lon) {
+        return (None, Placing::Blank);
+    }
+    let is_number =
+        |column| value::decimal_with_point_or_comma(row.bytes(column)).is_some_and(f64::is_finite);
+    match (row.value(lat, LATITUDE), row.value(lon, LONGITUDE)) {
+        // What exports write for a position that they do not know.
+        (Ok(0.0), Ok(0.0)) => (None, Placing::Given),
+        (Ok(lat), Ok(lon)) => (Some(Position { lat, lon }), Placing::Given),
+        (Err(error), _) | (_, Err(error)) if is_number(lat) && is_number(lon) => {
+            (None, Placing::OffTheGlobe(error))
+        }
+        (Err(error), _) | (_, Err(error)) => (None, Placing::Unreadable(error)),
+    }
+}
+
+fn stop_rows(table: &mut Table<'_>) -> Result<BTreeMap<String, StopRow>> {
     let id = table.required_column("stop_id")?;
-    let (lat, lon) = (
-        table.required_column("stop_lat")?,
-        table.required_column("stop_lon")?,
-    );
+    let lat = table.required_column("stop_lat")?;
+    let lon = table.required_column("stop_lon")?;
     let name = table.required_column("stop_name")?;
     let [zone, kind, parent] =
         ["zone_id", "location_type", "parent_station"].map(|name| table.column(name));
-    let rows = by_id(&mut table, id, |row| {
-        if row.is_blank(lat) && row.is_blank(lon) {
-            row.note_value(UNPLACED_STOP, id);
-            return Ok(None);
-        }
-        let kind = match value::count(row.bytes(kind)) {
+
+    by_id(table, id, |row| {
+        let kind = match row.lenient(kind, value::count) {
             None | Some(0) => StopKind::Platform,
             Some(1) => StopKind::Station,
+            Some(4) => StopKind::BoardingArea,
             Some(_) => StopKind::Other,
         };
-        if kind == StopKind::Platform && row.is_blank(name) {
+        let (position, placing) = position(row, lat, lon);
+        match &placing {
+            Placing::Blank => row.note_value(UNPLACED_STOP, id),
+            Placing::Unreadable(error) => row.note_error(error),
+            _ if position.is_none() => row.note_value(UNKNOWN_POSITION, id),
+            _ => {}
+        }
+        if kind == StopKind::Platform && row.is_blank(name) && !matches!(placing, Placing::Blank) {
             row.note_value(UNNAMED_STOP, id);
         }
-        let (name, zone, parent) = (
-            row.name(name)?,
-            row.name(zone)?,
-            row.text(parent).into_owned(),
-        );
-        let position = row
-            .value(lat, LATITUDE)
-            .and_then(|lat| Ok((lat, row.value(lon, LONGITUDE)?)));
-        let stop = position.map(|(lat, lon)| Stop {
+        let stop = Stop {
             id: String::new(),
-            name,
-            lat,
-            lon,
-            zone,
+            name: row.name(name)?,
+            position,
+            zone: row.name(zone)?,
             kind,
-            parent,
-        });
-        Ok(Some(stop.inspect_err(|error| row.note_error(error))))
-    })?;
-    let (mut stops, mut ids) = (Vec::new(), Ids::default());
-    for (id, stop) in rows.into_iter().filter_map(|(id, stop)| Some((id, stop?))) {
-        let key = id.as_bytes().into();
-        match stop {
-            Ok(stop) => {
-                ids.insert(key, StopRef::Placed(StopIndex(stops.len() as u32)));
-                stops.push(Stop { id, ..stop });
+            parent: row.text(parent).into_owned(),
+        };
+        Ok(StopRow {
+            stop,
+            line: row.line(),
+            placing,
+        })
+    })
+}
+
+/// Data frames write the station `12` as `12.0` where the column has blanks, and a blank as `nan` or `NULL`.
+fn mend_parents(rows: &mut BTreeMap<String, StopRow>, table: &Table<'_>) {
+    const BLANKS: [&str; 6] = ["0", "na", "nan", "none", "null", "\\n"];
+
+    let orphans = rows
+        .iter()
+        .filter(|(_, row)| !row.stop.parent.is_empty() && !rows.contains_key(&row.stop.parent));
+    let mut mended = Vec::new();
+    for (id, row) in orphans {
+        let parent = &row.stop.parent;
+        match parent
+            .strip_suffix(".0")
+            .filter(|whole| rows.contains_key(*whole))
+        {
+            Some(whole) => mended.push((id.clone(), whole.to_owned())),
+            None if BLANKS.contains(&&*parent.to_ascii_lowercase()) => {
+                mended.push((id.clone(), String::new()))
             }
-            Err(Error::Invalid(fault)) => drop(ids.insert(key, StopRef::Unreadable(fault))),
-            Err(error) => return Err(error),
+            None => table.note_at(UNKNOWN_PARENT, row.line, || {
+                format!("parent_station {}", quoted(parent))
+            }),
         }
+    }
+    for (id, parent) in mended {
+        rows.entry(id).and_modify(|row| row.stop.parent = parent);
+    }
+}
+
+pub(super) fn stops(mut table: Table<'_>) -> Result<(Vec<Stop>, Ids<StopRef>)> {
+    let mut rows = stop_rows(&mut table)?;
+    mend_parents(&mut rows, &table);
+    let off_the_globe = rows
+        .values()
+        .filter(|row| matches!(row.placing, Placing::OffTheGlobe(_)));
+    let is_projected = 2 * off_the_globe.count() > rows.len();
+
+    let mut stops = Vec::new();
+    let mut ids = Ids::default();
+    for (id, StopRow { stop, placing, .. }) in rows {
+        let key = id.as_bytes().into();
+        let found = match placing {
+            Placing::OffTheGlobe(error) if is_projected => return Err(error),
+            Placing::Unreadable(Error::Invalid(fault)) => StopRef::Unreadable(fault),
+            Placing::Unreadable(error) => return Err(error),
+            Placing::Blank => StopRef::Unplaced {
+                platform: (stop.kind == StopKind::BoardingArea).then_some(stop.parent),
+            },
+            Placing::Given | Placing::OffTheGlobe(_) => {
+                stops.push(Stop { id, ..stop });
+                StopRef::Placed(StopIndex(stops.len() as u32 - 1))
+            }
+        };
+        ids.insert(key, found);
     }
     Ok((stops, ids))
 }
@@ -115,7 +199,8 @@ pub(super) fn lines(mut table: Table<'_>) -> Result<BTreeMap<String, Line>> {
             )?,
             color: row.name(color)?,
             text_color: row.name(text_color)?,
-            route_type: value::count(row.bytes(route_type))
+            route_type: row
+                .lenient(route_type, value::count)
                 .and_then(|code| code.try_into().ok())
                 .unwrap_or(BUS),
         })
@@ -125,6 +210,8 @@ pub(super) fn lines(mut table: Table<'_>) -> Result<BTreeMap<String, Line>> {
 /// The trips, and what they refer to.
 pub(super) struct Trips {
     pub trips: Vec<Trip>,
+    /// The earlier rows of each trip_id that has several, by the position of the last among `trips`.
+    pub earlier_rows: BTreeMap<usize, Vec<Trip>>,
     pub lines: Vec<Line>,
     pub services: Ids<u32>,
     pub shapes: Ids<u32>,
@@ -149,30 +236,35 @@ pub(super) fn trips(mut table: Table<'_>, mut lines: BTreeMap<String, Line>) -> 
     let (mut used_lines, mut services, mut shapes) =
         (Ids::default(), Ids::default(), Ids::default());
     let mut unlisted_lines = BTreeMap::new();
-    let rows = by_id(&mut table, id, |row| {
+    let mut rows = Vec::new();
+    while table.advance()? {
+        let row = &table;
+        if row.is_blank(id) {
+            row.note(BLANK_ID);
+            continue;
+        }
         let line_id = row.text(line);
         if !lines.contains_key(&*line_id) {
             row.note_value(UNKNOWN_LINE, line);
-            unlisted_lines.insert(
-                line_id.into_owned(),
-                Line {
-                    name: row.name(line)?,
-                    route_type: BUS,
-                    ..Line::default()
-                },
-            );
+            let unlisted = Line {
+                name: row.name(line)?,
+                route_type: BUS,
+                ..Line::default()
+            };
+            unlisted_lines.insert(line_id.into_owned(), unlisted);
         }
-        Ok(Trip {
-            id: String::new(),
+        rows.push(Trip {
+            id: row.text(id).into_owned(),
             row: row.line(),
             line: LineIndex(number(row, line, &mut used_lines)),
             service: ServiceIndex(number(row, service, &mut services)),
-            direction: u16::from(value::count(row.bytes(direction)) == Some(1)),
+            direction: u16::from(row.lenient(direction, value::count) == Some(1)),
             shape: (!row.is_blank(shape)).then(|| ShapeIndex(number(row, shape, &mut shapes))),
             schedule: None,
-            frequencies: Vec::new(),
-        })
-    })?;
+            frequencies: Arc::default(),
+        });
+    }
+
     lines.append(&mut unlisted_lines);
     // Lines were numbered as they came up, and now get their places in the order of their ids.
     let mut places = vec![LineIndex(0); used_lines.len()];
@@ -181,16 +273,23 @@ pub(super) fn trips(mut table: Table<'_>, mut lines: BTreeMap<String, Line>) -> 
             places[number as usize] = LineIndex(place);
         }
     }
-    let trips = rows
-        .into_iter()
-        .map(|(id, trip)| Trip {
-            id,
-            line: places[trip.line.get()],
-            ..trip
-        })
-        .collect();
+
+    rows.sort_by(|a, b| a.id.cmp(&b.id));
+    let mut trips = Vec::<Trip>::with_capacity(rows.len());
+    let mut earlier_rows = BTreeMap::<_, Vec<_>>::new();
+    for mut trip in rows {
+        trip.line = places[trip.line.get()];
+        if let Some(earlier) = trips.pop_if(|last| last.id == trip.id) {
+            table.note_at(REPEATED_ID, trip.row, || {
+                format!("trip_id {}", quoted(&trip.id))
+            });
+            earlier_rows.entry(trips.len()).or_default().push(earlier);
+        }
+        trips.push(trip);
+    }
     Ok(Trips {
         trips,
+        earlier_rows,
         lines: lines
             .into_iter()
             .map(|(id, line)| Line { id, ..line })
@@ -198,4 +297,35 @@ pub(super) fn trips(mut table: Table<'_>, mut lines: BTreeMap<String, Line>) -> 
         services,
         shapes,
     })
+}
+
+/// Makes a trip of each run of a trip_id that has several. If trips.txt has a row for each, they go together in
+/// order. Otherwise its last row counts for all.
+pub(super) fn with_later_runs(
+    trips: Vec<Trip>,
+    mut earlier_rows: BTreeMap<usize, Vec<Trip>>,
+    mut later_runs: BTreeMap<usize, Vec<Schedule>>,
+) -> Vec<Trip> {
+    if later_runs.is_empty() {
+        return trips;
+    }
+    let mut all = Vec::with_capacity(trips.len());
+    for (index, mut last) in trips.into_iter().enumerate() {
+        let later = later_runs.remove(&index).unwrap_or_default();
+        let rows = earlier_rows
+            .remove(&index)
+            .filter(|rows| rows.len() == later.len());
+        let mut rows = rows.into_iter().flatten();
+        for next in later {
+            let schedule = last.schedule.replace(next);
+            let row = rows.next().unwrap_or_else(|| last.clone());
+            all.push(Trip {
+                schedule,
+                frequencies: Arc::clone(&last.frequencies),
+                ..row
+            });
+        }
+        all.push(last);
+    }
+    all
 }

@@ -3,66 +3,70 @@
 use std::cell::RefCell;
 
 use crate::error::{Fault, Place};
-
-/// One thing that can happen to a feed's data. Its code is stable across releases.
-#[derive(Debug)]
-pub(crate) struct Topic {
-    pub code: &'static str,
-    /// The feed is at fault, or the result may not be what its user expects.
-    pub is_warning: bool,
-    /// What is counted, and what became of it.
-    pub text: &'static str,
-}
-
-macro_rules! topics {
-    (@warns Warning) => { true };
-    (@warns Remark) => { false };
-    ($($name:ident: $level:ident $code:literal $text:literal;)+) => {
-        $(pub(crate) const $name: &Topic = &Topic { code: $code, is_warning: topics!(@warns $level), text: $text };)+
-        #[cfg(test)]
-        pub(crate) const ALL: &[&Topic] = &[$($name),+];
-    };
-}
+use crate::notice::{Topic, topics};
 
 topics! {
-    NOT_UTF8: Warning "gtfs.text.not-utf8" "values that are not UTF-8, read as Windows-1252 (if that is wrong, give --encoding)";
-    UNDECODABLE: Warning "gtfs.text.undecodable" "values with a character that is lost or not valid in their encoding, kept as U+FFFD";
-    STRAY_QUOTE: Warning "gtfs.row.stray-quote" "rows with a stray quote, read up to the next separator";
-    MANY_LINES: Warning "gtfs.row.many-lines" "rows with a line break inside quotes, read as one row (GTFS allows none, so look for stray quotes)";
-    SHORT_ROW: Remark "gtfs.row.short" "rows with fewer values than the header, filled with blanks";
-    LONG_ROW: Warning "gtfs.row.long" "rows with more values than the header, cut at its width (quote a value that holds a separator)";
-    BLANK_ID: Warning "gtfs.row.blank-id" "rows without an id, skipped";
-    REPEATED_ID: Warning "gtfs.row.repeated-id" "rows that repeat an id, of which the last counts";
-    UNKNOWN_TRIP: Warning "gtfs.row.unknown-trip" "rows for a trip that trips.txt lacks, skipped";
-    BAD_ROW: Warning "gtfs.row.unreadable" "unreadable rows that no trip needs, skipped";
-    UNPLACED_STOP: Remark "gtfs.stop.no-position" "stops without a position, left out";
-    UNNAMED_STOP: Warning "gtfs.stop.no-name" "stops without a name, which routers may take for one place, kept";
-    UNKNOWN_LINE: Warning "gtfs.trip.unknown-route" "trips of a route that routes.txt lacks, kept under its id";
-    SHORT_TRIP: Warning "gtfs.trip.too-short" "trips with fewer than two timed stops, left out";
-    PAST_MIDNIGHT: Warning "gtfs.trip.past-midnight" "trips whose times start again at midnight, continued past 24:00";
-    BACKWARDS: Warning "gtfs.trip.backwards" "trips whose times run backwards, held at the time before";
-    UNTIMED_END: Warning "gtfs.trip.untimed-end" "trips with no time at their first or last stop, cut to their timed part";
-    REPEATED_SEQUENCE: Warning "gtfs.trip.repeated-sequence" "trips that repeat a stop_sequence, kept in the order of the file";
-    UNKNOWN_STOP: Warning "gtfs.call.unknown-stop" "stop times at a stop that stops.txt lacks or gives no position, skipped";
-    FLEXIBLE: Remark "gtfs.call.flexible" "stop times in an on-demand area, which the format cannot hold, skipped";
-    INTERPOLATED: Remark "gtfs.call.interpolated" "blank times, interpolated by distance";
-    DWELL: Remark "gtfs.call.dwell" "stop times with a wait, which the format cannot hold, stored as the arrival";
-    BOARDING_RULE: Remark "gtfs.call.boarding-rule" "stop times with a pickup or drop-off rule, which the format cannot hold, stored without it";
-    EXPANDED: Remark "gtfs.frequency.expanded" "departures made from frequencies";
-    EMPTY_FREQUENCY: Warning "gtfs.frequency.empty" "frequencies with no headway or no time between start and end, skipped";
-    OVERLAPPING_FREQUENCY: Warning "gtfs.frequency.overlap" "frequencies that overlap an earlier one of their trip, all kept";
-    BAD_CALENDAR: Warning "gtfs.calendar.unreadable" "unreadable calendars, not needed while all days are merged";
-    NO_DAYS: Warning "gtfs.calendar.no-days" "trips whose service has no day in either calendar, so that they are on no date";
-    UNMATCHED_SERVICE: Warning "gtfs.calendar.unmatched" "trips whose service is in no period of the profile, left out";
-    RARE_DAY: Warning "gtfs.calendar.rare-day" "trips in a period because of single dates, though not by their days of the week, which routers offer on all its days";
-    EMPTY_PERIOD: Warning "gtfs.calendar.empty-period" "periods of the profile without a trip, written empty";
-    TRANSFER_STOP: Warning "gtfs.transfer.unknown-stop" "transfers at a stop that stops.txt lacks or gives no position, skipped";
-    FORBIDDEN_TRANSFER: Remark "gtfs.transfer.forbidden" "forbidden transfers, left out";
-    QUALIFIED_TRANSFER: Remark "gtfs.transfer.qualified" "transfers between certain routes or trips, used only as a walk where no general rule applies";
-    IN_SEAT_TRANSFER: Remark "gtfs.transfer.in-seat" "in-seat transfers, which the format cannot hold, skipped";
-    SAME_STOP_TRANSFER: Remark "gtfs.transfer.same-stop" "transfers within one stop, which routers ignore, skipped";
-    UNTIMED_TRANSFER: Remark "gtfs.transfer.untimed" "transfers without a time, given that of the walk";
-    NO_SHAPE: Remark "gtfs.line.no-shape" "lines without a shape, left out of lines.bin";
+    NOT_UTF8: Doubted "gtfs.text.not-utf8" "values that are not UTF-8, read as Windows-1252 (if that is wrong, give --encoding)";
+    UNDECODABLE: Mended "gtfs.text.undecodable" "values with a character that is lost or not valid in their encoding, kept as U+FFFD";
+    STRAY_QUOTE: Mended "gtfs.row.stray-quote" "rows with a stray quote, read up to the next separator";
+    MANY_LINES: Doubted "gtfs.row.many-lines" "rows with a line break inside quotes, read as one row (GTFS allows none, so look for stray quotes)";
+    ABOVE_HEADER: Ignored "gtfs.row.above-header" "rows above the header, such as a title, skipped";
+    SHORT_ROW: Noted "gtfs.row.short" "rows with fewer values than the header, filled with blanks";
+    LONG_ROW: Mended "gtfs.row.long" "rows with more values than the header, cut at its width (quote a value that holds a separator)";
+    BLANK_ID: Skipped "gtfs.row.blank-id" "rows without an id, skipped";
+    REPEATED_ID: Mended "gtfs.row.repeated-id" "rows that repeat an id, of which the last counts";
+    UNKNOWN_TRIP: Skipped "gtfs.row.unknown-trip" "rows for a trip that trips.txt lacks, skipped";
+    BAD_ROW: Skipped "gtfs.row.unreadable" "unreadable rows that no trip needs, skipped";
+    BAD_VALUE: Doubted "gtfs.value.unreadable" "unreadable optional values, taken as blank";
+    UNPLACED_STOP: Ignored "gtfs.stop.no-position" "stops without a position, left out";
+    UNKNOWN_POSITION: Doubted "gtfs.stop.unknown-position" "stops at 0,0 or off the globe, kept at 0,0 without generated walks";
+    UNKNOWN_PARENT: Noted "gtfs.stop.unknown-station" "stops whose parent_station is not in stops.txt, still taken for platforms of one station";
+    UNNAMED_STOP: Doubted "gtfs.stop.no-name" "stops without a name, which routers may take for one place, kept";
+    FAR_NAMESAKE: Doubted "gtfs.stop.same-name" "stops over 1 km from another of their name, which routers reach from it in 120 s (--exact renames them)";
+    RENAMED: Noted "gtfs.stop.renamed" "stops that routers would wrongly join with another of their name, given a number";
+    UNKNOWN_LINE: Mended "gtfs.trip.unknown-route" "trips of a route that routes.txt lacks, kept under its id";
+    SHORT_TRIP: Skipped "gtfs.trip.too-short" "trips with fewer than two timed stops, left out";
+    CLOSED_TRIP: Ignored "gtfs.trip.not-public" "trips on which nobody may ride from one stop to another, left out";
+    SEVERAL_RUNS: Mended "gtfs.trip.several-runs" "trip ids that stand for several runs, made a trip each";
+    PAST_MIDNIGHT: Mended "gtfs.trip.past-midnight" "trips whose times start again at midnight, continued past 24:00";
+    BACKWARDS: Mended "gtfs.trip.backwards" "trips whose times run backwards, held at the time before";
+    ZERO_TIME: Mended "gtfs.trip.zero-time" "trips with 00:00:00 between daytime times, taken as blank";
+    OUTLIER: Mended "gtfs.trip.outlier" "trips with one time far out of line with its neighbours, taken as blank";
+    UNTIMED_END: Mended "gtfs.trip.untimed-end" "trips with no time at their first or last stop, cut to their timed part";
+    REPEATED_SEQUENCE: Doubted "gtfs.trip.repeated-sequence" "trips that repeat a stop_sequence, kept in the order of the file";
+    REPEATED_CALL: Mended "gtfs.trip.repeated-rows" "trips with rows that are wholly repeated, which count once";
+    NIGHT_RUN: Noted "gtfs.trip.from-day-before" "departures that are still under way at midnight, added to the next day";
+    SAME_TIMES: Ignored "gtfs.trip.same-times" "departures with the stops and times of another in a period that has rules, written once";
+    UNKNOWN_STOP: Skipped "gtfs.call.unknown-stop" "stop times at a stop that stops.txt lacks or gives no position, skipped";
+    FLEXIBLE: Ignored "gtfs.call.flexible" "stop times in an on-demand area, which the format cannot hold, skipped";
+    INTERPOLATED: Noted "gtfs.call.interpolated" "blank times, interpolated by distance";
+    DWELL: Noted "gtfs.call.dwell" "stop times with a wait, stored as the arrival (--exact keeps the wait)";
+    WAIT_LISTED: Noted "gtfs.call.wait" "stop times with a wait, listed at both times";
+    PASSED: Ignored "gtfs.call.passed" "stop times at which nobody may board or alight, left out";
+    BOARDING_RULE: Noted "gtfs.call.boarding-rule" "stop times for boarding only, for alighting only or on request, stored without that rule";
+    ONE_SIDED: Noted "gtfs.call.one-sided" "stop times for boarding only or alighting only, made the first or last stop of a route of their own";
+    EXPANDED: Noted "gtfs.frequency.expanded" "departures made from frequencies";
+    EMPTY_FREQUENCY: Skipped "gtfs.frequency.empty" "frequencies with no headway or no time between start and end, skipped";
+    NIGHT_FREQUENCY: Mended "gtfs.frequency.past-midnight" "frequencies that end after midnight but before they start, continued past 24:00";
+    OVERLAPPING_FREQUENCY: Doubted "gtfs.frequency.overlap" "frequencies that overlap an earlier one of their trip, all kept";
+    BAD_CALENDAR: Skipped "gtfs.calendar.unreadable" "unreadable calendars, not needed while all days are merged";
+    REPEATED_SERVICE: Doubted "gtfs.calendar.repeated-service" "rows that repeat a service_id, so that it runs on the days of all its rows";
+    EXPIRED: Doubted "gtfs.calendar.expired" "feeds whose last day has passed, converted all the same";
+    NO_DAYS: Doubted "gtfs.calendar.no-days" "trips whose service has no day in either calendar, so that they are on no date";
+    UNMATCHED_SERVICE: Skipped "gtfs.calendar.unmatched" "trips whose service is in no period of the profile, left out";
+    RARE_DAY: Doubted "gtfs.calendar.rare-day" "trips in a period because of single dates, though not by their days of the week, which routers offer on all its days";
+    EMPTY_PERIOD: Doubted "gtfs.calendar.empty-period" "periods of the profile without a trip, written empty";
+    IDLE_RULE: Doubted "gtfs.calendar.idle-rule" "rules of the profile that match no service";
+    NOT_RUNNING: Doubted "gtfs.calendar.not-running" "trips that a period offers although they do not run on a typical day of it (--split-by-dates keeps days apart)";
+    TRANSFER_STOP: Skipped "gtfs.transfer.unknown-stop" "transfers at a stop that stops.txt lacks or gives no position, skipped";
+    FORBIDDEN_TRANSFER: Ignored "gtfs.transfer.forbidden" "forbidden transfers, left out";
+    QUALIFIED_TRANSFER: Noted "gtfs.transfer.qualified" "transfers between certain routes or trips, used only as a walk where no general rule applies";
+    IN_SEAT_TRANSFER: Ignored "gtfs.transfer.in-seat" "in-seat transfers, which the format cannot hold, skipped";
+    SAME_STOP_TRANSFER: Ignored "gtfs.transfer.same-stop" "transfers within one stop, which routers ignore, skipped";
+    UNTIMED_TRANSFER: Noted "gtfs.transfer.untimed" "transfers without a time, given that of the walk";
+    UNDERCUT: Doubted "gtfs.transfer.undercut" "slow or forbidden transfers between stops of one name, which routers make in 120 s (--exact renames them)";
+    PLATFORM_WALK: Noted "gtfs.transfer.platform" "walks between platforms and between renamed stops, added";
+    NO_SHAPE: Ignored "gtfs.line.no-shape" "lines without a shape, left out of lines.bin";
 }
 
 /// How often something happened in one table, and where first.
@@ -89,7 +93,7 @@ impl Notes {
         count: u64,
         example: impl FnOnce() -> String,
     ) {
-        let is_same = |tally: &&mut Tally| tally.topic.code == topic.code && tally.table == table;
+        let is_same = |tally: &&mut Tally| std::ptr::eq(tally.topic, topic) && tally.table == table;
         if let Some(tally) = self.0.borrow_mut().iter_mut().find(is_same) {
             tally.count += count;
             return;
@@ -120,7 +124,7 @@ impl Notes {
     /// What has been counted so far, warnings first.
     pub fn take(&self) -> Vec<Tally> {
         let mut tallies = self.0.take();
-        tallies.sort_by_key(|tally| !tally.topic.is_warning);
+        tallies.sort_by_key(|tally| !tally.topic.kind.is_warning());
         tallies
     }
 }
@@ -128,16 +132,13 @@ impl Notes {
 #[test]
 fn every_note_is_in_the_manual() {
     let manual = std::fs::read_to_string(crate::testing::project_path("docs/transit.md")).unwrap();
-    for Topic {
-        code,
-        is_warning,
-        text,
-    } in ALL
-    {
-        let row = format!(
-            "| `{code}` | {} | {text} |",
-            if *is_warning { "warning" } else { "remark" }
-        );
+    for topic in ALL {
+        let level = if topic.kind.is_warning() {
+            "warning"
+        } else {
+            "remark"
+        };
+        let row = format!("| `{}` | {level} | {} |", topic.code, topic.description);
         assert!(manual.contains(&row), "docs/transit.md lacks: {row}");
     }
 }

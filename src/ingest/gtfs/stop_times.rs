@@ -1,52 +1,80 @@
 //! Streams stop_times.txt into the trips' schedules, whether or not its rows are grouped by trip.
 
-use std::rc::Rc;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
 use super::network::StopRef;
-use super::notes::{BOARDING_RULE, DWELL, FLEXIBLE, UNKNOWN_STOP, UNKNOWN_TRIP};
+use super::notes::{FLEXIBLE, UNKNOWN_STOP, UNKNOWN_TRIP};
 use super::table::{Column, Ids, Table};
 use super::value::{self, COUNT, TIME};
-use super::{Call, CallTimes, Schedule, Travelled, Trip};
+use super::{Access, Call, CallTimes, RowCounts, Schedule, Travelled, Trip, clock, runs};
 use crate::error::{Error, Result};
 use crate::format::raptor::Seconds;
 
-/// Returns the number of rows.
+/// What reading the table yields besides the schedule in each trip.
+pub(super) struct StopTimes {
+    pub counts: RowCounts,
+    /// The second and later runs of a trip_id that stands for several, by the position of its trip.
+    pub later_runs: BTreeMap<usize, Vec<Schedule>>,
+}
+
 pub(super) fn read(
     mut table: Table<'_>,
     trips: &mut [Trip],
     trip_ids: &Ids<usize>,
     stops: &Ids<StopRef>,
-) -> Result<u64> {
+) -> Result<StopTimes> {
     let columns = Columns::of(&table)?;
     let mut collector = Collector {
         trips,
         distinct: HashSet::default(),
-        scattered: HashMap::default(),
+        deferred: HashMap::default(),
     };
-    // The rows since the trip last changed.
-    let (mut run_id, mut run_trip, mut run_row, mut run) = (Vec::new(), None, 0, Vec::new());
-    let mut rows = 0;
+    let mut counts = RowCounts::default();
+    let mut unlisted = HashSet::default();
+    let mut block = Block::default();
+
     while table.advance()? {
-        rows += 1;
-        if table.bytes(columns.trip) != run_id {
-            if let Some(trip) = run_trip {
-                collector.add(trip, run_row, &mut run);
+        counts.rows += 1;
+        if table.bytes(columns.trip) != block.id {
+            collector.add(&mut block);
+            table.bytes(columns.trip).clone_into(&mut block.id);
+            block.trip = table.find(columns.trip, trip_ids).copied();
+            block.row = table.line();
+            if block.trip.is_none() {
+                unlisted.insert(block.id.clone());
             }
-            table.bytes(columns.trip).clone_into(&mut run_id);
-            (run_trip, run_row) = (table.find(columns.trip, trip_ids).copied(), table.line());
         }
-        match run_trip {
-            Some(_) => run.extend(columns.call(&table, stops)?),
-            None => table.note_value(UNKNOWN_TRIP, columns.trip),
+        if block.trip.is_none() {
+            table.note_value(UNKNOWN_TRIP, columns.trip);
+            continue;
         }
+        let call = columns.call(&table, stops)?;
+        if call.is_none_or(|call| call.times.is_none()) {
+            counts.on_demand_rows += u64::from(columns.is_on_demand(&table));
+        }
+        block.calls.extend(call);
     }
-    if let Some(trip) = run_trip {
-        collector.add(trip, run_row, &mut run);
-    }
-    collector.finish();
-    Ok(rows)
+
+    collector.add(&mut block);
+    counts.unlisted_trips = unlisted.len() as u64;
+    Ok(StopTimes {
+        counts,
+        later_runs: collector.finish(),
+    })
+}
+
+/// The rows since the trip_id last changed.
+#[derive(Default)]
+struct Block {
+    id: Vec<u8>,
+    /// `None` if trips.txt lacks it.
+    trip: Option<usize>,
+    /// The line of the first.
+    row: u64,
+    calls: Vec<Call>,
 }
 
 struct Columns {
@@ -56,35 +84,52 @@ struct Columns {
     arrival: Column,
     departure: Column,
     travelled: Column,
-    boarding_rules: [Column; 2],
+    pickup: Column,
+    drop_off: Column,
     areas: [Column; 2],
+    window: Column,
 }
 
 impl Columns {
     fn of(table: &Table<'_>) -> Result<Self> {
         let departure = table.column("departure_time");
+        let areas = ["location_id", "location_group_id"].map(|name| table.column(name));
+        let window = table.column("start_pickup_drop_off_window");
+        let unless = |has_substitute: bool, name| {
+            if has_substitute {
+                Ok(table.column(name))
+            } else {
+                table.required_column(name)
+            }
+        };
         Ok(Columns {
             trip: table.required_column("trip_id")?,
-            stop: table.required_column("stop_id")?,
+            stop: unless(areas.iter().any(|area| area.exists()), "stop_id")?,
             sequence: table.required_column("stop_sequence")?,
-            arrival: if departure.exists() {
-                table.column("arrival_time")
-            } else {
-                table.required_column("arrival_time")?
-            },
+            arrival: unless(departure.exists() || window.exists(), "arrival_time")?,
             departure,
             travelled: table.column("shape_dist_traveled"),
-            boarding_rules: ["pickup_type", "drop_off_type"].map(|name| table.column(name)),
-            areas: ["location_id", "location_group_id"].map(|name| table.column(name)),
+            pickup: table.column("pickup_type"),
+            drop_off: table.column("drop_off_type"),
+            areas,
+            window,
         })
+    }
+
+    fn area(&self, row: &Table<'_>) -> Option<Column> {
+        self.areas.into_iter().find(|&area| !row.is_blank(area))
+    }
+
+    fn is_on_demand(&self, row: &Table<'_>) -> bool {
+        self.area(row).is_some() || !row.is_blank(self.window)
     }
 
     fn call(&self, row: &Table<'_>, stops: &Ids<StopRef>) -> Result<Option<Call>> {
         let stop = match row.find(self.stop, stops) {
             Some(StopRef::Placed(stop)) => *stop,
             Some(StopRef::Unreadable(fault)) => return Err(Error::Invalid(fault.clone())),
-            None => {
-                match self.areas.into_iter().find(|&area| !row.is_blank(area)) {
+            Some(StopRef::Unplaced { .. }) | None => {
+                match self.area(row) {
                     Some(area) => row.note_value(FLEXIBLE, area),
                     None => row.note_value(UNKNOWN_STOP, self.stop),
                 }
@@ -92,76 +137,116 @@ impl Columns {
             }
         };
         let arrival = row.optional(self.arrival, TIME)?;
-        let is_same = row.bytes(self.departure) == row.bytes(self.arrival);
-        let departure = if is_same {
-            arrival
-        } else {
-            row.optional(self.departure, TIME)?
-        };
-        let times = arrival.or(departure).zip(departure.or(arrival));
-        if times.is_some_and(|(arrival, departure)| arrival != departure) {
-            row.note(DWELL);
-        }
-        if self
-            .boarding_rules
-            .iter()
-            .any(|&rule| value::count(row.bytes(rule)).is_some_and(|code| code != 0))
-        {
-            row.note(BOARDING_RULE);
-        }
+        let departure = row.optional(self.departure, TIME)?;
 
         Ok(Some(Call {
             sequence: row.value(self.sequence, COUNT)?,
             stop,
-            times: times.map(|(arrival, departure)| CallTimes { arrival, departure }),
-            travelled: Travelled::new(value::decimal(row.bytes(self.travelled))),
+            times: CallTimes::of(arrival, departure),
+            travelled: Travelled::new(row.decimal(self.travelled)),
+            access: self.access(row),
         }))
+    }
+
+    fn access(&self, row: &Table<'_>) -> Access {
+        const REGULAR: u32 = 0;
+        const NONE: u32 = 1;
+
+        let rule = |column| row.lenient(column, value::count).unwrap_or(REGULAR);
+        match (rule(self.pickup), rule(self.drop_off)) {
+            (REGULAR, REGULAR) => Access::Open,
+            (NONE, NONE) => Access::Closed,
+            (NONE, _) => Access::AlightOnly,
+            (_, NONE) => Access::BoardOnly,
+            _ => Access::OnRequest,
+        }
     }
 }
 
 struct Collector<'a> {
     trips: &'a mut [Trip],
-    distinct: HashSet<Rc<[Call]>>,
-    /// The later calls of trips whose rows are not all together.
-    scattered: HashMap<usize, Vec<Call>>,
+    distinct: HashSet<Arc<[Call]>>,
+    /// Rows that wait for the end of the table, as their trip is scattered over it or repeats a stop_sequence.
+    deferred: HashMap<usize, Deferred>,
+}
+
+struct Deferred {
+    row: u64,
+    /// In the order of the file, with the times as they are there.
+    calls: Vec<Call>,
 }
 
 impl Collector<'_> {
-    /// Takes consecutive calls of one trip out of `calls`.
-    fn add(&mut self, trip: usize, row: u64, calls: &mut Vec<Call>) {
-        if self.trips[trip].schedule.is_some() {
-            self.scattered.entry(trip).or_default().append(calls);
-        } else {
-            self.schedule(trip, row, calls);
+    /// Takes the calls out of `block`.
+    fn add(&mut self, block: &mut Block) {
+        let Some(trip) = block.trip else { return };
+        let calls = &mut block.calls;
+        let is_first = self.trips[trip].schedule.is_none() && !self.deferred.contains_key(&trip);
+        // A repair depends on all the rows of a trip, and more may follow.
+        if is_first && calls.is_sorted_by(|a, b| a.sequence < b.sequence) && clock::is_sound(calls)
+        {
+            self.trips[trip].schedule = Some(self.schedule(block.row, calls));
             calls.clear();
+            return;
         }
+
+        let earlier = self.trips[trip].schedule.take();
+        let deferred = self.deferred.entry(trip).or_insert_with(|| match earlier {
+            Some(schedule) => {
+                let mut calls = schedule.calls.to_vec();
+                shift(&mut calls, schedule.origin.0);
+                Deferred {
+                    row: schedule.row,
+                    calls,
+                }
+            }
+            None => Deferred {
+                row: block.row,
+                calls: Vec::new(),
+            },
+        });
+        deferred.calls.append(calls);
     }
 
-    fn schedule(&mut self, trip: usize, row: u64, calls: &mut [Call]) {
-        calls.sort_by_key(|call| call.sequence);
-        let origin = calls
-            .iter()
-            .find_map(|call| call.times)
-            .map_or(Seconds(0), |times| times.departure);
+    /// `calls` are in the order of their stops.
+    fn schedule(&mut self, row: u64, calls: &mut [Call]) -> Schedule {
+        let repairs = clock::mend(calls);
+        let first_times = calls.iter().find_map(|call| call.times);
+        let origin = first_times.map_or(Seconds(0), |times| times.departure);
         shift(calls, -origin.0);
+
         let calls = self.distinct.get(calls).cloned().unwrap_or_else(|| {
-            let shared = Rc::from(&*calls);
-            self.distinct.insert(Rc::clone(&shared));
+            let shared = Arc::from(&*calls);
+            self.distinct.insert(Arc::clone(&shared));
             shared
         });
-        self.trips[trip].schedule = Some(Schedule { origin, calls, row });
+        Schedule {
+            origin,
+            calls,
+            row,
+            repairs,
+        }
     }
 
-    fn finish(mut self) {
-        for (trip, later) in std::mem::take(&mut self.scattered) {
-            let Some(first) = self.trips[trip].schedule.take() else {
+    fn finish(mut self) -> BTreeMap<usize, Vec<Schedule>> {
+        let mut later_runs = BTreeMap::new();
+        for (trip, Deferred { row, mut calls }) in std::mem::take(&mut self.deferred) {
+            if !runs::has_repeats(&calls) {
+                calls.sort_by_key(|call| call.sequence);
+                self.trips[trip].schedule = Some(self.schedule(row, &mut calls));
                 continue;
-            };
-            let mut calls = first.calls.to_vec();
-            shift(&mut calls, first.origin.0);
-            calls.extend(later);
-            self.schedule(trip, first.row, &mut calls);
+            }
+
+            let (runs, repair) = runs::untangle(&calls);
+            let mut schedules = runs.into_iter().map(|mut run| self.schedule(row, &mut run));
+            let first = schedules.next();
+            later_runs.insert(trip, schedules.collect());
+            self.trips[trip].schedule = first.map(|mut first| {
+                first.repairs.push(repair);
+                first
+            });
         }
+        later_runs
     }
 }
 

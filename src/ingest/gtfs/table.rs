@@ -8,12 +8,13 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::archive::{Archive, read_failed};
-use super::notes::{self, Notes, Topic};
+use super::notes::{self, Notes};
 use super::split::{Dialect, Row};
-use super::value::Syntax;
+use super::value::{self, Syntax};
 use crate::error::{Error, Place, Result};
 use crate::ingest::text_file::marked_encoding;
-use crate::limits::gtfs::{NAME_BYTES, ROW_BYTES};
+use crate::limits::gtfs::{NAME_BYTES, ROW_BYTES, ROWS_ABOVE_HEADER};
+use crate::notice::Topic;
 use crate::progress::Progress;
 use crate::text::{byte_size, grouped, quoted};
 
@@ -48,7 +49,8 @@ impl Tables<'_> {
             line: 1,
         };
         table.fill()?;
-        table.dialect = Dialect::of(&table.buffer);
+        table.skip_to_header();
+        table.dialect = Dialect::of(&table.buffer[table.start..]);
         if !table.advance()? {
             return Ok(None);
         }
@@ -99,6 +101,24 @@ fn column_name(bytes: &[u8]) -> String {
         .replace(' ', "_")
 }
 
+/// Whether a line has one of the columns of which every table has at least one.
+fn is_header(line: &[u8]) -> bool {
+    const KEYS: [&str; 9] = [
+        "agency_timezone",
+        "feed_publisher_name",
+        "from_stop_id",
+        "route_id",
+        "service_id",
+        "shape_id",
+        "stop_id",
+        "to_stop_id",
+        "trip_id",
+    ];
+    let separator = Dialect::of(line).separator;
+    let mut names = line.split(|&byte| byte == separator).map(column_name);
+    names.any(|name| KEYS.contains(&name.as_str()))
+}
+
 /// A column that a table may or may not have. One that it lacks is blank in every row.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Column {
@@ -130,6 +150,39 @@ pub(super) struct Table<'a> {
 }
 
 impl Table<'_> {
+    /// Passes over what spreadsheets put above the header: a `sep=,` line, a title. A table without a header that
+    /// can be told stays at its first line.
+    fn skip_to_header(&mut self) {
+        let mut start = 0;
+        let mut filled_rows = 0;
+        for line in 1..=ROWS_ABOVE_HEADER + 1 {
+            let rest = &self.buffer[start..];
+            let len = rest.iter().position(|byte| b"\r\n".contains(byte));
+            let text = &rest[..len.unwrap_or(rest.len())];
+            if is_header(text) {
+                self.notes.add(
+                    notes::ABOVE_HEADER,
+                    self.name,
+                    Some(1),
+                    filled_rows,
+                    String::new,
+                );
+                self.start = start;
+                self.line = line;
+                return;
+            }
+
+            let Some(len) = len else { return };
+            start += len
+                + if rest[len..].starts_with(b"\r\n") {
+                    2
+                } else {
+                    1
+                };
+            filled_rows += u64::from(text.iter().any(u8::is_ascii_alphanumeric));
+        }
+    }
+
     pub fn column(&self, name: &'static str) -> Column {
         Column {
             name,
@@ -173,10 +226,17 @@ impl Table<'_> {
     }
 
     /// Keeps the longest possible row ahead in the buffer, so that a row is never split across two reads.
+    #[inline]
     fn fill(&mut self) -> Result<()> {
+        if self.buffer.len() - self.start < ROW_BYTES {
+            self.read_more()?;
+        }
+        Ok(())
+    }
+
+    fn read_more(&mut self) -> Result<()> {
         const CHUNK_BYTES: usize = 2 * ROW_BYTES;
-        let is_low = self.buffer.len() - self.start < ROW_BYTES;
-        let Some(input) = self.input.as_mut().filter(|_| is_low) else {
+        let Some(input) = &mut self.input else {
             return Ok(());
         };
         self.buffer.drain(..std::mem::take(&mut self.start));
@@ -189,6 +249,7 @@ impl Table<'_> {
         Ok(())
     }
 
+    #[inline]
     fn has_value_from(&self, first: usize) -> bool {
         (first..self.row.fields.len()).any(|index| !self.field(index).is_empty())
     }
@@ -208,6 +269,7 @@ impl Table<'_> {
     }
 
     /// Without the spaces and control characters that exports pad with.
+    #[inline]
     fn field(&self, index: usize) -> &[u8] {
         let Some(field) = self.row.fields.get(index) else {
             return b"";
@@ -222,10 +284,12 @@ impl Table<'_> {
     }
 
     /// The value as it is in the file, trimmed.
+    #[inline]
     pub fn bytes(&self, column: Column) -> &[u8] {
         column.index.map_or(b"", |index| self.field(index))
     }
 
+    #[inline]
     pub fn is_blank(&self, column: Column) -> bool {
         self.bytes(column).is_empty()
     }
@@ -270,12 +334,14 @@ impl Table<'_> {
         Ok(text.into_owned())
     }
 
+    #[inline]
     pub fn find<'i, T>(&self, column: Column, ids: &'i Ids<T>) -> Option<&'i T> {
         ids.get(self.bytes(column))
             .or_else(|| ids.get(self.text(column).as_bytes()))
     }
 
     /// `None` if it is blank.
+    #[inline]
     pub fn optional<T>(&self, column: Column, syntax: Syntax<T>) -> Result<Option<T>> {
         if self.is_blank(column) {
             Ok(None)
@@ -284,8 +350,33 @@ impl Table<'_> {
         }
     }
 
+    #[inline]
     pub fn value<T>(&self, column: Column, syntax: Syntax<T>) -> Result<T> {
         (syntax.parse)(self.bytes(column)).ok_or_else(|| self.misspelt(column, syntax.expected))
+    }
+
+    /// A value that the conversion can do without. One that cannot be read is counted, and taken as blank.
+    #[inline]
+    pub fn lenient<T>(&self, column: Column, parse: impl Fn(&[u8]) -> Option<T>) -> Option<T> {
+        let bytes = self.bytes(column);
+        if bytes.is_empty() {
+            return None;
+        }
+        let value = parse(bytes);
+        if value.is_none() {
+            self.note_value(notes::BAD_VALUE, column);
+        }
+        value
+    }
+
+    /// As [`lenient`](Self::lenient). Spreadsheets that write a decimal comma separate values by something else.
+    #[inline]
+    pub fn decimal(&self, column: Column) -> Option<f64> {
+        if self.dialect.separator == b',' {
+            self.lenient(column, value::decimal)
+        } else {
+            self.lenient(column, value::decimal_with_point_or_comma)
+        }
     }
 
     #[cold]

@@ -41,22 +41,29 @@ pub(super) const LONGITUDE: Syntax<f64> = Syntax {
     expected: "degrees from -180 to 180 with a decimal point, such as 10.5",
 };
 
+#[inline]
 fn digits(text: &[u8]) -> Option<u32> {
     let next = |value: u32, byte: &u8| {
+        let digit = byte.wrapping_sub(b'0');
         value
             .checked_mul(10)?
-            .checked_add(char::from(*byte).to_digit(10)?)
+            .checked_add(digit.into())
+            .filter(|_| digit <= 9)
     };
     text.iter().try_fold(0, next).filter(|_| !text.is_empty())
 }
 
 /// Data frames and spreadsheets export whole numbers as `3.0` and `3E+00`.
+#[inline]
 pub(super) fn count(text: &[u8]) -> Option<u32> {
-    digits(text).or_else(|| {
-        decimal(text)
-            .filter(|&number| number == f64::from(number as u32))
-            .map(|whole| whole as u32)
-    })
+    digits(text).or_else(|| whole_decimal(text))
+}
+
+#[cold]
+fn whole_decimal(text: &[u8]) -> Option<u32> {
+    // `3,0` can only be a decimal comma, but `3,000` may be thousands.
+    let number = decimal(text.strip_suffix(b",0").unwrap_or(text))?;
+    (number == f64::from(number as u32)).then_some(number as u32)
 }
 
 fn duration(text: &[u8]) -> Option<Seconds> {
@@ -72,26 +79,45 @@ fn flag(text: &[u8]) -> Option<bool> {
 }
 
 /// Spreadsheets drop the seconds, and careless rounding gives a 60th minute or second.
-fn time(text: &[u8]) -> Option<Seconds> {
+#[inline]
+pub(crate) fn time(text: &[u8]) -> Option<Seconds> {
+    // Nearly every time has this form, and a large feed has millions.
+    if let &[
+        h1 @ b'0'..=b'9',
+        h2 @ b'0'..=b'9',
+        b':',
+        m1 @ b'0'..=b'5',
+        m2 @ b'0'..=b'9',
+        b':',
+        s1 @ b'0'..=b'5',
+        s2 @ b'0'..=b'9',
+    ] = text
+    {
+        let pair = |tens: u8, ones: u8| i32::from((tens - b'0') * 10 + (ones - b'0'));
+        return Some(Seconds(
+            pair(h1, h2) * 3600 + pair(m1, m2) * 60 + pair(s1, s2),
+        ));
+    }
+
     let mut parts = text.split(|&byte| byte == b':');
-    let (hours, minutes) = (digits(parts.next()?)?, digits(parts.next()?)?);
+    let hours = digits(parts.next()?)?;
+    let minutes = digits(parts.next()?)?;
     let seconds = parts.next().map_or(Some(0), digits)?;
     let is_time = parts.next().is_none() && hours <= HOURS && minutes <= 60 && seconds <= 60;
     is_time.then(|| Seconds((hours * 3600 + minutes * 60 + seconds).cast_signed()))
 }
 
-fn date(text: &[u8]) -> Option<Date> {
-    let (year, month, day) = match text {
-        [_, _, _, _, b'-', _, _, b'-', _, _] => (&text[..4], &text[5..7], &text[8..]),
-        [_, _, _, _, _, _, _, _] => (&text[..4], &text[4..6], &text[6..]),
-        _ => return None,
+/// `20270301`, also as a number such as `20270301.0`, or `2027-03-01`.
+pub(crate) fn date(text: &[u8]) -> Option<Date> {
+    let number = match text {
+        [_, _, _, _, b'-', _, _, b'-', _, _] => {
+            digits(&text[..4])? * 10_000 + digits(&text[5..7])? * 100 + digits(&text[8..])?
+        }
+        [_, _, _, _, _, _, _, _] => digits(text)?,
+        _ => count(text).filter(|number| (10_000_000..100_000_000).contains(number))?,
     };
-    Date::new(
-        digits(year)? as i16,
-        digits(month)? as i8,
-        digits(day)? as i8,
-    )
-    .ok()
+    let year = (number / 10_000) as i16;
+    Date::new(year, (number / 100 % 100) as i8, (number % 100) as i8).ok()
 }
 
 pub(super) fn decimal(text: &[u8]) -> Option<f64> {
@@ -101,8 +127,19 @@ pub(super) fn decimal(text: &[u8]) -> Option<f64> {
         .ok()
 }
 
+/// For a table in which a comma cannot separate values, or a number that cannot have thousands.
+pub(super) fn decimal_with_point_or_comma(text: &[u8]) -> Option<f64> {
+    decimal(text).or_else(|| {
+        str::from_utf8(text)
+            .ok()?
+            .replacen(',', ".", 1)
+            .parse()
+            .ok()
+    })
+}
+
 fn degrees(text: &[u8], most: f64) -> Option<f64> {
-    decimal(text).filter(|degrees| degrees.abs() <= most)
+    decimal_with_point_or_comma(text).filter(|degrees| degrees.abs() <= most)
 }
 
 #[cfg(test)]
@@ -148,8 +185,8 @@ mod tests {
     #[test]
     fn dates_must_exist_and_start_with_the_year() {
         assert_eq!(
-            ["20240229", "2024-02-29"].map(|text| date(text.as_bytes())),
-            [Date::new(2024, 2, 29).ok(); 2]
+            ["20240229", "2024-02-29", "20240229.0"].map(|text| date(text.as_bytes())),
+            [Date::new(2024, 2, 29).ok(); 3]
         );
         assert_eq!(
             ["20230229", "01/02/2024", "2024029"].map(|text| date(text.as_bytes())),

@@ -15,7 +15,7 @@ use serde::de::{DeserializeOwned, DeserializeSeed};
 use self::audit::{Audit, TOO_LARGE};
 #[cfg(feature = "map")]
 pub(crate) use self::locate::{Step, locate};
-#[cfg(feature = "pipeline")]
+#[cfg(feature = "transit")]
 pub(crate) use self::values::Scalar;
 #[cfg(feature = "map")]
 pub(crate) use self::values::{Values, version};

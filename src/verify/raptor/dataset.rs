@@ -9,7 +9,9 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Place, Result};
 use crate::finding::{Finding, Rule, Severity};
-use crate::format::raptor::metadata::{self, Catalogue, Manifest, Origin, Output, Stats, Validity};
+use crate::format::raptor::metadata::{
+    self, Catalogue, Manifest, Origin, Output, Stats, Usage, Validity,
+};
 use crate::format::raptor::names::{self, CATALOGUE, MANIFEST, Role};
 use crate::format::raptor::rules::{MAGIC, METADATA, MISSING_FILE, OUTSIDE_PATH, SCHEMA_VERSION};
 use crate::format::raptor::{File, Kind, REMEDY, read};
@@ -20,7 +22,7 @@ use crate::text::{byte_size, quoted};
 use crate::verify::Input;
 
 /// A folder, or one binary file standing in as a dataset whose only path is empty.
-pub(super) struct Dataset<'a> {
+pub(crate) struct Dataset<'a> {
     home: Home<'a>,
     pub binaries: BTreeMap<String, Option<Kind>>,
     /// The JSON files that belong to the dataset.
@@ -30,6 +32,8 @@ pub(super) struct Dataset<'a> {
     pub claims: BTreeMap<String, Vec<(String, Output)>>,
     pub made: Origin,
     pub validity: Option<Validity>,
+    /// The metadata file that says that the times are absolute, if one does.
+    pub declares_absolute_times: Option<String>,
     /// What was found wrong while looking for the files.
     pub faults: Vec<Finding>,
 }
@@ -41,15 +45,16 @@ enum Home<'a> {
 
 /// The files that a router loads together.
 #[derive(Default)]
-pub(super) struct Timetable {
+pub(crate) struct Timetable {
     pub name: String,
+    pub usage: Usage,
     pub files: BTreeMap<Kind, String>,
     /// The listed statistics, and the metadata file that lists them.
     pub stats: Vec<(String, Stats)>,
 }
 
 /// The folder that an input stands for: itself, or that of a manifest.json or dataset.json.
-pub(super) fn root_of<'a>(input: &'a Input<'_>) -> Option<&'a Path> {
+pub(crate) fn root_of<'a>(input: &'a Input<'_>) -> Option<&'a Path> {
     input.folder().or_else(|| {
         let head = input.head().ok()?;
         let is_metadata = [MANIFEST, CATALOGUE]
@@ -67,7 +72,7 @@ pub(super) fn root_of<'a>(input: &'a Input<'_>) -> Option<&'a Path> {
     })
 }
 
-pub(super) fn is_in(root: &Path) -> bool {
+pub(crate) fn is_in(root: &Path) -> bool {
     Dataset::in_folder(root).map_or(true, |found| {
         !found.binaries.is_empty() || found.made.tool_version.is_some()
     })
@@ -85,16 +90,16 @@ impl<'a> Dataset<'a> {
     }
 
     fn empty(home: Home<'a>) -> Self {
-        let (binaries, documents, timetables, claims, made, validity, faults) = Default::default();
         Dataset {
             home,
-            binaries,
-            documents,
-            timetables,
-            claims,
-            made,
-            validity,
-            faults,
+            binaries: BTreeMap::new(),
+            documents: BTreeSet::new(),
+            timetables: Vec::new(),
+            claims: BTreeMap::new(),
+            made: Origin::default(),
+            validity: None,
+            declares_absolute_times: None,
+            faults: Vec::new(),
         }
     }
 
@@ -123,7 +128,7 @@ impl<'a> Dataset<'a> {
             dataset.add_timetable(Timetable {
                 name,
                 files,
-                stats: Vec::new(),
+                ..Timetable::default()
             })?;
         }
         if paths.contains(CATALOGUE) {
@@ -160,6 +165,7 @@ impl<'a> Dataset<'a> {
             known.stats.extend(new.stats);
             if !new.name.is_empty() {
                 known.name = new.name;
+                known.usage = new.usage;
             }
         } else if self.timetables.len() == TIMETABLES {
             let cause = format!("the folder holds more than {TIMETABLES} timetables");
@@ -189,7 +195,12 @@ impl<'a> Dataset<'a> {
             return Ok(());
         };
         self.check_schema(CATALOGUE, catalogue.schema_version);
-        (self.made, self.validity) = (catalogue.origin, catalogue.validity);
+        self.made = catalogue.origin;
+        self.made.created_at = self.made.created_at.take().or(self.made.edition.clone());
+        self.validity = catalogue.validity;
+        if catalogue.compression == false {
+            self.declares_absolute_times = Some(CATALOGUE.into());
+        }
         if let Some(path) = catalogue
             .lines
             .and_then(|lines| self.locate(CATALOGUE, &lines.file))
@@ -225,6 +236,7 @@ impl<'a> Dataset<'a> {
                     .collect();
                 self.add_timetable(Timetable {
                     name: period.name,
+                    usage: period.usage,
                     files,
                     stats,
                 })?;
@@ -241,6 +253,9 @@ impl<'a> Dataset<'a> {
         if self.made.tool_version.is_none() {
             self.made = manifest.origin;
         }
+        if manifest.config["compression"] == false {
+            self.declares_absolute_times = Some(path.into());
+        }
         let listed = self.add_claims(path, manifest.outputs);
         let kind_of =
             |path: &String| (*self.binaries.get(path)?).filter(|&kind| kind != Kind::Lines);
@@ -250,9 +265,9 @@ impl<'a> Dataset<'a> {
             .collect();
         match manifest.stats {
             Some(stats) if !files.is_empty() => self.add_timetable(Timetable {
-                name: String::new(),
                 files,
                 stats: vec![(path.to_owned(), stats)],
+                ..Timetable::default()
             }),
             _ => Ok(()),
         }

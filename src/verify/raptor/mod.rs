@@ -1,6 +1,6 @@
 //! The checks and views of a RAPTOR dataset, or of one of its files.
 
-mod dataset;
+pub(crate) mod dataset;
 mod dump;
 mod info;
 #[cfg(feature = "pack")]

@@ -6,7 +6,7 @@ use super::dataset::{Dataset, Timetable};
 use crate::error::Result;
 use crate::finding::Findings;
 use crate::format::raptor::check::{self, Reporter};
-use crate::format::raptor::rules::{CHECKSUM, SIZE, STATISTICS};
+use crate::format::raptor::rules::{ABSOLUTE_TIMES, CHECKSUM, SIZE, STATISTICS};
 use crate::format::raptor::{File, Kind, links, metadata};
 use crate::text::{grouped, quoted};
 
@@ -28,6 +28,16 @@ pub(super) fn dataset(dataset: &Dataset<'_>, findings: &mut Findings) -> Result<
         if !validator.checked.contains(path) {
             validator.file(path)?;
         }
+    }
+
+    // A small timetable has too few times for them to look absolute.
+    if let Some(lister) = &dataset.declares_absolute_times
+        && !dataset.timetables.is_empty()
+        && !validator.findings.has(ABSOLUTE_TIMES)
+    {
+        validator.about(lister).report(ABSOLUTE_TIMES, 0, || {
+            "it says that compression is off, so routers will misread all times".into()
+        });
     }
     Ok(())
 }
