@@ -103,6 +103,16 @@ pub(crate) enum Listing {
     All,
 }
 
+impl Listing {
+    pub fn all_if(wants_all: bool) -> Self {
+        if wants_all {
+            Listing::All
+        } else {
+            Listing::Few
+        }
+    }
+}
+
 /// Counts notices. One bad object costs a counter, never the run.
 ///
 /// The examples are the lowest, so they do not depend on the order of work.

@@ -17,7 +17,12 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
-const TOWN: [[f64; 2]; 4] = [[10.48, 54.49], [10.52, 54.49], [10.52, 54.51], [10.48, 54.51]];
+const TOWN: [[f64; 2]; 4] = [
+    [10.48, 54.49],
+    [10.52, 54.49],
+    [10.52, 54.51],
+    [10.48, 54.51],
+];
 
 /// Positions are [lon, lat].
 fn feature(id: &str, ring: &[[f64; 2]]) -> Value {
@@ -28,7 +33,10 @@ fn feature(id: &str, ring: &[[f64; 2]]) -> Value {
 /// With the first feature on line 2.
 fn collection(features: &[Value]) -> String {
     let lines: Vec<_> = features.iter().map(Value::to_string).collect();
-    format!("{{\"type\": \"FeatureCollection\", \"features\": [\n{}]}}", lines.join(",\n"))
+    format!(
+        "{{\"type\": \"FeatureCollection\", \"features\": [\n{}]}}",
+        lines.join(",\n")
+    )
 }
 
 fn settings(input: &Path, output: String) -> Settings {
@@ -38,13 +46,20 @@ fn settings(input: &Path, output: String) -> Settings {
 /// The bytes of a map that is built by itself.
 fn alone(input: &Path, configure: impl FnOnce(Settings) -> Settings) -> Vec<u8> {
     let folder = Folder::new();
-    map::build(&configure(settings(input, folder.path("alone.map"))), &Silent).unwrap();
+    map::build(
+        &configure(settings(input, folder.path("alone.map"))),
+        &Silent,
+    )
+    .unwrap();
     fs::read(folder.path("alone.map")).unwrap()
 }
 
 /// Runs `map` on the sample town, which must exit with this code, and returns its standard error.
 fn map_harbour(code: i32, args: &[&str]) -> String {
-    fails(code, &[&["map", harbour().to_str().unwrap()], args].concat())
+    fails(
+        code,
+        &[&["map", harbour().to_str().unwrap()], args].concat(),
+    )
 }
 
 fn triangle() -> impl Strategy<Value = Vec<[f64; 2]>> {
@@ -103,7 +118,10 @@ fn a_tile_of_a_grid_has_the_bytes_of_its_box_alone() {
             let numbers: Vec<u32> = id.split('/').map(|part| part.parse().unwrap()).collect();
             let bounds = TileId::new(zoom, numbers[1], numbers[2]).bounds();
             let bytes = fs::read(folder.path(&format!("{id}.map"))).unwrap();
-            assert!(bytes == alone(&input, |settings| settings.bbox(bounds)), "{id}");
+            assert!(
+                bytes == alone(&input, |settings| settings.bbox(bounds)),
+                "{id}"
+            );
         }
     }
 }
@@ -116,8 +134,14 @@ fn a_grid_writes_the_tiles_that_a_feature_touches_and_no_others() {
     data.node((48.0, 9.0), "place=city");
     let folder = Folder::new();
     let input = folder.file("in", data.xml());
-    fails(0, &["map", &input, "--grid", "8", "-o", &folder.path("{x}-{y}")]);
-    assert_eq!(folder.names(), ["134-86", "134-88", "135-86", "136-86", "in"]);
+    fails(
+        0,
+        &["map", &input, "--grid", "8", "-o", &folder.path("{x}-{y}")],
+    );
+    assert_eq!(
+        folder.names(),
+        ["134-86", "134-88", "135-86", "136-86", "in"]
+    );
 }
 
 #[derive(Default)]
@@ -125,7 +149,8 @@ struct Reads(AtomicUsize);
 
 impl Progress for Reads {
     fn stage(&self, name: &str, _: u64) {
-        self.0.fetch_add(usize::from(name == "Reading"), Ordering::Relaxed);
+        self.0
+            .fetch_add(usize::from(name == "Reading"), Ordering::Relaxed);
     }
 }
 
@@ -133,7 +158,11 @@ impl Progress for Reads {
 fn requests_that_differ_in_all_but_their_input_share_a_read() {
     let variants: [fn(Settings) -> Settings; 4] = [
         |settings| settings,
-        |settings| settings.tag_conf_file("outdoor").preferred_languages(["ru"]),
+        |settings| {
+            settings
+                .tag_conf_file("outdoor")
+                .preferred_languages(["ru"])
+        },
         |settings| settings.tag_values(true).debug_file(true),
         |settings| settings.zoom_interval_conf("10,0,17".parse().unwrap()),
     ];
@@ -153,7 +182,10 @@ fn requests_that_differ_in_all_but_their_input_share_a_read() {
 #[test]
 fn a_map_that_fails_stops_no_other() {
     let folder = Folder::new();
-    let regions = folder.file("regions", collection(&[feature("blocked/a", &TOWN), feature("b", &TOWN)]));
+    let regions = folder.file(
+        "regions",
+        collection(&[feature("blocked/a", &TOWN), feature("b", &TOWN)]),
+    );
     folder.file("blocked", "a file where a folder is needed");
     let log = map_harbour(2, &["--regions", &regions, "-o", &folder.path("{id}.map")]);
     assert!(log.contains("Wrote 1 of 2 maps"), "{log}");
@@ -166,12 +198,22 @@ fn regions_come_from_a_folder_of_polygons_and_can_be_picked() {
     fs::create_dir(polygons.path("coast")).unwrap();
     let poly = "a\n1\n10.48 54.49\n10.52 54.49\n10.52 54.51\nEND\nEND\n";
     let town = polygons.file("town.poly", poly);
-    for name in ["coast/north.poly", "coast/south.POLY", "unwanted.poly", "notes.txt"] {
+    for name in [
+        "coast/north.poly",
+        "coast/south.POLY",
+        "unwanted.poly",
+        "notes.txt",
+    ] {
         polygons.file(name, poly);
     }
 
     let out = Folder::new();
-    let picked = ["--regions", &polygons.path(""), "--region-ids", "town,coast/*"];
+    let picked = [
+        "--regions",
+        &polygons.path(""),
+        "--region-ids",
+        "town,coast/*",
+    ];
     common::mapwright()
         .env("SOURCE_DATE_EPOCH", "1767225600")
         .arg("map")
@@ -185,29 +227,51 @@ fn regions_come_from_a_folder_of_polygons_and_can_be_picked() {
     assert!(fs::read(out.path("coast/south.map")).unwrap() == expected);
 
     let unknown = ["--region-ids", "tonw", "-o", &out.path("{id}.map")];
-    assert!(map_harbour(2, &[&picked[..2], &unknown].concat()).contains("no region has the id \"tonw\""));
+    assert!(
+        map_harbour(2, &[&picked[..2], &unknown].concat())
+            .contains("no region has the id \"tonw\"")
+    );
 }
 
 #[test]
 fn a_region_across_the_antimeridian_becomes_two_maps_however_it_is_written() {
-    let ring = |west: f64, east: f64| vec![[west, -17.0], [east, -17.0], [east, -16.9], [west, -16.9], [west, -17.0]];
+    let ring = |west: f64, east: f64| {
+        vec![
+            [west, -17.0],
+            [east, -17.0],
+            [east, -16.9],
+            [west, -16.9],
+            [west, -17.0],
+        ]
+    };
     let mut in_two_parts = feature("isles", &ring(0.0, 1.0));
-    in_two_parts["geometry"] =
-        json!({"type": "MultiPolygon", "coordinates": [[ring(179.9, 180.0)], [ring(-180.0, -179.8)]]});
+    in_two_parts["geometry"] = json!({"type": "MultiPolygon", "coordinates": [[ring(179.9, 180.0)], [ring(-180.0, -179.8)]]});
     let mut data = Osm::default();
     data.node((-16.95, 179.95), "place=town");
     data.node((-16.95, -179.95), "place=town");
 
-    for region in [in_two_parts, feature("isles", &ring(179.9, -179.8)), feature("isles", &ring(179.9, 180.2))] {
+    for region in [
+        in_two_parts,
+        feature("isles", &ring(179.9, -179.8)),
+        feature("isles", &ring(179.9, 180.2)),
+    ] {
         let folder = Folder::new();
         let request = settings(folder.file("in", data.xml()).as_ref(), folder.path("{id}"))
             .regions(folder.file("regions", collection(&[region])));
         let outcomes = map::build_all(&[request], &Silent).unwrap();
-        assert!(outcomes.iter().all(|outcome| outcome.result.as_ref().unwrap().pois == 1));
+        assert!(
+            outcomes
+                .iter()
+                .all(|outcome| outcome.result.as_ref().unwrap().pois == 1)
+        );
 
         let bounds = |name| {
             let bytes = fs::read(folder.path(name)).unwrap();
-            MapFile::from_bytes(&bytes).unwrap().header().bounds.to_string()
+            MapFile::from_bytes(&bytes)
+                .unwrap()
+                .header()
+                .bounds
+                .to_string()
         };
         assert_eq!(bounds("isles-east"), "-17,179.9,-16.9,180");
         assert_eq!(bounds("isles-west"), "-17,-180,-16.9,-179.8");
@@ -219,21 +283,39 @@ fn faulty_regions_are_refused_with_their_place_before_any_work() {
     let mut nameless = feature("a", &TOWN);
     nameless["properties"] = json!({});
     let cases = [
-        (feature("Good", &TOWN), "repeats that of the region on line 2"),
-        (feature("../up", &TOWN), "could lead out of the output folder"),
-        (feature("/root", &TOWN), "could lead out of the output folder"),
+        (
+            feature("Good", &TOWN),
+            "repeats that of the region on line 2",
+        ),
+        (
+            feature("../up", &TOWN),
+            "could lead out of the output folder",
+        ),
+        (
+            feature("/root", &TOWN),
+            "could lead out of the output folder",
+        ),
         (feature("a\\b", &TOWN), "backslash"),
         (feature("a\u{1b}[2J", &TOWN), "control character"),
         (feature("good.map/inner", &TOWN), "needs a folder"),
         (feature("flat", &TOWN[..2]), "encloses no area"),
-        (feature("utm", &[[5e5, 6e6], [6e5, 6e6], [6e5, 7e6]]), "off the globe"),
+        (
+            feature("utm", &[[5e5, 6e6], [6e5, 6e6], [6e5, 7e6]]),
+            "off the globe",
+        ),
         (nameless, "has no id"),
     ];
     for (faulty, cause) in cases {
         let folder = Folder::new();
         let regions = folder.file("regions", collection(&[feature("good", &TOWN), faulty]));
-        let message = map_harbour(1, &["--regions", &regions, "-o", &folder.path("out/{id}.map")]);
-        assert!(message.contains("regions: line 3: ") && message.contains(cause), "{message}");
+        let message = map_harbour(
+            1,
+            &["--regions", &regions, "-o", &folder.path("out/{id}.map")],
+        );
+        assert!(
+            message.contains("regions: line 3: ") && message.contains(cause),
+            "{message}"
+        );
         assert_eq!(folder.names(), ["regions"]);
     }
 }
@@ -255,12 +337,18 @@ fn a_pattern_that_gives_maps_one_name_is_refused() {
 #[test]
 fn hundreds_of_maps_need_only_a_few_open_files() {
     let folder = Folder::new();
-    let features: Vec<_> = (0..200).map(|id| feature(&format!("maps/{id}"), &TOWN)).collect();
+    let features: Vec<_> = (0..200)
+        .map(|id| feature(&format!("maps/{id}"), &TOWN))
+        .collect();
     let regions = folder.file("regions", collection(&features));
     let script = "ulimit -n 32 && exec \"$0\" map \"$1\" -q --threads 2 --regions \"$2\" -o \"$3\"";
     let status = std::process::Command::new("sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_mapwright")])
-        .args([harbour().to_str().unwrap(), &regions, &folder.path("{id}.map")])
+        .args([
+            harbour().to_str().unwrap(),
+            &regions,
+            &folder.path("{id}.map"),
+        ])
         .status();
     assert!(status.unwrap().success());
     assert_eq!(fs::read_dir(folder.path("maps")).unwrap().count(), 200);

@@ -23,7 +23,10 @@ fn merged_with(files: &[&str], args: &[&str]) -> Built {
     });
     let fixed = ["--profile", "outdoor", "--bbox", "49.9,9.9,50.3,10.3"];
     let others = paths[1..].iter().map(String::as_str);
-    Built::from(&paths[0], &others.chain(fixed).chain(args).collect::<Vec<_>>())
+    Built::from(
+        &paths[0],
+        &others.chain(fixed).chain(args).collect::<Vec<_>>(),
+    )
 }
 
 fn merged(files: &[&str]) -> Built {
@@ -56,7 +59,9 @@ fn at_version(objects: &str, version: u32) -> String {
 
 fn town_names(map: &Built) -> Vec<String> {
     let towns = map.with("place=town").into_iter();
-    towns.map(|town| town.tags[0]["name=".len()..].to_owned()).collect()
+    towns
+        .map(|town| town.tags[0]["name=".len()..].to_owned())
+        .collect()
 }
 
 #[test]
@@ -96,7 +101,11 @@ fn a_way_takes_the_newest_position_of_each_node() {
 fn a_tie_goes_to_the_later_input_in_map_and_is_reported() {
     let map = Built::from(case("tie-first"), &[&case("tie-second")]);
     assert!(map.only("place=village").has("name=Second"));
-    assert!(map.log.contains("copies differ at the same version"), "{}", map.log);
+    assert!(
+        map.log.contains("copies differ at the same version"),
+        "{}",
+        map.log
+    );
 }
 
 #[test]
@@ -119,8 +128,16 @@ fn a_skeleton_in_the_same_file_does_not_strip_an_object() {
 fn a_file_with_ids_of_its_own_lends_no_node() {
     let map = Built::from(case("cut-road"), &[&case("own-ids")]);
     assert_eq!(map.only("highway=primary").paths[0].len(), 2);
-    assert!(map.log.contains("without their missing nodes (way 10)"), "{}", map.log);
-    assert!(map.log.contains(OWN) && map.log.contains("own-ids.osm"), "{}", map.log);
+    assert!(
+        map.log.contains("without their missing nodes (way 10)"),
+        "{}",
+        map.log
+    );
+    assert!(
+        map.log.contains(OWN) && map.log.contains("own-ids.osm"),
+        "{}",
+        map.log
+    );
 }
 
 #[test]
@@ -151,21 +168,31 @@ fn files_that_belong_together_complete_one_another() {
     let (nodes, way) = member.split_at(member.find("<way").unwrap());
     let pairs = [
         [common.clone() + &forest(8, 7), common.clone() + &member],
-        [at_version(&(common + &forest(8, 7)), 2), at_version(&member, 2)],
+        [
+            at_version(&(common + &forest(8, 7)), 2),
+            at_version(&member, 2),
+        ],
         [nodes.to_owned(), way.to_owned() + &forest(8, 7)],
         [member.clone(), forest(-1, 7)],
     ];
     for [first, second] in pairs {
         let map = merged(&[&first, &second]);
-        assert!(map.paints("landuse=forest", IN_NORTHERN_TRIANGLE, 17), "{first}\n{second}");
+        assert!(
+            map.paints("landuse=forest", IN_NORTHERN_TRIANGLE, 17),
+            "{first}\n{second}"
+        );
     }
 }
 
 #[test]
 fn the_user_can_state_either_answer() {
-    let neighbours = [triangle(5, 11, 50.1, "") + &forest(8, 7), triangle(7, 1, 50.2, "")];
+    let neighbours = [
+        triangle(5, 11, 50.1, "") + &forest(8, 7),
+        triangle(7, 1, 50.2, ""),
+    ];
     let neighbours = neighbours.each_ref().map(String::as_str);
-    let has_forest = |args| merged_with(&neighbours, args).paints("landuse=forest", IN_NORTHERN_TRIANGLE, 17);
+    let has_forest =
+        |args| merged_with(&neighbours, args).paints("landuse=forest", IN_NORTHERN_TRIANGLE, 17);
     assert!(!has_forest(&[]));
     assert!(has_forest(&["--shared-ids", "{0}", "--shared-ids", "{1}"]));
 
@@ -177,8 +204,21 @@ fn the_user_can_state_either_answer() {
 #[test]
 fn a_statement_about_a_file_that_is_no_input_is_refused() {
     let output = Folder::new().path("out.map");
-    let message = fails(2, &["map", &case("cut-road"), "--own-ids", &case("own-ids"), "-o", &output]);
-    assert!(message.contains("--own-ids must name one of the inputs"), "{message}");
+    let message = fails(
+        2,
+        &[
+            "map",
+            &case("cut-road"),
+            "--own-ids",
+            &case("own-ids"),
+            "-o",
+            &output,
+        ],
+    );
+    assert!(
+        message.contains("--own-ids must name one of the inputs"),
+        "{message}"
+    );
 }
 
 #[test]

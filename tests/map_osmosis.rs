@@ -158,7 +158,8 @@ fn complete_relations_keeps_the_members_outside_the_area() {
     let folder = Folder::new();
     std::fs::copy(case("complete-relations"), folder.path("in.osm")).unwrap();
     let has_outer_way = |switch: &str| {
-        let line = format!("--rx {{}}in.osm --bb right=10.01 {switch}=yes --mw bbox=50,10,50.02,10.02");
+        let line =
+            format!("--rx {{}}in.osm --bb right=10.01 {switch}=yes --mw bbox=50,10,50.02,10.02");
         !osmosis(&folder, &line).with("name=Outside").is_empty()
     };
     assert!(has_outer_way("completeRelations"));

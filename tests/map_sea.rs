@@ -103,7 +103,11 @@ fn a_sound_coast_is_used_even_against_a_town_which_is_then_named() {
     data.way(&square(50.25, 10.05, 50.3, 10.1), COAST);
     let map = data.build(&[]);
     assert!(map.is_sea(SOUTH, 13));
-    assert!(map.log.contains("lies in the water, at 50.05,10.2"), "{}", map.log);
+    assert!(
+        map.log.contains("lies in the water, at 50.05,10.2"),
+        "{}",
+        map.log
+    );
 }
 
 #[test]
@@ -114,7 +118,11 @@ fn a_repair_that_would_flood_the_town_is_not_made() {
     let map = data.build(&[]);
     assert!(map.with("natural=sea").is_empty());
     assert!(map.paints("natural=nosea", NORTH, 13));
-    assert!(map.log.contains("could not be closed safely"), "{}", map.log);
+    assert!(
+        map.log.contains("could not be closed safely"),
+        "{}",
+        map.log
+    );
 }
 
 #[test]
@@ -129,9 +137,17 @@ fn houses_on_stilts_do_not_dry_the_sea() {
 fn nor_do_they_speak_against_a_repair_elsewhere() {
     let folder = Folder::new();
     let mut broken_islet = Osm::default();
-    let corners = [(4.017, 73.017), (4.017, 73.018), (4.018, 73.018), (4.0171, 73.017)];
+    let corners = [
+        (4.017, 73.017),
+        (4.017, 73.018),
+        (4.018, 73.018),
+        (4.0171, 73.017),
+    ];
     broken_islet.way(&corners, COAST);
-    let map = Built::from(case("stilt-houses"), &[&folder.file("islet", broken_islet.xml())]);
+    let map = Built::from(
+        case("stilt-houses"),
+        &[&folder.file("islet", broken_islet.xml())],
+    );
     assert!(map.log.contains("gaps"), "{}", map.log);
     assert!(map.is_sea((4.001, 73.019), 14));
 }
@@ -156,8 +172,15 @@ fn an_inland_map_has_land_under_all_of_it_and_no_sea() {
 fn a_box_without_any_coast_is_on_the_side_that_the_coast_shows_it() {
     let mut data = country();
     data.way(&stretch(10.5, 9.9), COAST);
-    assert!(data.build(&["--bbox", "50.3,10.1,50.39,10.3"]).is_sea(NORTH, 14));
-    assert!(!data.build(&["--bbox", "50.1,10.1,50.15,10.3"]).is_sea((50.12, 10.2), 14));
+    assert!(
+        data.build(&["--bbox", "50.3,10.1,50.39,10.3"])
+            .is_sea(NORTH, 14)
+    );
+    assert!(
+        !data
+            .build(&["--bbox", "50.1,10.1,50.15,10.3"])
+            .is_sea((50.12, 10.2), 14)
+    );
 }
 
 #[test]

@@ -48,7 +48,10 @@ fn frame(kind: &str, block: &[u8]) -> Vec<u8> {
 
 /// A PBF file of short ways, in blocks of this many objects. One way in a thousand is a path.
 fn many_ways(count: i64, per_block: usize) -> Vec<u8> {
-    let strings = field(1, &[field(1, b""), field(1, b"highway"), field(1, b"path")].concat());
+    let strings = field(
+        1,
+        &[field(1, b""), field(1, b"highway"), field(1, b"path")].concat(),
+    );
     let block = |group: Vec<u8>| frame("OSMData", &[strings.clone(), field(2, &group)].concat());
     let ids: Vec<i64> = (1..=count).collect();
 
@@ -82,7 +85,10 @@ fn many_ways(count: i64, per_block: usize) -> Vec<u8> {
 fn a_block_of_half_a_million_ways_is_valid_and_gives_the_same_map() {
     let folder = Folder::new();
     let large = folder.file("large", many_ways(510_000, usize::MAX));
-    mapwright().args(["validate", "--strict", &large]).assert().success();
+    mapwright()
+        .args(["validate", "--strict", &large])
+        .assert()
+        .success();
 
     let expected = Built::from(folder.file("usual", many_ways(510_000, 8000)), &[]);
     assert!(expected.with("highway=path").len() >= 510);
@@ -92,7 +98,10 @@ fn a_block_of_half_a_million_ways_is_valid_and_gives_the_same_map() {
 #[test]
 fn an_unfinished_download_is_refused_and_not_called_damaged() {
     let folder = Folder::new();
-    for input in [case("api-error"), folder.file("bare", "<osm><error/></osm>")] {
+    for input in [
+        case("api-error"),
+        folder.file("bare", "<osm><error/></osm>"),
+    ] {
         let message = fails(1, &["map", &input, "-o", &folder.path("out")]);
         assert!(message.contains("the download is unfinished"), "{message}");
         assert!(!message.contains("damaged"), "{message}");
@@ -109,8 +118,14 @@ fn quiet_still_warns_in_map_and_in_run() {
         "[ingest: {{osm: '{}'}}, encode: {{mapsforge: a.map}}, verify: {{min-ways: 0}}]",
         case("skipped-object")
     );
-    let spec = folder.file("spec.yaml", format!("{{version: 1, jobs: {{a: {{stages: {stages}}}}}}}"));
-    assert_eq!(fails(0, &["run", "-q", &spec]), warning.replace("skipped", "a: skipped"));
+    let spec = folder.file(
+        "spec.yaml",
+        format!("{{version: 1, jobs: {{a: {{stages: {stages}}}}}}}"),
+    );
+    assert_eq!(
+        fails(0, &["run", "-q", &spec]),
+        warning.replace("skipped", "a: skipped")
+    );
 }
 
 #[test]
@@ -140,13 +155,22 @@ fn json_has_the_notices_and_can_list_every_id() {
 fn a_box_or_a_polygon_in_the_wrong_order_keeps_the_old_map() {
     let folder = Folder::new();
     let output = folder.file("out.map", "the old map");
-    let polygon = folder.file("a.poly", "a\n1\n54.4 10.4\n54.6 10.4\n54.6 10.6\nEND\nEND\n");
+    let polygon = folder.file(
+        "a.poly",
+        "a\n1\n54.4 10.4\n54.6 10.4\n54.6 10.6\nEND\nEND\n",
+    );
     for (area, advice) in [
-        (["--bbox", "10.4,54.4,10.6,54.6"], "pass --bbox 54.4,10.4,54.6,10.6"),
+        (
+            ["--bbox", "10.4,54.4,10.6,54.6"],
+            "pass --bbox 54.4,10.4,54.6,10.6",
+        ),
         (["--clip-polygon", &polygon], "longitude comes first"),
     ] {
         let input = harbour();
-        let message = fails(1, &[&["map", input.to_str().unwrap(), "-o", &output], &area[..]].concat());
+        let message = fails(
+            1,
+            &[&["map", input.to_str().unwrap(), "-o", &output], &area[..]].concat(),
+        );
         assert!(message.contains(advice), "{message}");
         assert_eq!(fs::read(&output).unwrap(), b"the old map");
     }
@@ -170,7 +194,10 @@ impl Progress for Wary {
 fn a_box_far_larger_than_its_data_is_warned_of_in_time_to_cancel() {
     let folder = Folder::new();
     let wary = Wary::default();
-    let outcome = map::build(&map::Settings::new(case("world-box"), folder.path("out")), &wary);
+    let outcome = map::build(
+        &map::Settings::new(case("world-box"), folder.path("out")),
+        &wary,
+    );
     assert!(matches!(outcome, Err(Error::Cancelled)), "{outcome:?}");
     assert!(folder.names().is_empty());
 
@@ -191,9 +218,15 @@ fn such_a_box_gets_land_only_near_its_data_and_one_warning() {
 #[test]
 fn positions_that_are_missing_or_not_degrees_are_explained() {
     let folder = Folder::new();
-    for (name, advice) in [("projected", "in degrees"), ("overpass-centres", "`out geom;`")] {
+    for (name, advice) in [
+        ("projected", "in degrees"),
+        ("overpass-centres", "`out geom;`"),
+    ] {
         for args in [&[][..], &["--bbox", "47,9,47.1,9.1"]] {
-            let message = fails(1, &[&["map", &case(name), "-o", &folder.path("out")], args].concat());
+            let message = fails(
+                1,
+                &[&["map", &case(name), "-o", &folder.path("out")], args].concat(),
+            );
             assert!(message.contains(advice), "{message}");
         }
     }
@@ -235,7 +268,11 @@ fn a_lake_that_leaves_the_extract_is_closed_outside_the_map() {
     let map = Built::from(case("lake-cut-at-edge"), &[]);
     assert!(map.paints(WATER, (47.02, 9.05), 14));
     assert!(!map.paints(WATER, (47.07, 9.05), 14));
-    assert!(map.log.contains("closed outside the map (relation 1)"), "{}", map.log);
+    assert!(
+        map.log.contains("closed outside the map (relation 1)"),
+        "{}",
+        map.log
+    );
 
     let classic = Built::from(case("lake-cut-at-edge"), &["--profile", "classic"]);
     assert!(classic.with(WATER).is_empty());
@@ -257,7 +294,13 @@ fn it_is_closed_round_a_corner_and_between_two_banks() {
     assert!(corner.paints(WATER, (47.001, 9.001), 14));
     assert!(!corner.paints(WATER, (47.06, 9.06), 14));
 
-    let river = cut_lake(&[&[(46.99, 9.04), (47.11, 9.04)], &[(46.99, 9.05), (47.11, 9.05)]], None);
+    let river = cut_lake(
+        &[
+            &[(46.99, 9.04), (47.11, 9.04)],
+            &[(46.99, 9.05), (47.11, 9.05)],
+        ],
+        None,
+    );
     assert!(river.paints(WATER, (47.05, 9.045), 14));
     assert!(!river.paints(WATER, (47.05, 9.06), 14));
 }

@@ -9,27 +9,15 @@ use super::nodes::NodeStore;
 use super::read::{self, InputFacts, Read};
 use super::records::{PoiRecord, RelationRecord, WayRecord};
 use super::tags::{KeyId, KeyTable, TagList};
-use super::{Ids, Input, InputId, OpenInput, Origin, Tally, topics};
+use super::{Ids, Input, InputId, OpenInput, Origin, Resources, Tally, topics};
 use crate::error::{Error, Place, Result};
 use crate::geometry::{BoundingBox, Point, Shape};
 use crate::ingest::osm::{Member, NodeId, RelationId, WayId};
-use crate::notice::{Listing, Remark};
-use crate::progress::Progress;
+use crate::notice::Remark;
 use crate::store::spool::Spool;
 use crate::store::table::{Chunk, Span, Table};
 
 const OVERPASS_REMEDY: &str = "End the Overpass query with `out geom;`, or with `(._;>;); out;`";
-
-/// What making an extract may use.
-pub(crate) struct Resources<'a> {
-    pub spool: &'a Spool,
-    /// How many PBF blobs of osmconvert's size fit in memory together.
-    pub large_blobs_at_once: usize,
-    /// The memory for one batch of node look-ups.
-    pub look_up_bytes: u64,
-    pub listing: Listing,
-    pub progress: &'a dyn Progress,
-}
 
 pub(crate) struct Extract<'a> {
     pub inputs: Vec<&'a Input>,

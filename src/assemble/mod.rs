@@ -26,12 +26,14 @@ mod nodes;
 mod origin;
 mod read;
 mod records;
+mod resources;
 mod tags;
 pub(crate) mod topics;
 
 pub(crate) use cut_outline::MapEdge;
-pub(crate) use extract::{Completeness, Extract, Poi, Relation, Resources, Way};
+pub(crate) use extract::{Completeness, Extract, Poi, Relation, Way};
 pub(crate) use input::{AreaFilter, Ids, Input, InputId, OpenInput, Step};
 pub(crate) use multipolygon::{Outline, Unusable};
 pub(crate) use origin::{Origin, Tally};
+pub(crate) use resources::Resources;
 pub(crate) use tags::{KeyId, TagList};

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::run::{Selection, could_not_run};
 use super::{Console, Status};
 use crate::error::{Error, Result};
-use crate::pipeline::{Plan, forecast};
+use crate::pipeline::{Hashes, Plan, forecast};
 use crate::text::printable;
 
 /// Check a pipeline spec, and show which jobs would run and why
@@ -17,9 +17,12 @@ use crate::text::printable;
 pub(super) struct Args {
     #[command(flatten)]
     selection: Selection,
-    /// Print one shell command for each job instead, for GNU parallel or Slurm
+    /// Print shell commands instead, for GNU parallel or Slurm. Jobs that share a read stay in one
     #[arg(long)]
     commands: bool,
+    /// Split the maps of each shared read into this many commands of about equal size
+    #[arg(long, value_name = "N", requires = "commands", conflicts_with = "part")]
+    split: Option<NonZeroUsize>,
     /// Only the jobs of this wave. Those of one wave can run at once, after those of the waves before
     #[arg(long, value_name = "NUMBER")]
     wave: Option<NonZeroUsize>,
@@ -27,53 +30,88 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     let settings = args.selection.settings();
+    if args.commands && settings.part.is_some() {
+        return Err(Error::settings(
+            "--commands makes the parts itself. Give --split instead of --part",
+        ));
+    }
     let plan = Plan::load(&settings).map_err(could_not_run)?;
-    let mut order: Vec<_> = (0..plan.jobs.len()).collect();
-    order.sort_by_key(|&index| plan.jobs[index].wave);
-    let has_waves = args.wave.is_none() && plan.jobs.iter().any(|job| job.wave > 1);
-    let command = args
-        .commands
-        .then(|| command(&plan, &args.selection))
-        .transpose()?;
-    let (mut wave, mut will_run) = (0, vec![false; plan.jobs.len()]);
-    for index in order.into_iter().filter(|&index| {
-        args.wave
-            .is_none_or(|wave| wave.get() == plan.jobs[index].wave)
-    }) {
-        let job = &plan.jobs[index];
-        if std::mem::replace(&mut wave, job.wave) != job.wave && has_waves {
-            console.result(format_args!("# wave {wave}"))?;
+    let last_wave = plan.jobs.iter().map(|job| job.wave).max().unwrap_or(0);
+    let mut forecaster = Forecaster {
+        plan: &plan,
+        force: settings.force,
+        hashes: Hashes::default(),
+        will_run: vec![false; plan.jobs.len()],
+    };
+    let mut batches = plan.batches();
+    let wave_of = |batch: &Vec<usize>| plan.jobs[batch[0]].wave;
+    batches.sort_by_key(wave_of);
+    batches.retain(|batch| args.wave.is_none_or(|wave| wave.get() == wave_of(batch)));
+
+    for wave in batches.chunk_by(|a, b| wave_of(a) == wave_of(b)) {
+        if args.wave.is_none() && last_wave > 1 {
+            console.result(format_args!("# wave {}", wave_of(&wave[0])))?;
         }
-        if let Some(command) = &command {
-            console.result(format_args!(
-                "{command} {}",
-                quote(&format!("--job={}", job.name))?
-            ))?;
-            continue;
+        for batch in wave {
+            if args.commands {
+                print_commands(&plan, batch, &args, console)?;
+            } else {
+                batch
+                    .iter()
+                    .try_for_each(|&job| forecaster.print(job, console))?;
+            }
         }
-        let earlier = job
-            .needs
-            .iter()
-            .find(|&&need| will_run[need])
-            .map(|&need| &plan.jobs[need].name);
-        let reason = forecast(&plan, job, settings.force);
-        will_run[index] = reason.is_some();
-        console.result(match (reason, earlier) {
-            (Some(reason), _) => format!("run   {}: {reason}", job.name),
-            (None, Some(earlier)) => format!(
-                "wait  {}: it runs if {earlier} changes what it reads",
-                job.name
-            ),
-            (None, None) => format!("skip  {}: nothing has changed", job.name),
-        })?;
-        job.outputs().try_for_each(|output| {
-            console.result(format_args!("        -> {}", output.display()))
-        })?;
     }
     Ok(Status::Done)
 }
 
-/// All of a job's command but its name. It works from any folder, and in an empty environment.
+struct Forecaster<'a> {
+    plan: &'a Plan,
+    force: bool,
+    hashes: Hashes,
+    /// For each job that has been printed.
+    will_run: Vec<bool>,
+}
+
+impl Forecaster<'_> {
+    fn print(&mut self, index: usize, console: &Console) -> Result<()> {
+        let job = &self.plan.jobs[index];
+        let name = &job.name;
+        let reason = forecast(self.plan, job, self.force, &self.hashes);
+        self.will_run[index] = reason.is_some();
+        let earlier = job.needs.iter().find(|&&need| self.will_run[need]);
+
+        console.result(match (reason, earlier) {
+            (Some(reason), _) => format!("run   {name}: {reason}"),
+            (None, Some(&earlier)) => {
+                let earlier = &self.plan.jobs[earlier].name;
+                format!("wait  {name}: it runs if {earlier} changes what it reads")
+            }
+            (None, None) => format!("skip  {name}: nothing has changed"),
+        })?;
+        for output in job.outputs() {
+            console.result(format_args!("        -> {}", output.display()))?;
+        }
+        Ok(())
+    }
+}
+
+fn print_commands(plan: &Plan, batch: &[usize], args: &Args, console: &Console) -> Result<()> {
+    let mut command = command(plan, &args.selection)?;
+    for &job in batch {
+        command += " ";
+        command += &quote(&format!("--job={}", plan.jobs[job].name))?;
+    }
+
+    let maps: usize = batch.iter().map(|&job| plan.jobs[job].maps().count()).sum();
+    let parts = args.split.map_or(1, usize::from).min(maps);
+    if parts <= 1 {
+        return console.result(command);
+    }
+    (1..=parts).try_for_each(|part| console.result(format_args!("{command} --part={part}/{parts}")))
+}
+
+/// All of a command but its jobs. It works from any folder, and in an empty environment.
 fn command(plan: &Plan, selection: &Selection) -> Result<String> {
     let settings = selection.settings();
     let text = |path: &Path| {

@@ -1,15 +1,18 @@
 //! `mapwright run`.
 
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::{Console, Status};
 use crate::encode::map::ByteSize;
 use crate::error::{Error, Result};
-use crate::pipeline::{self, JobReport, Observer, Plan, Report, Settings};
+use crate::notice::NoticeKind;
+use crate::pipeline::{self, JobReport, Observer, Part, Plan, Report, Settings};
 use crate::progress::Progress;
 use crate::store::output::StagedFile;
 use crate::text::{byte_size, grouped};
+use crate::verify::Format;
 
 /// Run the jobs of a pipeline spec
 #[derive(clap::Args)]
@@ -36,6 +39,9 @@ pub(super) struct Selection {
     /// Only this job, without those that it needs: maps, or maps/andorra for one part of its matrix
     #[arg(long, value_name = "NAME")]
     job: Vec<String>,
+    /// Only this share of the outputs, such as 2/5. The shares are of about equal size
+    #[arg(long, value_name = "K/N")]
+    part: Option<Part>,
     /// Give a variable a value
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
@@ -61,13 +67,12 @@ impl Selection {
         let settings = Settings {
             variables: self.set.clone(),
             jobs: self.job.clone(),
+            part: self.part,
             threads: self.threads,
             ..Settings::new(&self.spec)
         };
-        self.memory
-            .into_iter()
-            .fold(settings, Settings::memory)
-            .force(self.force)
+        let memory = self.memory.unwrap_or(settings.memory);
+        settings.memory(memory).force(self.force)
     }
 }
 
@@ -86,19 +91,35 @@ impl Observer for Console {
     }
 
     fn job_ended(&self, job: &JobReport) {
+        // What concerns the input is in the report of each of its maps, and is printed once.
+        let mut printed = HashSet::new();
         for product in &job.outputs {
+            let prefix = format!("{}: ", job.name);
+            let is_in_all =
+                |note: &String| job.outputs.iter().all(|other| other.notes.contains(note));
             for note in &product.notes {
-                self.late_warning(&format!("{}: ", job.name), note);
+                if printed.contains(note) {
+                    continue;
+                }
+                if is_in_all(note) {
+                    printed.insert(note.clone());
+                    self.late_warning(&prefix, note);
+                } else {
+                    self.late_warning(&format!("{prefix}{}: ", product.path), note);
+                }
             }
-            product.failures.iter().for_each(|failure| {
-                self.error(format_args!("{}: {}: {failure}", job.name, product.path))
-            });
+            for notice in &product.notices {
+                let is_about_input =
+                    notice.kind == NoticeKind::Noted && product.format == Some(Format::Mapsforge);
+                if is_about_input && printed.insert(notice.to_string()) {
+                    self.note(format_args!("{prefix}{notice}"));
+                }
+            }
+            for failure in &product.failures {
+                self.error(format_args!("{prefix}{}: {failure}", product.path));
+            }
         }
-        if let Some(error) = job.error.as_ref().filter(|_| {
-            job.outputs
-                .iter()
-                .all(|product| product.failures.is_empty())
-        }) {
+        for error in &job.errors {
             self.error(format_args!("{}: {error}", job.name));
         }
     }
@@ -113,7 +134,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
             .and_then(|()| StagedFile::create(path))
     };
     let report_file = args.report.as_ref().map(open).transpose()?;
-    let report = plan.run(&settings, console).map_err(could_not_run)?;
+    let report = pipeline::run_plan(&plan, &settings, console).map_err(could_not_run)?;
     if let Some(file) = report_file {
         file.finish(
             (serde_json::to_string_pretty(&report).expect("a report has only text keys") + "\n")

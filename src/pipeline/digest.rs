@@ -11,8 +11,8 @@ use crate::store::source::Source;
 /// Levels of folders that are looked into. Datasets and feeds have two.
 const DEPTH: usize = 3;
 
-pub(super) fn of_text(text: &str) -> String {
-    hex(Sha256::new_with_prefix(text))
+pub(super) fn of_bytes(bytes: &[u8]) -> String {
+    hex(Sha256::new_with_prefix(bytes))
 }
 
 pub(super) fn of_source(source: &Source<'_>) -> Result<String> {
@@ -53,7 +53,8 @@ pub(super) fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let (mut files, mut pending) = (Vec::new(), vec![(path.to_owned(), 1)]);
+    let mut files = Vec::new();
+    let mut pending = vec![(path.to_owned(), 1)];
     while let Some((folder, depth)) = pending.pop() {
         for entry in fs::read_dir(&folder).map_err(Error::io("list", &folder))? {
             let entry = entry.map_err(Error::io("list", &folder))?;

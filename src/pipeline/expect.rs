@@ -2,9 +2,9 @@
 
 use jiff::civil::Date;
 
-use super::Product;
 use super::options::{Refusal, parse, switch};
 use super::periods::PeriodChange;
+use super::report::Product;
 use crate::encode::map::ByteSize;
 use crate::encode::transit::today;
 use crate::error::Result;
@@ -237,29 +237,25 @@ fn measure(input: &Input<'_>, product: &mut Product) -> Result<()> {
         Some(Format::Mapsforge) => {
             let map = MapFile::open(input.path())?;
             for sub_file in &map.header().sub_files {
-                let (mut pois, mut ways, mut largest) = (0, 0, 0);
+                let mut pois = 0;
+                let mut ways = 0;
                 for data in map.tiles(sub_file) {
                     let data = data?;
                     let tile = data.parse()?;
-                    (pois, ways, largest) = (
-                        pois + tile.pois.len(),
-                        ways + tile.ways.len(),
-                        largest.max(data.size()),
-                    );
+                    pois += tile.pois.len() as u64;
+                    ways += tile.ways.len() as u64;
+                    raise(LARGEST_TILE, data.size() as u64);
                 }
-                [(POIS, pois), (WAYS, ways), (LARGEST_TILE, largest)]
-                    .into_iter()
-                    .for_each(|(name, count)| raise(name, count as u64));
+                raise(POIS, pois);
+                raise(WAYS, ways);
             }
         }
         Some(Format::Raptor) => {
             let info = serde_json::to_value(verify::info(input)?).unwrap_or_default();
-            info["files"]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .filter_map(|file| file[TRIPS].as_u64())
-                .for_each(|trips| raise(TRIPS, trips));
+            let files = info["files"].as_array().into_iter().flatten();
+            for trips in files.filter_map(|file| file[TRIPS].as_u64()) {
+                raise(TRIPS, trips);
+            }
             if let Some(last_day) = info["validity"]["end_date"].as_str() {
                 raise(DAYS_LEFT, days_left(last_day.parse().ok()));
             }

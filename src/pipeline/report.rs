@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::finding::Finding;
+use crate::notice::Notice;
 use crate::verify::Format;
 
 /// The outcome of a pipeline run.
@@ -38,14 +39,32 @@ pub struct JobReport {
     pub status: Status,
     /// Why it ran, or why it did not.
     pub reason: String,
-    /// What went wrong, if anything did.
+    /// What went wrong first, if anything did.
     pub error: Option<String>,
+    /// Each error that kept an output from being built or put in place. What an output fell short
+    /// of is among its own `failures`.
+    pub errors: Vec<String>,
     /// The duration of the job.
     pub seconds: f64,
     /// The files that it read.
     pub inputs: Vec<FileDigest>,
-    /// What it built or checked. Unless the job succeeded, none of it was put in place.
+    /// What it built or checked. An output with failures was not put in place.
     pub outputs: Vec<Product>,
+}
+
+impl JobReport {
+    pub(super) fn new(name: &str, status: Status, reason: String) -> Self {
+        JobReport {
+            name: name.to_owned(),
+            status,
+            reason,
+            error: None,
+            errors: Vec::new(),
+            seconds: 0.0,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+        }
+    }
 }
 
 /// How a job ended.
@@ -64,7 +83,7 @@ pub enum Status {
     Failed,
     /// It could not run: a file could not be read or written, or its settings do not suit its data.
     Error,
-    /// It was not started, because another job failed.
+    /// It was not started, because another job failed, or its progress asked to stop.
     Cancelled,
 }
 
@@ -98,6 +117,8 @@ pub struct Product {
     pub counts: BTreeMap<String, u64>,
     /// What the build skipped, mended or doubted. Empty for a skipped job.
     pub notes: Vec<String>,
+    /// The same with codes, and with what is only worth knowing.
+    pub notices: Vec<Notice>,
     /// What validation found. Empty for a skipped job.
     pub findings: Vec<Finding>,
     /// Each way in which it fell short.

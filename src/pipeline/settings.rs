@@ -1,9 +1,41 @@
 //! Which spec to run, and with what.
 
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use crate::encode::map::ByteSize;
+use crate::error::Error;
+
+/// One of several shares of about equal size. Parses `2/5`, which is the second of five.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Part {
+    pub(crate) number: NonZeroUsize,
+    pub(crate) count: NonZeroUsize,
+}
+
+impl FromStr for Part {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let parse = |(number, count): (&str, &str)| {
+            Some(Part {
+                number: number.trim().parse().ok()?,
+                count: count.trim().parse().ok()?,
+            })
+        };
+        let part = text.split_once('/').and_then(parse);
+        part.filter(|part| part.number <= part.count)
+            .ok_or_else(|| Error::settings("a part is its number and their count, from 1/N to N/N"))
+    }
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.count)
+    }
+}
 
 /// The settings of a pipeline run.
 #[derive(Debug, Clone)]
@@ -12,6 +44,7 @@ pub struct Settings {
     pub(crate) spec: PathBuf,
     pub(crate) variables: Vec<(String, String)>,
     pub(crate) jobs: Vec<String>,
+    pub(crate) part: Option<Part>,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) memory: ByteSize,
     pub(crate) fail_fast: bool,
@@ -26,6 +59,7 @@ impl Settings {
             spec: spec.into(),
             variables: Vec::new(),
             jobs: Vec::new(),
+            part: None,
             threads: None,
             memory,
             fail_fast: false,
@@ -42,6 +76,12 @@ impl Settings {
     /// Runs only the jobs named this way: `maps` is a job with its whole matrix, and `maps/andorra` one part of it.
     pub fn job(mut self, name: impl Into<String>) -> Self {
         self.jobs.push(name.into());
+        self
+    }
+
+    /// Builds only this share of the outputs of the chosen jobs.
+    pub fn part(mut self, part: Part) -> Self {
+        self.part = Some(part);
         self
     }
 

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer};
 
+pub(super) use super::encode_stage::Encode;
 use crate::ingest::yaml::{Scalar, Values};
 
 pub(super) const VERSION: u32 = 1;
@@ -114,60 +115,6 @@ fn given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
 }
 
 stage! {
-    /// An output, with the options of `mapwright map` or `mapwright transit` under the same names.
-    Encode {
-        /// The map to write.
-        mapsforge: Scalar,
-        /// The dataset folder to write.
-        raptor: Scalar,
-        tag_conf_file: Scalar,
-        profile: Scalar,
-        bbox: Values,
-        clip_polygon: Scalar,
-        sea: Scalar,
-        preferred_languages: Values,
-        tag_values: Scalar,
-        skip_invalid_relations: Scalar,
-        map_start_position: Values,
-        map_start_zoom: Scalar,
-        comment: Scalar,
-        zoom_interval_conf: Values,
-        bbox_enlargement: Scalar,
-        polygon_clipping: Scalar,
-        way_clipping: Scalar,
-        simplification_factor: Scalar,
-        simplification_max_zoom: Scalar,
-        label_position: Scalar,
-        polylabel: Scalar,
-        encoding: Scalar,
-        debug_file: Scalar,
-        oversized_tiles: Scalar,
-        threads: Scalar,
-        memory: Scalar,
-        temp_dir: Scalar,
-        r#type: Scalar,
-        progress_logs: Scalar,
-        date: Scalar,
-        split_by_periods: Scalar,
-        split_by_dates: Scalar,
-        from: Scalar,
-        days: Scalar,
-        exact: Scalar,
-        gen_transfers: Scalar,
-        speed_walk: Scalar,
-        transfer_cutoff: Scalar,
-        format: Scalar,
-        debug_json: Scalar,
-        compression: Scalar,
-        flat: Scalar,
-        no_index: Scalar,
-        traces: Scalar,
-        stops_version: Scalar,
-        frequency_limit: Scalar,
-    }
-}
-
-stage! {
     /// Checks the outputs of the encode stages before it, or else files. Validation is always part of it.
     Verify {
         /// Paths or patterns of files and dataset folders to check, in any supported format.
@@ -197,12 +144,4 @@ stage! {
 #[test]
 fn the_schema_is_current() {
     crate::testing::assert_schema::<Spec>("pipeline");
-}
-
-#[test]
-fn every_option_of_transit_is_a_key() {
-    for name in crate::encode::transit::options::Options::NAMES {
-        let stage = format!("{}: x", name.replace('_', "-"));
-        assert!(serde_yaml::from_str::<Encode>(&stage).is_ok(), "{name}");
-    }
 }

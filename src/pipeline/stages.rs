@@ -1,76 +1,26 @@
 //! From the stages of one job to its tasks: each output, or set of files, with all that it must pass.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::expect::Expectations;
-use super::options::{self, RESOURCES, Refusal};
-use super::plan::{Mistake, Spot};
+use super::job::{Task, Work};
+use super::options::{self, Refusal};
 use super::spec::{Defaults, Encode, Ingest, Stage, Verify};
+use super::spec_error::{SpecError, SpecPath};
 use super::template::Variables;
 use crate::encode::{map, transit};
-use crate::verify::Format;
 
 const UNUSED_INGEST: &str = "no encode stage uses this ingest stage";
 
-pub(super) struct Task {
-    pub work: Work,
-    /// One for each verify stage.
-    pub expectations: Vec<Expectations>,
-    /// The options that shape the result, as text. If they change, the task is out of date.
-    pub recipe: Vec<String>,
-    pub at: Spot,
+/// An ingest stage, with its paths filled in.
+struct Source {
+    files: Files,
+    at: SpecPath,
+    is_used: bool,
 }
 
-pub(super) enum Work {
-    Map {
-        settings: Box<map::Settings>,
-        has_own_memory: bool,
-        ingest_at: Spot,
-    },
-    Transit {
-        settings: Box<transit::Settings>,
-        ingest_at: Spot,
-    },
-    /// Glob patterns.
-    Files(Vec<String>),
-}
-
-impl Task {
-    pub fn output(&self) -> Option<&Path> {
-        match &self.work {
-            Work::Map { settings, .. } => Some(&settings.output),
-            Work::Transit { settings, .. } => Some(&settings.output),
-            Work::Files(_) => None,
-        }
-    }
-
-    /// The files that a build reads.
-    pub fn sources(&self) -> Vec<&Path> {
-        match &self.work {
-            Work::Map { settings, .. } => settings.files_read().collect(),
-            Work::Transit { settings, .. } => settings.files_read().collect(),
-            Work::Files(_) => Vec::new(),
-        }
-    }
-
-    pub fn patterns(&self) -> &[String] {
-        if let Work::Files(patterns) = &self.work {
-            patterns
-        } else {
-            &[]
-        }
-    }
-
-    fn format(&self) -> Option<Format> {
-        match self.work {
-            Work::Map { .. } => Some(Format::Mapsforge),
-            Work::Transit { .. } => Some(Format::Raptor),
-            Work::Files(_) => None,
-        }
-    }
-}
-
-enum Source {
+enum Files {
     Osm(Vec<PathBuf>),
     Gtfs(PathBuf),
 }
@@ -79,9 +29,58 @@ enum Source {
 struct Entry {
     name: String,
     values: Vec<String>,
-    at: Spot,
+    at: SpecPath,
     /// It is a default for stages of any format, and those that have no use for it pass it over.
     is_shared: bool,
+}
+
+/// Defaults, and over them the keys of a stage.
+#[derive(Default)]
+struct Entries(Vec<Entry>);
+
+impl Entries {
+    fn find(&self, name: &str) -> Option<&Entry> {
+        self.0.iter().find(|entry| entry.name == name)
+    }
+
+    fn take(&mut self, name: &str) -> Option<Entry> {
+        self.0.extract_if(.., |entry| entry.name == name).next()
+    }
+
+    /// Hands each entry to `set`, and returns the recipe. `what` completes "... is not".
+    fn apply(
+        &self,
+        what: &str,
+        mut set: impl FnMut(&str, &[String]) -> Result<(), Refusal>,
+    ) -> Result<Vec<String>, SpecError> {
+        let mut recipe = Vec::new();
+        for Entry {
+            name,
+            values,
+            at,
+            is_shared,
+        } in &self.0
+        {
+            match set(name, values) {
+                Ok(()) if options::leaves_output_alone(name) => {}
+                Ok(()) => recipe.push(recipe_line(name, &values.join(","))),
+                Err(Refusal::Unknown) if *is_shared => {}
+                Err(Refusal::Unknown) => return Err(at.error(format!("{name} is not {what}"))),
+                Err(Refusal::BadValue(cause)) => return Err(at.error(format!("{name}: {cause}"))),
+            }
+        }
+        Ok(recipe)
+    }
+}
+
+/// What depends on today's date has that date in its line, so that it is not skipped on a later day.
+fn recipe_line(name: &str, text: &str) -> String {
+    let is_today = ["date", "from"].contains(&name) && text.trim().eq_ignore_ascii_case("today");
+    if is_today || name == "min-days-left" {
+        format!("{name}={text} on {}", transit::today())
+    } else {
+        format!("{name}={text}")
+    }
 }
 
 pub(super) struct Translator<'a> {
@@ -92,84 +91,76 @@ pub(super) struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    /// A verify stage checks the encode stages since the verify stage before it, or those of that stage again.
-    pub fn tasks(&self, stages: &[Stage], at: &Spot) -> Result<Vec<Task>, Mistake> {
-        let (mut tasks, mut source, mut unused_ingest) = (Vec::<Task>::new(), None, None);
+    pub fn tasks(&self, stages: &[Stage], at: &SpecPath) -> Result<Vec<Task>, SpecError> {
+        let mut tasks: Vec<Task> = Vec::new();
+        let mut source: Option<Source> = None;
+        // The tasks that a verify stage would check: the encode stages since the verify stage
+        // before it, or those of that stage again.
         let mut group = 0..0;
+        let mut is_group_open = false;
+
         for (index, stage) in stages.iter().enumerate() {
             let at = at.index(index);
             match (&stage.ingest, &stage.encode, &stage.verify) {
                 (Some(ingest), None, None) => {
-                    let at = at.key("ingest");
-                    source = Some((self.source(ingest, &at)?, at.clone()));
-                    if let Some(earlier) = unused_ingest.replace(at) {
-                        return Err(earlier.mistake(UNUSED_INGEST));
-                    }
+                    let earlier = source.replace(self.source(ingest, at.key("ingest"))?);
+                    refuse_unused(earlier)?;
                 }
                 (None, Some(encode), None) => {
-                    let source = source.as_ref().ok_or_else(|| {
-                        at.mistake("an encode stage needs an ingest stage before it")
-                    })?;
+                    let Some(source) = &mut source else {
+                        return Err(at.error("an encode stage needs an ingest stage before it"));
+                    };
+                    source.is_used = true;
+                    if !is_group_open {
+                        group.start = tasks.len();
+                    }
                     tasks.push(self.encode(encode, source, at.key("encode"))?);
-                    let is_verified = group.end < tasks.len() - 1
-                        || group.is_empty()
-                        || !tasks[group.start].expectations.is_empty();
-                    group = if is_verified {
-                        tasks.len() - 1
-                    } else {
-                        group.start
-                    }..tasks.len();
-                    unused_ingest = None;
+                    group.end = tasks.len();
+                    is_group_open = true;
                 }
                 (None, None, Some(verify)) => {
-                    self.verify(verify, at.key("verify"), &mut tasks, group.clone())?
+                    self.verify(verify, at.key("verify"), &mut tasks, group.clone())?;
+                    is_group_open = false;
                 }
                 _ => {
-                    return Err(
-                        at.mistake("a stage is exactly one of ingest, encode and verify. Start each with its own dash")
-                    );
+                    return Err(at.error(
+                        "a stage is exactly one of ingest, encode and verify. Start each with its own dash",
+                    ));
                 }
             }
         }
-        if let Some(at) = unused_ingest {
-            return Err(at.mistake(UNUSED_INGEST));
+        refuse_unused(source)?;
+        if tasks.is_empty() {
+            return Err(at.error("the job has no stage"));
         }
+
         // Nothing is published unchecked.
         for index in 0..tasks.len() {
             if tasks[index].expectations.is_empty() {
                 self.verify(&Verify::default(), at.clone(), &mut tasks, index..index + 1)?;
             }
         }
-        if tasks.is_empty() {
-            Err(at.mistake("the job has no stage"))
-        } else {
-            Ok(tasks)
-        }
+        Ok(tasks)
     }
 
-    fn fill(&self, texts: &[String], at: &Spot) -> Result<Vec<String>, Mistake> {
-        texts
-            .iter()
-            .map(|text| {
-                self.variables
-                    .fill(text, self.matrix)
-                    .map_err(|cause| at.mistake(cause))
-            })
-            .collect()
+    fn fill(&self, texts: &[String], at: &SpecPath) -> Result<Vec<String>, SpecError> {
+        let fill = |text: &String| self.variables.fill(text, self.matrix);
+        let filled: Result<_, _> = texts.iter().map(fill).collect();
+        filled.map_err(|cause| at.error(cause))
     }
 
     /// Adds entries, each in place of an earlier one of the same name.
     fn overlay<'v>(
         &self,
-        all: &mut Vec<Entry>,
+        entries: &mut Entries,
         given: impl Iterator<Item = (String, &'v [String])>,
-        at: &Spot,
+        at: &SpecPath,
         is_shared: bool,
-    ) -> Result<(), Mistake> {
+    ) -> Result<(), SpecError> {
         for (name, values) in given {
             let at = at.key(&name);
-            all.retain(|earlier| earlier.name != name);
-            all.push(Entry {
+            entries.take(&name);
+            entries.0.push(Entry {
                 values: self.fill(values, &at)?,
                 name,
                 at,
@@ -179,245 +170,215 @@ impl Translator<'_> {
         Ok(())
     }
 
-    fn source(&self, ingest: &Ingest, at: &Spot) -> Result<Source, Mistake> {
+    fn source(&self, ingest: &Ingest, at: SpecPath) -> Result<Source, SpecError> {
         let paths = |texts: &[String], key| {
-            Ok(self
-                .fill(texts, &at.key(key))?
+            let texts = self.fill(texts, &at.key(key))?;
+            Ok(texts
                 .iter()
                 .map(|text| self.base.join(text))
                 .collect::<Vec<_>>())
         };
-        match (&ingest.osm, &ingest.gtfs) {
-            (Some(osm), None) if !osm.0.is_empty() => paths(&osm.0, "osm").map(Source::Osm),
-            (None, Some(gtfs)) => Ok(Source::Gtfs(
-                paths(std::slice::from_ref(&gtfs.0), "gtfs")?.remove(0),
-            )),
-            _ => Err(at.mistake("an ingest stage names either osm or gtfs")),
-        }
-    }
-
-    fn encode(
-        &self,
-        encode: &Encode,
-        (source, ingest_at): &(Source, Spot),
-        at: Spot,
-    ) -> Result<Task, Mistake> {
-        let (format, defaults) = match source {
-            Source::Osm(_) => ("mapsforge", &self.defaults.mapsforge),
-            Source::Gtfs(_) => ("raptor", &self.defaults.raptor),
+        let files = match (&ingest.osm, &ingest.gtfs) {
+            (Some(osm), None) if !osm.0.is_empty() => Files::Osm(paths(&osm.0, "osm")?),
+            (None, Some(gtfs)) => Files::Gtfs(paths(gtfs.as_slice(), "gtfs")?.remove(0)),
+            _ => return Err(at.error("an ingest stage names either osm or gtfs")),
         };
-        let (mut entries, in_defaults) = (Vec::new(), Spot::default().key("defaults"));
-        self.overlay(
-            &mut entries,
-            self.defaults.encode.entries(),
-            &in_defaults.key("encode"),
-            true,
-        )?;
-        self.overlay(
-            &mut entries,
-            defaults.entries(),
-            &in_defaults.key(format),
-            false,
-        )?;
-        self.overlay(&mut entries, encode.entries(), &at, false)?;
-        let output = match entries
-            .extract_if(.., |entry| entry.name == format)
-            .next()
-            .map(|entry| entry.values)
-            .as_deref()
-        {
-            Some([path]) if !path.is_empty() => self.base.join(path),
-            _ => {
-                return Err(at.mistake(format!(
-                    "after this ingest stage, an encode stage needs one path under `{format}`"
-                )));
-            }
-        };
-        let is_ambiguous = |entry: &&Entry| {
-            entry.is_shared
-                && format == "raptor"
-                && ["profile", "encoding"].contains(&entry.name.as_str())
-        };
-        if let Some(entry) = entries.iter().find(is_ambiguous) {
-            return Err(entry
-                .at
-                .mistake("this means one thing for maps and another for datasets. Move it under mapsforge or raptor"));
-        }
-        if encode
-            .entries()
-            .filter(|(name, _)| name == "profile" || name == "tag-conf-file")
-            .count()
-            > 1
-        {
-            return Err(at
-                .key("profile")
-                .mistake("profile and tag-conf-file are one option. Give only one"));
-        }
-        let (mut recipe, ingest_at) = (Vec::new(), ingest_at.clone());
-        let unknown = format!("is not an option of {format}");
-        let (work, checked) = match source {
-            Source::Osm(paths) => {
-                let settings = paths[1..]
-                    .iter()
-                    .fold(map::Settings::new(&paths[0], output), map::Settings::input);
-                let set = |settings: &mut map::Settings, name: &str, text: &str| {
-                    options::set_map(settings.clone(), name, text, self.base)
-                        .map(|changed| *settings = changed)
-                };
-                let settings = Box::new(apply(settings, &entries, set, &unknown, &mut recipe)?);
-                let checked = settings.check();
-                (
-                    Work::Map {
-                        settings,
-                        has_own_memory: entries.iter().any(|entry| entry.name == "memory"),
-                        ingest_at,
-                    },
-                    checked,
-                )
-            }
-            Source::Gtfs(path) => {
-                let set = |settings: &mut transit::Settings, name: &str, text: &str| {
-                    options::set_transit(settings.clone(), name, text, self.base)
-                        .map(|changed| *settings = changed)
-                };
-                let settings = Box::new(apply(
-                    transit::Settings::new(path, output),
-                    &entries,
-                    set,
-                    &unknown,
-                    &mut recipe,
-                )?);
-                let checked = settings.check();
-                (
-                    Work::Transit {
-                        settings,
-                        ingest_at,
-                    },
-                    checked,
-                )
-            }
-        };
-        checked.map_err(|error| at.mistake(error.to_string().replace("--", "")))?;
-        Ok(Task {
-            work,
-            expectations: Vec::new(),
-            recipe,
+        Ok(Source {
+            files,
             at,
+            is_used: false,
         })
     }
 
+    fn encode(&self, encode: &Encode, source: &Source, at: SpecPath) -> Result<Task, SpecError> {
+        let (format, own_defaults) = match source.files {
+            Files::Osm(_) => ("mapsforge", &self.defaults.mapsforge),
+            Files::Gtfs(_) => ("raptor", &self.defaults.raptor),
+        };
+        let defaults = SpecPath::top("defaults");
+        let mut entries = Entries::default();
+        self.overlay(
+            &mut entries,
+            self.defaults.encode.entries(),
+            &defaults.key("encode"),
+            true,
+        )?;
+        self.overlay(
+            &mut entries,
+            own_defaults.entries(),
+            &defaults.key(format),
+            false,
+        )?;
+        self.overlay(&mut entries, encode.entries(), &at, false)?;
+
+        let output = entries.take(format).map(|entry| entry.values.concat());
+        let Some(output) = output.filter(|path| !path.is_empty()) else {
+            let cause =
+                format!("after this ingest stage, an encode stage needs one path under `{format}`");
+            return Err(at.error(cause));
+        };
+        let is_profile = |(name, _): &(String, _)| name == "profile" || name == "tag-conf-file";
+        if encode.entries().filter(is_profile).count() > 1 {
+            let cause = "profile and tag-conf-file are one option. Give only one";
+            return Err(at.key("profile").error(cause));
+        }
+
+        let output = self.base.join(output);
+        let ingest_at = source.at.clone();
+        match &source.files {
+            Files::Osm(paths) => {
+                let mut settings = map::Settings::new(&paths[0], output);
+                for path in &paths[1..] {
+                    settings = settings.input(path);
+                }
+                self.map_task(settings, &entries, ingest_at, at)
+            }
+            Files::Gtfs(path) => self.transit_task(
+                transit::Settings::new(path, output),
+                &entries,
+                ingest_at,
+                at,
+            ),
+        }
+    }
+
+    fn map_task(
+        &self,
+        mut settings: map::Settings,
+        entries: &Entries,
+        ingest_at: SpecPath,
+        at: SpecPath,
+    ) -> Result<Task, SpecError> {
+        let recipe = entries.apply("an option of mapsforge", |name, values| {
+            options::set_map(&mut settings, name, values, self.base)
+        })?;
+        if let Err(bad) = settings.check_options() {
+            let at = entries.find(bad.option).map_or(&at, |entry| &entry.at);
+            return Err(at.error(bad));
+        }
+        settings.check().map_err(|error| at.error(error))?;
+
+        let work = Work::Map {
+            settings: Box::new(settings),
+            has_own_memory: entries.find("memory").is_some(),
+            ingest_at,
+        };
+        Ok(Task::new(work, recipe, at))
+    }
+
+    fn transit_task(
+        &self,
+        mut settings: transit::Settings,
+        entries: &Entries,
+        ingest_at: SpecPath,
+        at: SpecPath,
+    ) -> Result<Task, SpecError> {
+        let ambiguous = ["profile", "encoding"]
+            .iter()
+            .filter_map(|name| entries.find(name));
+        if let Some(entry) = ambiguous.into_iter().find(|entry| entry.is_shared) {
+            return Err(entry.at.error(
+                "this means one thing for maps and another for datasets. Move it under mapsforge or raptor",
+            ));
+        }
+        let recipe = entries.apply("an option of raptor", |name, values| {
+            options::set_transit(&mut settings, name, values, self.base)
+        })?;
+        if let Err(error) = settings.check() {
+            return Err(at.error(options::with_keys_for_flags(&error.to_string())));
+        }
+
+        let settings = Box::new(settings);
+        Ok(Task::new(
+            Work::Transit {
+                settings,
+                ingest_at,
+            },
+            recipe,
+            at,
+        ))
+    }
+
+    /// Adds a verify stage to a group of tasks, or with `files` adds a task for those.
     fn verify(
         &self,
         verify: &Verify,
-        at: Spot,
+        at: SpecPath,
         tasks: &mut Vec<Task>,
-        mut group: std::ops::Range<usize>,
-    ) -> Result<(), Mistake> {
-        let mut entries = Vec::new();
+        mut group: Range<usize>,
+    ) -> Result<(), SpecError> {
+        let mut entries = Entries::default();
+        let defaults = SpecPath::top("defaults").key("verify");
         self.overlay(
             &mut entries,
             self.defaults.verify.entries(),
-            &Spot::default().key("defaults").key("verify"),
+            &defaults,
             true,
         )?;
         self.overlay(&mut entries, verify.entries(), &at, false)?;
-        if let Some(files) = entries.extract_if(.., |entry| entry.name == "files").next() {
-            if files.is_shared || files.values.is_empty() {
-                return Err(files
-                    .at
-                    .mistake("files needs at least one path, and cannot be a default"));
-            }
-            let pattern = |text: &String| {
-                let pattern = Path::new(&glob::Pattern::escape(&self.base.to_string_lossy()))
-                    .join(text)
-                    .to_string_lossy()
-                    .into_owned();
-                glob::Pattern::new(&pattern)
-                    .map(|_| pattern)
-                    .map_err(|error| {
-                        files
-                            .at
-                            .mistake(format!("the pattern cannot be used: {}", error.msg))
-                    })
-            };
-            let work = Work::Files(files.values.iter().map(pattern).collect::<Result<_, _>>()?);
-            tasks.push(Task {
-                work,
-                expectations: Vec::new(),
-                recipe: Vec::new(),
-                at: files.at,
-            });
+        if let Some(files) = entries.take("files") {
+            tasks.push(self.files_task(files)?);
             group = tasks.len() - 1..tasks.len();
         }
+
         let group = &mut tasks[group];
         if group.is_empty() {
-            return Err(at.mistake("a verify stage needs an encode stage before it, or `files`"));
+            return Err(at.error("a verify stage needs an encode stage before it, or `files`"));
         }
-        let is_idle = |entry: &&Entry| {
-            !entry.is_shared
-                && !group
-                    .iter()
-                    .any(|task| Expectations::applies(&entry.name, task.format()))
-        };
-        if let Some(entry) = entries.iter().find(is_idle) {
-            return Err(entry.at.mistake(format!(
-                "{} says nothing about what this stage checks",
-                entry.name
-            )));
+        for Entry { name, at, .. } in entries.0.iter().filter(|entry| !entry.is_shared) {
+            if !group
+                .iter()
+                .any(|task| Expectations::applies(name, task.format()))
+            {
+                return Err(at.error(format!("{name} says nothing about what this stage checks")));
+            }
         }
-        let mut recipe = vec!["verify".to_owned()];
-        let mut expectations = apply(
-            Expectations::default(),
-            &entries,
-            Expectations::set,
-            "is not an expectation",
-            &mut recipe,
-        )?;
+
+        let mut expectations = Expectations::default();
+        let mut recipe = entries.apply("an expectation", |name, values| {
+            expectations.set(name, &values.join(","))
+        })?;
+        recipe.insert(0, "verify".to_owned());
         expectations.own = verify.entries().map(|(name, _)| name).collect();
-        self.variables
-            .charge(group.len() * recipe.iter().map(|line| 128 + line.len()).sum::<usize>())
-            .map_err(|cause| at.mistake(cause))?;
+
+        let copies = self.variables.charge(group.len() * recipe_bytes(&recipe));
+        copies.map_err(|cause| at.error(cause))?;
         for task in group {
             task.expectations.push(expectations.clone());
             task.recipe.extend(recipe.iter().cloned());
         }
         Ok(())
     }
-}
 
-/// A list stands for its values with commas between them, as on the command line.
-fn apply<T>(
-    mut target: T,
-    entries: &[Entry],
-    set: impl Fn(&mut T, &str, &str) -> Result<(), Refusal>,
-    unknown: &str,
-    recipe: &mut Vec<String>,
-) -> Result<T, Mistake> {
-    for Entry {
-        name,
-        values,
-        at,
-        is_shared,
-    } in entries
-    {
-        let text = values.join(",");
-        match set(&mut target, name, &text) {
-            Ok(()) => recipe
-                .extend((!RESOURCES.contains(&name.as_str())).then(|| recipe_line(name, &text))),
-            Err(Refusal::Unknown) if *is_shared => {}
-            Err(Refusal::Unknown) => return Err(at.mistake(format!("{name} {unknown}"))),
-            Err(Refusal::BadValue(cause)) => return Err(at.mistake(format!("{name}: {cause}"))),
+    fn files_task(&self, files: Entry) -> Result<Task, SpecError> {
+        if files.is_shared || files.values.is_empty() {
+            return Err(files
+                .at
+                .error("files needs at least one path, and cannot be a default"));
         }
+        let base = glob::Pattern::escape(&self.base.to_string_lossy());
+        let mut patterns = Vec::new();
+        for text in &files.values {
+            let pattern = Path::new(&base).join(text).to_string_lossy().into_owned();
+            if let Err(error) = glob::Pattern::new(&pattern) {
+                return Err(files
+                    .at
+                    .error(format!("the pattern cannot be used: {}", error.msg)));
+            }
+            patterns.push(pattern);
+        }
+        Ok(Task::new(Work::Files(patterns), Vec::new(), files.at))
     }
-    Ok(target)
 }
 
-/// What depends on today's date has that date in its line, so that the job is not skipped on a later day.
-fn recipe_line(name: &str, text: &str) -> String {
-    let is_today = ["date", "from"].contains(&name) && text.trim().eq_ignore_ascii_case("today");
-    if is_today || name == "min-days-left" {
-        format!("{name}={text} on {}", transit::today())
-    } else {
-        format!("{name}={text}")
+/// Roughly what a recipe takes in memory, with the settings behind its lines.
+pub(super) fn recipe_bytes(recipe: &[String]) -> usize {
+    recipe.iter().map(|line| 128 + line.len()).sum()
+}
+
+fn refuse_unused(source: Option<Source>) -> Result<(), SpecError> {
+    match source {
+        Some(source) if !source.is_used => Err(source.at.error(UNUSED_INGEST)),
+        _ => Ok(()),
     }
 }

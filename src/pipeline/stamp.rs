@@ -1,246 +1,266 @@
-//! Remembers what a job was last run on, so that it can be skipped until something changes.
+//! Remembers what a task was last run on, so that it can be skipped until something changes.
 
-use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::collections::{BTreeMap, HashMap};
+use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
-use super::conflicts::resolved;
-use super::plan::{Job, Plan};
-use super::{FileDigest, digest};
+use super::digest;
+use super::job::{Job, Task, resolved};
+use super::plan::Plan;
+use super::report::{FileDigest, Product};
 use crate::error::{Error, Result};
-use crate::progress::{Progress, WAITING_FOR_LOCK};
-use crate::store::output::{remove_leftovers, write_file};
+use crate::store::output::write_file;
 use crate::store::source::Source;
 use crate::verify::Format;
 
-const VERSION: u32 = 1;
+/// Raised whenever the same recipe comes to give another output.
+const VERSION: u32 = 2;
 
-/// A stamp that cannot be read, or is of another version, only means that the job runs again.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Stamp {
+/// A stamp that cannot be read, or is of another version, only means that the task runs again.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Stamp {
     version: u32,
     tool: String,
-    /// A hash of the job's options and expectations.
+    /// A hash of the task's options and expectations.
     recipe: String,
-    pub inputs: Vec<Seen>,
-    pub products: Vec<Made>,
+    inputs: Vec<StampedFile>,
+    products: Vec<StampedProduct>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Seen {
-    pub digest: FileDigest,
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct StampedFile {
+    digest: FileDigest,
     /// While these stay the same, the file is not hashed again.
     marks: String,
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Made {
-    pub path: String,
-    pub format: Option<Format>,
-    pub counts: BTreeMap<String, u64>,
-    pub files: Vec<Seen>,
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct StampedProduct {
+    path: String,
+    format: Option<Format>,
+    counts: BTreeMap<String, u64>,
+    files: Vec<StampedFile>,
 }
 
-impl Seen {
-    /// Hashes a file, unless it is still as it was in `known`.
-    fn of<'k>(path: &Path, known: impl IntoIterator<Item = &'k Seen>) -> Result<Self> {
+impl StampedProduct {
+    /// For a product that has just been checked or put in place.
+    pub fn of(product: &Product) -> Self {
+        let stamped = |digest: &FileDigest| {
+            let metadata = fs::metadata(digest.location());
+            StampedFile {
+                digest: digest.clone(),
+                marks: metadata
+                    .map(|metadata| digest::marks(&metadata))
+                    .unwrap_or_default(),
+            }
+        };
+        StampedProduct {
+            path: product.path.clone(),
+            format: product.format,
+            counts: product.counts.clone(),
+            files: product.files.iter().map(stamped).collect(),
+        }
+    }
+
+    fn to_product(&self) -> Product {
+        let files: Vec<_> = self.files.iter().map(|file| file.digest.clone()).collect();
+        Product {
+            path: self.path.clone(),
+            format: self.format,
+            bytes: files.iter().map(|file| file.bytes).sum(),
+            files,
+            counts: self.counts.clone(),
+            ..Product::default()
+        }
+    }
+}
+
+/// The sums that are known, so that the input of a thousand maps is hashed once.
+#[derive(Default)]
+pub(crate) struct Hashes(Mutex<HashMap<PathBuf, StampedFile>>);
+
+impl Hashes {
+    /// Hashes a file, unless it is still as `stamped` or this run has seen it.
+    fn of(&self, path: &Path, stamped: Option<&StampedFile>) -> Result<StampedFile> {
         let marks = digest::marks(&fs::metadata(path).map_err(Error::io("open", path))?);
         let name = resolved(path);
-        if let Some(seen) = known
-            .into_iter()
-            .find(|seen| seen.digest.location() == name && seen.marks == marks)
-        {
-            return Ok(seen.clone());
-        }
-        let source = Source::open(path)?;
-        Ok(Seen {
-            digest: FileDigest::new(name, source.len(), digest::of_source(&source)?),
-            marks,
-        })
-    }
-
-    /// For a file that has just been put in place.
-    pub fn published(digest: &FileDigest) -> Self {
-        let marks = fs::metadata(digest.location())
-            .map(|metadata| digest::marks(&metadata))
-            .unwrap_or_default();
-        Seen {
-            digest: digest.clone(),
-            marks,
-        }
+        let seen = self.0.lock().unwrap().get(&name).cloned();
+        let mut known = stamped.into_iter().chain(&seen);
+        let file = match known.find(|file| file.marks == marks) {
+            Some(file) => file.clone(),
+            None => {
+                let source = Source::open(path)?;
+                let sum = digest::of_source(&source)?;
+                let digest = FileDigest::new(name.clone(), source.len(), sum);
+                StampedFile { digest, marks }
+            }
+        };
+        self.0.lock().unwrap().insert(name, file.clone());
+        Ok(file)
     }
 }
 
-/// What a job would run on now, and why it has to, if it has to.
+/// The name of a task's stamp. It follows from what the task writes, so that two specs that build
+/// one file share it.
+pub(super) fn name(plan: &Plan, job: &Job, task: &Task) -> String {
+    let identity = match task.output() {
+        Some(output) => format!("{:?}", [resolved(output)]),
+        None => format!("{:?} {} {:?}", resolved(&plan.spec), job.name, task.at),
+    };
+    short_hash(&identity)
+}
+
+pub(super) fn short_hash(text: &str) -> String {
+    digest::of_bytes(text.as_bytes())[..24].to_owned()
+}
+
+pub(super) fn path(plan: &Plan, name: &str) -> PathBuf {
+    plan.state.join(name).with_extension("json")
+}
+
+/// What a task would run on now, and why it has to, if it has to.
 pub(super) struct Survey {
-    pub stamp: Stamp,
+    path: PathBuf,
+    stamp: Stamp,
     pub reason: Option<String>,
 }
 
-/// The stamp's path. It follows from what the job writes, so that two specs that build one file share a lock.
-fn path(plan: &Plan, job: &Job) -> PathBuf {
-    let outputs: Vec<_> = job.outputs().map(resolved).collect();
-    let identity = if outputs.is_empty() {
-        format!("{:?} {}", resolved(&plan.spec), job.name)
-    } else {
-        format!("{outputs:?}")
-    };
-    plan.state
-        .join(format!("{}.json", &digest::of_text(&identity)[..24]))
+impl Survey {
+    pub fn of(task: &Task, path: PathBuf, force: bool, hashes: &Hashes) -> Result<Self> {
+        let old = fs::read(&path).ok();
+        let old = old.and_then(|bytes| serde_json::from_slice::<Stamp>(&bytes).ok());
+        let old = old.filter(|old| old.version == VERSION);
+
+        let recipe = format!(
+            "{:?} {:?}",
+            task.recipe,
+            crate::encode::source_date_epoch()?
+        );
+        let mut stamp = Stamp {
+            version: VERSION,
+            tool: env!("CARGO_PKG_VERSION").into(),
+            recipe: digest::of_bytes(recipe.as_bytes()),
+            inputs: inputs(task, old.as_ref(), hashes)?,
+            products: Vec::new(),
+        };
+        let reason = match &old {
+            _ if force => Some("--force was given".into()),
+            None => Some("it has no earlier run that succeeded".into()),
+            Some(old) => match check_inputs(old, &stamp).and_then(|()| check_products(old, hashes))
+            {
+                Ok(products) => {
+                    stamp.products = products;
+                    None
+                }
+                Err(reason) => Some(reason),
+            },
+        };
+        Ok(Survey {
+            path,
+            stamp,
+            reason,
+        })
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &FileDigest> {
+        self.stamp.inputs.iter().map(|file| &file.digest)
+    }
+
+    /// What an up-to-date task made when it last ran.
+    pub fn products(&self) -> Vec<Product> {
+        self.stamp
+            .products
+            .iter()
+            .map(StampedProduct::to_product)
+            .collect()
+    }
+
+    /// For a task that is up to date: notes new marks, so that a touched file is hashed only once.
+    pub fn refresh(&self) -> Result<()> {
+        self.write(&self.stamp)
+    }
+
+    /// For a task that has run and passed.
+    pub fn record(&self, products: Vec<StampedProduct>) -> Result<()> {
+        self.write(&Stamp {
+            products,
+            ..self.stamp.clone()
+        })
+    }
+
+    fn write(&self, stamp: &Stamp) -> Result<()> {
+        let bytes = serde_json::to_vec(stamp).expect("a stamp has only text keys");
+        if fs::read(&self.path).is_ok_and(|old| old == bytes) {
+            return Ok(());
+        }
+        write_file(&self.path, &bytes)
+    }
 }
 
-pub(super) fn survey(plan: &Plan, job: &Job, force: bool) -> Result<Survey> {
-    let old = fs::read(path(plan, job))
-        .ok()
-        .and_then(|bytes| serde_json::from_slice::<Stamp>(&bytes).ok());
-    let old = old.filter(|old| old.version == VERSION);
-    let recipes: Vec<_> = job.tasks.iter().map(|task| &task.recipe).collect();
-    let recipe = digest::of_text(&format!(
-        "{recipes:?} {:?}",
-        crate::encode::source_date_epoch()?
-    ));
-    let mut stamp = Stamp {
-        version: VERSION,
-        tool: env!("CARGO_PKG_VERSION").into(),
-        recipe,
-        inputs: Vec::new(),
-        products: Vec::new(),
-    };
-    let known: BTreeMap<_, _> = old
-        .iter()
-        .flat_map(|old| &old.inputs)
-        .map(|seen| (seen.digest.location(), seen))
-        .collect();
-    for task in &job.tasks {
-        let matches = digest::matches(task.patterns())?;
-        for source in task
-            .sources()
-            .into_iter()
-            .chain(matches.iter().map(PathBuf::as_path))
-        {
-            for file in digest::files_of(source)? {
-                stamp
-                    .inputs
-                    .push(Seen::of(&file, known.get(&*resolved(&file)).copied())?);
-            }
+fn inputs(task: &Task, old: Option<&Stamp>, hashes: &Hashes) -> Result<Vec<StampedFile>> {
+    let stamped = old.iter().flat_map(|old| &old.inputs);
+    let stamped: HashMap<_, _> = stamped.map(|file| (file.digest.location(), file)).collect();
+
+    let matches = digest::matches(task.patterns())?;
+    let mut sources = task.sources();
+    sources.extend(matches.iter().map(PathBuf::as_path));
+    let mut inputs = Vec::new();
+    for source in sources {
+        for file in digest::files_of(source)? {
+            inputs.push(hashes.of(&file, stamped.get(&*resolved(&file)).copied())?);
         }
     }
-    let reason = match &old {
-        _ if force => Some("--force was given".into()),
-        None => Some("it has no earlier run that succeeded".into()),
-        Some(old) => difference(old, &mut stamp),
-    };
-    if reason.is_some() {
-        stamp.products.clear();
-    }
-    Ok(Survey { stamp, reason })
+    Ok(inputs)
 }
 
-/// Why `now` is out of date. If it is not, it gets the old stamp's products.
-fn difference(old: &Stamp, now: &mut Stamp) -> Option<String> {
+/// The error says what has changed.
+fn check_inputs(old: &Stamp, now: &Stamp) -> Result<(), String> {
     if old.tool != now.tool {
-        return Some(format!("it was last run by mapwright {}", old.tool));
+        return Err(format!("it was last run by mapwright {}", old.tool));
     }
     if old.recipe != now.recipe {
-        return Some("its settings have changed".into());
+        return Err("its settings have changed".into());
     }
-    if let Some((_, seen)) = old
-        .inputs
-        .iter()
-        .zip(&now.inputs)
-        .find(|(old, now)| old.digest != now.digest)
-    {
-        return Some(format!("{} has changed", seen.digest.path));
+    for (old, now) in old.inputs.iter().zip(&now.inputs) {
+        if old.digest != now.digest {
+            return Err(format!("{} has changed", now.digest.path));
+        }
     }
     if old.inputs.len() != now.inputs.len() {
-        return Some("it has other inputs".into());
+        return Err("it has other inputs".into());
     }
-    for made in &old.products {
-        let mut files = Vec::new();
-        for file in &made.files {
-            match Seen::of(file.digest.location(), [file]) {
-                Ok(seen) if seen.digest == file.digest => files.push(seen),
-                _ => {
-                    return Some(format!(
-                        "{} is missing or has been changed",
-                        file.digest.path
-                    ));
-                }
+    Ok(())
+}
+
+/// The products with their marks of today, or else which of them is no longer intact.
+fn check_products(old: &Stamp, hashes: &Hashes) -> Result<Vec<StampedProduct>, String> {
+    let mut products = old.products.clone();
+    for file in products.iter_mut().flat_map(|product| &mut product.files) {
+        match hashes.of(file.digest.location(), Some(file)) {
+            Ok(now) if now.digest == file.digest => *file = now,
+            _ => {
+                return Err(format!(
+                    "{} is missing or has been changed",
+                    file.digest.path
+                ));
             }
         }
-        now.products.push(Made {
-            path: made.path.clone(),
-            format: made.format,
-            counts: made.counts.clone(),
-            files,
-        });
     }
-    None
+    Ok(products)
 }
 
 /// Why a job would run, or `None` if it would be skipped.
 #[cfg(feature = "cli")]
-pub(crate) fn forecast(plan: &Plan, job: &Job, force: bool) -> Option<String> {
-    match survey(plan, job, force) {
-        Ok(survey) => survey.reason,
-        Err(_) if !job.needs.is_empty() => Some("its inputs are still to be made".into()),
-        Err(error) => Some(error.to_string()),
-    }
-}
-
-/// The right to run a job. Another run that wants it waits, and then finds the job done.
-pub(super) struct Claim {
-    path: PathBuf,
-    /// Empty, unless its holder is at work or was killed at it.
-    lock: File,
-}
-
-impl Drop for Claim {
-    fn drop(&mut self) {
-        let _ = self.lock.set_len(0);
-    }
-}
-
-impl Claim {
-    /// Also clears away what a killed holder has left.
-    pub fn take(plan: &Plan, job: &Job, progress: &dyn Progress) -> Result<Self> {
-        let path = path(plan, job);
-        let lock = || {
-            fs::create_dir_all(&plan.state)?;
-            let lock = File::options()
-                .write(true)
-                .create(true)
-                .truncate(false)
-                .open(path.with_extension("lock"))?;
-            if lock.try_lock().is_err() {
-                progress.stage(WAITING_FOR_LOCK, 1);
-                lock.lock()?;
-            }
-            let metadata = lock.metadata()?;
-            if let Some(began) = metadata.modified().ok().filter(|_| metadata.len() > 0) {
-                job.outputs()
-                    .chain([path.as_path()])
-                    .for_each(|output| remove_leftovers(output, began));
-            }
-            lock.set_len(1).map(|()| lock)
-        };
-        let lock = lock().map_err(Error::io("keep the state (see `state`)", &plan.state))?;
-        Ok(Claim { path, lock })
-    }
-
-    /// Called before the work, so that a killed run is not taken for a finished one.
-    pub fn erase(&self) {
-        let _ = fs::remove_file(&self.path);
-    }
-
-    pub fn record(&self, stamp: &Stamp) -> Result<()> {
-        let bytes = serde_json::to_vec(stamp).expect("a stamp has only text keys");
-        if fs::read(&self.path).is_ok_and(|old| old == bytes) {
-            Ok(())
-        } else {
-            write_file(&self.path, &bytes)
+pub(crate) fn forecast(plan: &Plan, job: &Job, force: bool, hashes: &Hashes) -> Option<String> {
+    job.tasks.iter().find_map(|task| {
+        let path = path(plan, &name(plan, job, task));
+        match Survey::of(task, path, force, hashes) {
+            Ok(survey) => survey.reason,
+            Err(_) if !job.needs.is_empty() => Some("its inputs are still to be made".into()),
+            Err(error) => Some(error.to_string()),
         }
-    }
+    })
 }

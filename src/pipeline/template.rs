@@ -56,7 +56,8 @@ impl<'a> Variables<'a> {
         if template.starts_with("~/") {
             return Err("only a shell knows ~. Write the path out, or give it with --set".into());
         }
-        let (mut filled, mut rest) = (String::new(), template);
+        let mut filled = String::new();
+        let mut rest = template;
         while let Some((before, after)) = rest.split_once('$') {
             filled += before;
             let Some(after) = after.strip_prefix('{') else {

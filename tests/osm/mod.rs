@@ -160,7 +160,9 @@ pub fn case(name: &str) -> String {
 
 /// Runs an Osmosis command line in which `{}` stands for the folder, and which ends in the writer.
 pub fn osmosis(folder: &Folder, line: &str) -> Built {
-    let words = line.split(' ').map(|word| word.replace("{}", &folder.path("")));
+    let words = line
+        .split(' ')
+        .map(|word| word.replace("{}", &folder.path("")));
     let mut command = mapwright();
     command
         .env("SOURCE_DATE_EPOCH", "1767225600")

@@ -126,7 +126,7 @@ pub(crate) fn stage_all(
     };
     let build = Build {
         first,
-        listing: listing(requests.iter().any(|request| request.list_ids)),
+        listing: Listing::all_if(requests.iter().any(|request| request.list_ids)),
         progress,
         deliver,
     };
@@ -135,10 +135,6 @@ pub(crate) fn stage_all(
         return build.run(requests);
     }
     crate::encode::thread_pool(first.threads, first.memory)?.install(|| build.run(requests))
-}
-
-pub(super) fn listing(list_ids: bool) -> Listing {
-    if list_ids { Listing::All } else { Listing::Few }
 }
 
 struct Build<'a> {

@@ -1,6 +1,5 @@
 //! Turns the sorted records of one target into a file and its summary.
 
-use super::build::listing;
 use super::draw::StyleFailures;
 use super::ledger::Ledger;
 use super::target::Target;
@@ -8,7 +7,7 @@ use super::{Summary, header, tiles, topics};
 use crate::assemble::Tally;
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
-use crate::notice::{NoticeKind, Remark};
+use crate::notice::{Listing, NoticeKind, Remark};
 use crate::progress::Progress;
 use crate::store::output::StagedFile;
 use crate::store::sorter::Runs;
@@ -48,9 +47,9 @@ impl Finisher<'_> {
         if let Some(message) = self.style_failures[style.id.0].get() {
             return Err(Error::settings(message));
         }
-        let mut account = self
-            .ledger
-            .total(target.id, style.id, listing(settings.list_ids));
+        let mut account =
+            self.ledger
+                .total(target.id, style.id, Listing::all_if(settings.list_ids));
         account.tally.absorb(&self.input_tally);
 
         let file = StagedFile::create(&target.output())?;

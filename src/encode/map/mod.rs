@@ -45,6 +45,8 @@ mod tiles;
 mod topics;
 mod values;
 
+#[cfg(any(all(test, feature = "pipeline"), feature = "fuzzing"))]
+pub(crate) use build::stage;
 pub use build::{build, build_all};
 pub use options::Settings;
 #[cfg(feature = "pipeline")]
@@ -53,7 +55,7 @@ pub use summary::{Outcome, Summary};
 pub use values::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
 #[cfg(feature = "pipeline")]
 pub(crate) use {
-    build::{Delivery, stage, stage_all},
+    build::{Delivery, stage_all},
     finish::StagedMap,
 };
 

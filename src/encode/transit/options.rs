@@ -25,7 +25,7 @@ macro_rules! options {
 
         impl Options {
             /// With `_` between words.
-            #[cfg(test)]
+            #[cfg(feature = "pipeline")]
             pub const NAMES: &[&str] = &[$(stringify!($name)),+];
 
             /// Only the option of this name, or `None` if there is no such option.

@@ -1,0 +1,141 @@
+//! What a spec comes down to: jobs, each a list of tasks.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::expect::Expectations;
+use super::spec_error::SpecPath;
+use crate::encode::{map, transit};
+use crate::verify::Format;
+
+/// One combination of a job's matrix.
+pub(crate) struct Job {
+    pub name: String,
+    /// Indexes into the plan's jobs.
+    pub needs: Vec<usize>,
+    /// Counted from 1. A job needs only jobs of earlier waves.
+    pub wave: usize,
+    pub(super) tasks: Vec<Task>,
+    /// The names that `needs` gives.
+    pub(super) named_needs: Vec<String>,
+    pub(super) at: SpecPath,
+}
+
+impl Job {
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        self.tasks.iter().filter_map(Task::output)
+    }
+
+    pub fn maps(&self) -> impl Iterator<Item = &map::Settings> {
+        self.tasks.iter().filter_map(Task::map)
+    }
+}
+
+/// The job of this name, or else the combinations whose names start with it.
+pub(super) fn jobs_called(jobs: &[Job], name: &str) -> Vec<usize> {
+    if let Some(exact) = jobs.iter().position(|job| job.name == name) {
+        return vec![exact];
+    }
+    let is_part = |job: &Job| {
+        job.name
+            .strip_prefix(name)
+            .is_some_and(|rest| rest.starts_with('/'))
+    };
+    (0..jobs.len())
+        .filter(|&index| is_part(&jobs[index]))
+        .collect()
+}
+
+/// One output, or one set of files to check. It is verified, stamped and published on its own.
+#[derive(Clone)]
+pub(super) struct Task {
+    pub work: Work,
+    /// One for each verify stage.
+    pub expectations: Vec<Expectations>,
+    /// The options that shape the result, as text. If they change, the task is out of date.
+    pub recipe: Vec<String>,
+    pub at: SpecPath,
+}
+
+#[derive(Clone)]
+pub(super) enum Work {
+    /// One map, or the tiles of a grid.
+    Map {
+        settings: Box<map::Settings>,
+        has_own_memory: bool,
+        ingest_at: SpecPath,
+    },
+    Transit {
+        settings: Box<transit::Settings>,
+        ingest_at: SpecPath,
+    },
+    /// Glob patterns.
+    Files(Vec<String>),
+}
+
+impl Task {
+    pub fn new(work: Work, recipe: Vec<String>, at: SpecPath) -> Self {
+        Task {
+            work,
+            expectations: Vec::new(),
+            recipe,
+            at,
+        }
+    }
+
+    /// For a grid, the pattern of its outputs.
+    pub fn output(&self) -> Option<&Path> {
+        match &self.work {
+            Work::Map { settings, .. } => Some(&settings.output),
+            Work::Transit { settings, .. } => Some(&settings.output),
+            Work::Files(_) => None,
+        }
+    }
+
+    pub fn map(&self) -> Option<&map::Settings> {
+        match &self.work {
+            Work::Map { settings, .. } => Some(settings),
+            _ => None,
+        }
+    }
+
+    /// The files that a build reads.
+    pub fn sources(&self) -> Vec<&Path> {
+        match &self.work {
+            Work::Map { settings, .. } => settings.files_read().collect(),
+            Work::Transit { settings, .. } => settings.files_read().collect(),
+            Work::Files(_) => Vec::new(),
+        }
+    }
+
+    pub fn patterns(&self) -> &[String] {
+        match &self.work {
+            Work::Files(patterns) => patterns,
+            _ => &[],
+        }
+    }
+
+    pub fn format(&self) -> Option<Format> {
+        match self.work {
+            Work::Map { .. } => Some(Format::Mapsforge),
+            Work::Transit { .. } => Some(Format::Raptor),
+            Work::Files(_) => None,
+        }
+    }
+}
+
+/// One spelling for each place, as far as it exists.
+pub(super) fn resolved(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path);
+    let mut resolved = PathBuf::new();
+    for component in absolute.as_deref().unwrap_or(path).components() {
+        if component == Component::ParentDir {
+            resolved.pop();
+            continue;
+        }
+        resolved.push(component);
+        if resolved.is_symlink() {
+            resolved = resolved.canonicalize().unwrap_or(resolved);
+        }
+    }
+    resolved
+}
