@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schemas/pipeline.schema.json
-# A publisher's weekly build: two styles of each region, and a last look at all that is published.
+# A publisher's weekly build: two styles of each region and a grid, all from one read of the input.
 version: 1
 variables:
   data: ../corpus/samples
@@ -15,32 +15,28 @@ defaults:
 jobs:
   maps:
     matrix:
-      region: [harbour]
       style: [default, outdoor]
     stages:
       - ingest:
-          osm: ${data}/${region}.osm.pbf
+          osm: ${data}/harbour.osm.pbf
       - encode:
-          mapsforge: ${out}/${region}-${style}.map
+          regions: ${data}/harbour-regions.geojson
+          mapsforge: ${out}/${style}/{id}.map
           profile: ${style}
       - verify:
-          min-ways: 50
+          min-ways: 10
   bike-computers:
     stages:
       - ingest:
           osm: ${data}/harbour.osm.pbf
       - encode:
-          mapsforge: ${out}/harbour-west.map
-          bbox: [54.489, 10.47, 54.513, 10.5]
-          zoom-interval-conf: [10, 0, 17]
-      - encode:
-          mapsforge: ${out}/harbour-east.map
-          bbox: [54.489, 10.5, 54.513, 10.53]
-          zoom-interval-conf: [10, 0, 17]
+          grid: 12
+          mapsforge: ${out}/tiles/{x}/{y}.map
+          zoom-interval-conf: [12, 0, 17]
   audit:
     needs: [maps, bike-computers]
     stages:
       - verify:
-          files: ${out}/*.map
+          files: ${out}/**/*.map
           strict: true
           roundtrip: true
