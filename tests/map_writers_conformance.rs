@@ -14,7 +14,12 @@ fn text(path: &Path) -> &str {
 }
 
 fn succeeds(program: &str, args: &[&str]) -> bool {
-    Command::new(program).args(args).output().unwrap().status.success()
+    Command::new(program)
+        .args(args)
+        .output()
+        .unwrap()
+        .status
+        .success()
 }
 
 /// Osmosis takes a second to start, so one run rewrites them all.
@@ -22,7 +27,9 @@ fn rewrite_with_osmosis(extracts: &[PathBuf], folder: &Folder) {
     let mut args = vec!["osmosis".to_owned(), "-q".to_owned()];
     for (index, extract) in extracts.iter().enumerate() {
         let output = folder.path(&format!("{index}.osm.pbf"));
-        args.extend(["--rb", text(extract), "--wb", &output, "omitmetadata=true"].map(String::from));
+        args.extend(
+            ["--rb", text(extract), "--wb", &output, "omitmetadata=true"].map(String::from),
+        );
     }
     tool("reference", args);
 }
@@ -40,17 +47,27 @@ fn every_writer_gives_the_same_map() {
         let bounds = expected.file().header().bounds.to_string();
         let assert_same = |rewritten: &str, writer: &str| {
             let map = Built::from(rewritten, &["--bbox", &bounds]);
-            assert!(map.bytes == expected.bytes, "{} through {writer}", extract.display());
+            assert!(
+                map.bytes == expected.bytes,
+                "{} through {writer}",
+                extract.display()
+            );
         };
         assert_same(&folder.path(&format!("{index}.osm.pbf")), "Osmosis");
 
         let output = folder.path("out.osm.pbf");
-        assert!(succeeds("osmium", &["cat", text(extract), "--overwrite", "-o", &output]));
+        assert!(succeeds(
+            "osmium",
+            &["cat", text(extract), "--overwrite", "-o", &output]
+        ));
         assert_same(&output, "osmium");
 
         for option in ["--out-pbf", "--drop-version"] {
             // osmconvert takes only files that are sorted by id.
-            if succeeds("osmconvert", &[text(extract), option, &format!("-o={output}")]) {
+            if succeeds(
+                "osmconvert",
+                &[text(extract), option, &format!("-o={output}")],
+            ) {
                 assert_same(&output, &format!("osmconvert {option}"));
             } else {
                 refused += 1;
@@ -68,8 +85,14 @@ fn overlapping_cuts_without_versions_merge_into_the_whole() {
     let cut = |name: &str, bounds: &str| {
         let with_versions = folder.path(&format!("{name}-versions.osm.pbf"));
         let output = folder.path(&format!("{name}.osm.pbf"));
-        assert!(succeeds("osmium", &["extract", "-b", bounds, text(&whole), "-o", &with_versions]));
-        assert!(succeeds("osmconvert", &[&with_versions, "--drop-version", &format!("-o={output}")]));
+        assert!(succeeds(
+            "osmium",
+            &["extract", "-b", bounds, text(&whole), "-o", &with_versions]
+        ));
+        assert!(succeeds(
+            "osmconvert",
+            &[&with_versions, "--drop-version", &format!("-o={output}")]
+        ));
         output
     };
     let west = cut("west", "0,40,7.42,50");
@@ -77,6 +100,10 @@ fn overlapping_cuts_without_versions_merge_into_the_whole() {
 
     let bounds = ["--bbox", "43.72,7.4,43.76,7.45"];
     let merged = Built::from(west, &[&[east.as_str()], &bounds[..]].concat());
-    assert!(merged.log.contains("taken to share their ids"), "{}", merged.log);
+    assert!(
+        merged.log.contains("taken to share their ids"),
+        "{}",
+        merged.log
+    );
     assert!(merged.bytes == Built::from(&whole, &bounds).bytes);
 }

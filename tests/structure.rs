@@ -15,7 +15,7 @@ const LAYERS: [&[&str]; 11] = [
     &["assemble"],
     &["encode"],
     &["verify"],
-    &["pipeline", "preview"],
+    &["journey", "pipeline", "preview"],
     &["cli"],
 ];
 

@@ -333,10 +333,13 @@ fn check_positions(inputs: &[OpenInput<'_>], facts: &[InputFacts]) -> Result<Vec
         let path = &open.input.path;
         let refuse = |cause, remedy| Err(Error::invalid(path, Place::Whole, cause, remedy));
         if facts.extent.is_empty() && facts.has_misplaced_nodes {
-            return refuse(
-                "no node has a position in degrees: they are missing, or in a projection such as UTM",
-                "Convert the data to WGS84 latitude and longitude (EPSG:4326)",
-            );
+            let cause = "no node has a position in degrees: they are missing, or in a projection such as UTM";
+            let remedy = "Convert the data to WGS84 latitude and longitude (EPSG:4326)";
+            if has_no_nodes {
+                return refuse(cause, remedy);
+            }
+            let text = format!("{}: {cause}. {remedy}", path.display());
+            remarks.push(Remark::new(topics::NO_POSITIONS, text));
         }
         if has_no_nodes && facts.has_ways {
             return refuse("the ways come without their points", OVERPASS_REMEDY);
@@ -345,7 +348,7 @@ fn check_positions(inputs: &[OpenInput<'_>], facts: &[InputFacts]) -> Result<Vec
             let path = path.display();
             let text =
                 format!("{path}: ways have a centre in place of their points. {OVERPASS_REMEDY}");
-            remarks.push(Remark::new(topics::NO_WAY_POINTS, text));
+            remarks.push(Remark::new(topics::NO_POSITIONS, text));
         }
     }
     Ok(remarks)

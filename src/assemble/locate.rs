@@ -4,7 +4,8 @@
 //! wait for memory, or for the disk once the store has outgrown it. So a batch takes as many ways
 //! as its memory allows, sorts their node ids, and sweeps the store once from front to back.
 
-use std::ops::RangeInclusive;
+use std::hint::black_box;
+use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -36,6 +37,11 @@ const SECTION_CHUNKS: usize = 16;
 
 /// Each section costs a search in each request, so a huge store has larger ones.
 const MOST_SECTIONS: usize = 2048;
+
+const CACHE_LINE: usize = 64;
+
+/// Reading this much in order takes about as long as one look-up waits for memory.
+const BYTES_WORTH_A_LOOK_UP: usize = 1024;
 
 /// The points of the ways in one chunk of their table, at 8 bytes a point and 4 a way.
 pub(super) struct WayPoints {
@@ -95,6 +101,8 @@ struct Request {
 struct Section {
     space: Space,
     ids: RangeInclusive<i64>,
+    /// Those of the store that hold them.
+    chunks: Range<usize>,
 }
 
 /// Returns the points for each chunk of the table.
@@ -155,28 +163,54 @@ fn sections(stores: &[NodeStore]) -> Vec<Section> {
     for (store, space) in stores.iter().zip((0..).map(Space)) {
         let chunks = &store.0.chunks;
         let size = SECTION_CHUNKS.max(chunks.len() / MOST_SECTIONS);
-        let mut start = i64::MIN;
-        for chunk in chunks.iter().step_by(size).skip(1) {
-            let ids = start..=chunk.first - 1;
-            sections.push(Section { space, ids });
-            start = chunk.first;
+        for first in (0..chunks.len().max(1)).step_by(size) {
+            let end = chunks.len().min(first + size);
+            let first_id = if first == 0 {
+                i64::MIN
+            } else {
+                chunks[first].first
+            };
+            let last_id = chunks.get(end).map_or(i64::MAX, |next| next.first - 1);
+            sections.push(Section {
+                space,
+                ids: first_id..=last_id,
+                chunks: first..end,
+            });
         }
-        let ids = start..=i64::MAX;
-        sections.push(Section { space, ids });
     }
     sections
 }
 
 fn sweep(section: &Section, store: &NodeStore, requests: &[Request]) {
+    let runs: Vec<&[Run]> = requests
+        .iter()
+        .map(|request| request.runs_in(section))
+        .collect();
+
+    // Memory and disks both deliver far more when they are asked in order, or for many places at
+    // once, than when each look-up waits for the one before. So all is touched before it is used.
+    let chunks = &store.0.chunks[section.chunks.clone()];
+    let bytes: usize = chunks.iter().map(|chunk| chunk.bytes.len()).sum();
+    if runs.iter().map(|runs| runs.len()).sum::<usize>() * BYTES_WORTH_A_LOOK_UP > bytes {
+        for chunk in chunks {
+            black_box(
+                chunk
+                    .bytes
+                    .iter()
+                    .step_by(CACHE_LINE)
+                    .fold(0, |all, byte| all | byte),
+            );
+        }
+    }
+
     let mut cursor = store.cursor();
-    let start = (section.space, *section.ids.start());
-    let end = (section.space, *section.ids.end());
-    for request in requests {
-        let first = request.runs.partition_point(|run| run.key() < start);
-        for run in request.runs[first..]
+    for (request, runs) in requests.iter().zip(runs) {
+        let first_ids = runs
             .iter()
-            .take_while(|run| run.key() <= end)
-        {
+            .map(|run| request.slots[run.start as usize].load(Relaxed));
+        black_box(first_ids.fold(0, |all, id| all | id));
+
+        for run in runs {
             for slot in &request.slots[run.start as usize..][..run.len as usize] {
                 let position = cursor.get(NodeId(slot.load(Relaxed)));
                 slot.store(bytemuck::cast(position.unwrap_or(MISSING)), Relaxed);
@@ -221,6 +255,14 @@ impl Request {
         }
         self.way_starts.push(self.slots.len() as u32);
         self.runs.sort_unstable_by_key(Run::key);
+    }
+
+    fn runs_in(&self, section: &Section) -> &[Run] {
+        let first = (section.space, *section.ids.start());
+        let last = (section.space, *section.ids.end());
+        let start = self.runs.partition_point(|run| run.key() < first);
+        let end = self.runs.partition_point(|run| run.key() <= last);
+        &self.runs[start..end]
     }
 
     fn answer(&mut self, spool: &Spool) -> Result<WayPoints> {

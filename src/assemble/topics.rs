@@ -18,7 +18,7 @@ crate::notice::topics! {
     FOREIGN_BLOB: Ignored "foreign-blob" "PBF blobs of an unknown type";
     OWN_IDS: Noted "own-ids" "inputs taken to have ids of their own, so nothing is merged with them";
     SHARED_IDS: Noted "shared-ids" "inputs taken to share their ids, and merged by id";
-    NO_WAY_POINTS: Doubted "no-way-points" "inputs whose ways come without their points";
+    NO_POSITIONS: Doubted "no-positions" "inputs whose nodes or ways come without positions in degrees";
     COAST_REPAIRED: Doubted "coast-repaired" "repairs to the coastline";
     COAST_UNUSABLE: Doubted "coast-unusable" "coasts that could not be used, in whole or in part";
     UNDER_WATER: Doubted "under-water" "signs that land lies under the sea";

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::ring::encloses;
+use super::ring::{encloses, twice_area};
 use super::tangle::{self, Contact, Segment, Unfinished};
 use super::{BoundingBox, Role, Shape, overlay};
 
@@ -109,7 +109,20 @@ pub(crate) fn is_hopeless(rings: &Shape) -> bool {
 
 /// Valid polygons that fill wherever the rings wind around a point, or `None` if they are too tangled.
 pub(crate) fn fill_windings(rings: &Shape) -> Option<Shape> {
-    (!is_hopeless(rings)).then(|| overlay::union(rings, &Shape::default()))
+    match count_contacts(rings) {
+        (1.., ControlFlow::Break(_)) => return None,
+        (0, ControlFlow::Continue(())) => {
+            // Rings that keep apart, and run the way that their nesting asks for, need no redrawing.
+            let runs_right = |(ring, role)| (twice_area(ring) < 0) == (role == Role::Outer);
+            if let Some(nested) = nest(rings)
+                && nested.paths_with_roles().all(runs_right)
+            {
+                return Some(nested);
+            }
+        }
+        _ => {}
+    }
+    Some(overlay::union(rings, &Shape::default()))
 }
 
 /// Sorts rings that do not meet into polygons: a ring inside an odd number of others is a hole.

@@ -52,6 +52,29 @@ pub(crate) fn signed(input: &[u8]) -> Parsed<'_, i32> {
     }
 }
 
+/// Two VBE-S of up to four bytes each, with eight bytes left to read, as nearly all coordinates are.
+/// `None` leaves any other case to [`signed`]. It has no branch on the lengths, which cannot be predicted.
+#[inline(always)]
+pub(crate) fn short_signed_pair(input: &[u8]) -> Option<(&[u8], [i32; 2])> {
+    const ALL_CONTINUE: u32 = u32::from_le_bytes([CONTINUES; 4]);
+    // The value and its length in bytes. The length is 5 if the number does not end in the word.
+    let decode = |word: u32| {
+        let last_bytes = !word & ALL_CONTINUE;
+        let own_bits = last_bytes ^ last_bytes.wrapping_sub(1);
+        let sign_bit = (last_bytes & own_bits) >> 1;
+        let groups = word & own_bits & !ALL_CONTINUE & !sign_bit;
+        let pairs = (groups & 0x007f_007f) | (groups & 0x7f00_7f00) >> 1;
+        let magnitude = ((pairs & 0x3fff) | (pairs & 0x3fff_0000) >> 2) as i32;
+        let value = std::hint::select_unpredictable(word & sign_bit == 0, magnitude, -magnitude);
+        (value, last_bytes.trailing_zeros() as usize / 8 + 1)
+    };
+
+    let word = u64::from_le_bytes(*input.first_chunk()?);
+    let (first, first_len) = decode(word as u32);
+    let (second, second_len) = decode((word >> (8 * first_len)) as u32);
+    (first_len.max(second_len) <= 4).then(|| (&input[first_len + second_len..], [first, second]))
+}
+
 pub(crate) fn string(input: &[u8]) -> Parsed<'_, &str> {
     let (rest, len) = unsigned(input)?;
     let Some((bytes, rest)) = rest.split_at_checked(len as usize) else {
@@ -104,6 +127,33 @@ pub(crate) fn put_signed(out: &mut Vec<u8>, value: i32) {
     out.truncate(end);
 }
 
+/// Writes many VBE-S in a row, with one check for room instead of one for each.
+pub(crate) struct SignedWriter<'o> {
+    out: &'o mut Vec<u8>,
+    end: usize,
+}
+
+impl<'o> SignedWriter<'o> {
+    #[inline]
+    pub fn new(out: &'o mut Vec<u8>, most_numbers: usize) -> Self {
+        let end = out.len();
+        out.resize(end + LONGEST * most_numbers + size_of::<u64>(), 0);
+        SignedWriter { out, end }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, value: i32) {
+        let (bytes, len) = signed_bytes(value);
+        self.out[self.end..][..size_of::<u64>()].copy_from_slice(&bytes.to_le_bytes());
+        self.end += len;
+    }
+
+    #[inline]
+    pub fn finish(self) {
+        self.out.truncate(self.end);
+    }
+}
+
 pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
     put_unsigned(out, text.len() as u64);
     out.extend_from_slice(text.as_bytes());
@@ -119,6 +169,23 @@ pub(crate) fn signed_len(value: i32) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_pair_is_read_as_its_two_numbers_are() {
+        let values = (0..31).flat_map(|bit| [1 << bit, (1 << bit) - 1, -(1 << bit)]);
+        for (first, second) in values
+            .clone()
+            .flat_map(|a| values.clone().map(move |b| (a, b)))
+        {
+            let mut bytes = Vec::new();
+            put_signed(&mut bytes, first);
+            put_signed(&mut bytes, second);
+            bytes.extend([0xff; 6]);
+            let is_short = signed_len(first).max(signed_len(second)) <= 4;
+            let expected = is_short.then_some((&[0xff; 6][..], [first, second]));
+            assert_eq!(short_signed_pair(&bytes), expected);
+        }
+    }
 
     #[test]
     fn numbers_round_trip_at_every_length() {

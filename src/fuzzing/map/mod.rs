@@ -167,9 +167,19 @@ pub fn map_build(data: &[u8]) {
         .map(|xml| file("second.osm", &xml))
         .into_iter()
         .fold(settings, Settings::input);
-    let staged = map::stage(&settings, &Silent)
-        .expect("well-formed data with a box always builds")
-        .file;
+    // Data without any position is refused, as is a box that looks swapped. Nothing else may be.
+    const EXPECTED: [&str; 3] = ["in degrees", "without their points", "but some lies in"];
+    let staged = match map::stage(&settings, &Silent) {
+        Ok(map) => map.file,
+        Err(error)
+            if EXPECTED
+                .iter()
+                .any(|cause| error.to_string().contains(cause)) =>
+        {
+            return;
+        }
+        Err(error) => panic!("well-formed data with a box did not build: {error}"),
+    };
     let report = verify::validate(&Input::from_source(
         staged.source().expect("the map is there"),
     ))

@@ -298,6 +298,9 @@ fn coordinate_block<'a>(
 // As a call, this is a quarter of the time that validation takes.
 #[inline(always)]
 fn offset(input: &[u8]) -> Parsed<'_, [i64; 2]> {
+    if let Some((rest, pair)) = vbe::short_signed_pair(input) {
+        return Ok((rest, pair.map(i64::from)));
+    }
     let (input, lat) = vbe::signed(input)?;
     let (input, lon) = vbe::signed(input)?;
     Ok((input, [lat.into(), lon.into()]))

@@ -161,17 +161,21 @@ fn layer_and_tags(out: &mut Vec<u8>, layer: Layer, tags: &[Tag<'_>]) {
 
 fn coordinate_block(out: &mut Vec<u8>, path: &[Point], origin: Point, encoding: Encoding) {
     vbe::put_unsigned(out, path.len() as u64);
-    if let Some(&first) = path.first() {
-        put_offset(out, offset(origin, first));
-    }
+    let Some(&first) = path.first() else { return };
+    put_offset(out, offset(origin, first));
+
+    let mut numbers = vbe::SignedWriter::new(out, 2 * path.len());
     let mut before = Point::default();
     for pair in path.windows(2) {
         let step = offset(pair[0], pair[1]);
-        put_offset(out, offset(before, step));
+        let stored = offset(before, step);
+        numbers.put(stored.lat);
+        numbers.put(stored.lon);
         if encoding == Encoding::DoubleDelta {
             before = step;
         }
     }
+    numbers.finish();
 }
 
 /// Single delta on a tie. The first step of a path costs the same either way.
