@@ -126,6 +126,15 @@ impl Network {
         let stations = BTreeSet::from_iter(found.iter().filter_map(|&at| gtfs_id(&self.stops[at])));
         found
             .extend(self.stops_where(|stop| station(stop).is_some_and(|id| stations.contains(id))));
+
+        // `--exact` numbers the platforms of a station that are too far apart for one name.
+        let numbered = format!("{lower_case} (");
+        let own_stations =
+            BTreeSet::from_iter(found.iter().filter_map(|&at| station(&self.stops[at])));
+        found.extend(self.stops_where(|stop| {
+            station(stop).is_some_and(|id| own_stations.contains(id))
+                && stop.name.to_lowercase().starts_with(&numbered)
+        }));
         Ok(found)
     }
 

@@ -1,4 +1,4 @@
-//! Real feeds and the datasets that apps ship, judged by tools/check-raptor.
+//! Real feeds and the datasets that apps ship, judged by tools/check-raptor and tools/check-journeys.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -42,6 +42,52 @@ fn a_date_gives_its_trips_on_workdays_and_holidays() {
         ("sample-feed", "2007-06-09"),
     ] {
         check(&testdata(&format!("gtfs/{feed}.zip")), Some(date));
+    }
+}
+
+#[test]
+#[ignore = "needs MAPWRIGHT_TESTDATA"]
+fn exact_timetables_give_true_journeys() {
+    // Waits, one-sided stops, passed stops and night trips, on a Sunday and on two holidays.
+    let days = [
+        ("ch-zug", "2021-03-14"),
+        ("au-cairns", "2014-12-26"),
+        ("us-caltrain", "2017-12-25"),
+    ];
+    days.par_iter().for_each(|&(feed, date)| {
+        let case = Case {
+            feed: testdata(&format!("gtfs/{feed}.zip")),
+            ..Case::new()
+        };
+        case.convert(&["--split-by-dates", "--exact", "--from", date, "--days", "1"]);
+        let printed = tool(
+            "check-journeys",
+            [&case.feed, &case.output.join(date), Path::new(date)],
+        );
+        assert!(
+            printed.contains(r#""early_pct": 0.0, "late_pct": 0.0}"#),
+            "{feed}: {printed}"
+        );
+    });
+}
+
+#[test]
+#[ignore = "needs MAPWRIGHT_TESTDATA"]
+fn the_reference_converters_profiles_give_the_files_that_apps_open() {
+    for profile in files_in(&testdata("period-profiles"), ".yaml") {
+        // The dates that Lyon's profile names.
+        let case = Case::new();
+        case.edit("calendar.txt", |text| text.replace("20270101", "20260101"));
+        case.convert(&["--flat", "--profile", profile.to_str().unwrap()]);
+        for period in [
+            "saturday",
+            "sunday",
+            "school_on_weekdays",
+            "school_off_weekdays",
+        ] {
+            let path = case.output.join(format!("raptor/routes_{period}.bin"));
+            assert!(path.exists(), "{}: {period}", profile.display());
+        }
     }
 }
 

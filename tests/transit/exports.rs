@@ -248,3 +248,15 @@ fn dates_and_stations_may_be_written_as_decimals() {
     case.convert(&["--date", "2027-03-01"]);
     assert_eq!(case.transfers(), ["B D 300", "D B 300"]);
 }
+
+#[test]
+fn a_quoted_line_break_is_whole_wherever_a_read_ends() {
+    for padding in (131_000..131_080).step_by(3) {
+        let case = Case::named("dwell");
+        let rows = format!("{}\r\nL,\"North\r\nLine\"\r\n", " ".repeat(padding));
+        case.write("routes.txt", format!("route_id,route_short_name\r\n{rows}"));
+        let outcome = case.run(&[]);
+        outcome.assert(0, "at line 3 [gtfs.row.many-lines]");
+        assert_eq!(case.routes("routes.bin")[0].name, "North\r\nLine");
+    }
+}

@@ -136,3 +136,13 @@ fn the_library_gives_the_legs_with_their_gtfs_ids() {
     assert_eq!(ride.from.stop_id.as_deref(), Some("harbour-pier"));
     assert!(matches!(&ride.mode, Mode::Ride { trip_id: Some(id), .. } if id == "ferry-out"));
 }
+
+#[test]
+fn a_name_stands_for_the_platforms_that_exact_has_numbered() {
+    let case = Case::named("same-name-undercuts-minimum");
+    case.edit("stops.txt", |text| {
+        text.replace("S,Birch,", "S,Birch Station,")
+    });
+    case.convert(&["--exact"]);
+    assert_eq!(case.arrivals("Birch", "Cedar", "8:07", &[]), ["08:20:00"]);
+}

@@ -72,13 +72,13 @@ pub(crate) fn stage(
     let plan = Plan::new(settings, progress)?;
     let mut dataset = claim(&settings.output, progress)?;
     let bytes = output::write(&plan, &mut dataset, progress)?;
-    Ok((
-        dataset,
-        Summary {
-            bytes,
-            ..plan.summary()
-        },
-    ))
+    let summary = Summary {
+        bytes,
+        ..plan.summary()
+    };
+    // Freeing a large feed takes a tenth of the time of reading it, and nothing has to wait for that.
+    rayon::spawn(move || drop(plan));
+    Ok((dataset, summary))
 }
 
 /// Two runs for one output take turns. The one that has to wait says so.

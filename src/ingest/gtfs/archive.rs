@@ -5,6 +5,7 @@ use std::fs;
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
+use encoding_rs::Encoding;
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
@@ -13,6 +14,7 @@ use nom::number::complete::{le_u16, le_u32};
 use zip::ZipArchive;
 use zip::result::ZipError;
 
+use super::batch::{Batch, Splitter, read_failed};
 use super::read_ahead::ReadAhead;
 use super::{PATHWAYS, SHAPES, STOP_TIMES};
 use crate::error::{Error, Place, Result};
@@ -136,48 +138,71 @@ impl Archive {
         self.zip.is_some().then(|| sum.sum())
     }
 
-    /// The bytes of a table, and its path for messages.
-    pub fn table(&mut self, table: &str) -> Result<Option<(Box<dyn Read + '_>, PathBuf)>> {
+    /// The rows of a table, and its path for messages. `encoding` is that of a text without a byte-order mark.
+    pub fn table(
+        &mut self,
+        table: &str,
+        encoding: Option<&'static Encoding>,
+    ) -> Result<Option<(Batches<'_>, PathBuf)>> {
         let Some(entry) = self.tables.get(table) else {
             return Ok(None);
         };
         let path = self.path.join(entry.name.trim_start_matches('/'));
-        let bytes: Box<dyn Read> = match (&entry.source, &mut self.zip) {
-            (Some(source), _) => Box::new(source.reader()),
-            (None, Some((_, source))) if entry.bytes > READ_AHEAD_BYTES => {
-                Box::new(read_ahead(source.clone(), entry.index, &path)?)
-            }
-            // It fails if the entry outgrows the size that it declares, or its CRC is wrong.
-            (None, Some((zip, _))) => Box::new(
-                zip.by_index(entry.index)
-                    .map_err(|error| zip_failed(&path, error))?,
-            ),
-            (None, None) => return Ok(None),
+        let location = Location {
+            path: path.clone(),
+            file: entry.source.clone(),
+            index: entry.index,
+            encoding,
         };
-        Ok(Some((bytes, path)))
+        if entry.bytes <= READ_AHEAD_BYTES {
+            let splitter = location.open(self.zip.as_mut().map(|(zip, _)| zip))?;
+            return Ok(Some((Box::new(splitter), path)));
+        }
+
+        // An entry borrows its archive, so the thread needs one of its own.
+        let mut zip = self
+            .zip
+            .as_ref()
+            .map(|(_, source)| open_zip(source))
+            .transpose()?;
+        let batches = ReadAhead::spawn(move |send| {
+            for batch in location.open(zip.as_mut())? {
+                if !send(batch) {
+                    break;
+                }
+            }
+            Ok(())
+        });
+        let batches = batches.map_err(Error::io("start a thread to read", &path))?;
+        Ok(Some((Box::new(batches), path)))
     }
 }
 
-/// An entry borrows its archive, so the thread opens one of its own.
-fn read_ahead(source: Source<'static>, index: usize, path: &Path) -> Result<ReadAhead> {
-    let mut zip = open_zip(&source)?;
-    let name = path.to_owned();
-    let reader = ReadAhead::spawn(move |feeder| {
-        let entry = zip.by_index(index);
-        feeder.feed(entry.map_err(|error| io::Error::other(zip_failed(&name, error))));
-    });
-    reader.map_err(Error::io("start a thread to read", path))
+pub(super) type Batches<'a> = Box<dyn Iterator<Item = Result<Batch>> + 'a>;
+
+/// What it takes to open one table, on any thread.
+struct Location {
+    path: PathBuf,
+    /// In a folder.
+    file: Option<Source<'static>>,
+    /// In a zip file.
+    index: usize,
+    encoding: Option<&'static Encoding>,
 }
 
-pub(super) fn read_failed(path: &Path, cause: io::Error) -> Error {
-    Error::of_stream(cause, |cause| {
-        Error::invalid(
-            path,
-            Place::Whole,
-            format!("the zip file is damaged: {cause}"),
-            "Download the feed again",
-        )
-    })
+impl Location {
+    fn open<'z>(&self, zip: Option<&'z mut Zip>) -> Result<Splitter<'z>> {
+        let bytes: Box<dyn Read> = match (&self.file, zip) {
+            (Some(file), _) => Box::new(file.reader()),
+            // It fails if the entry outgrows the size that it declares, or its CRC is wrong.
+            (None, Some(zip)) => Box::new(
+                zip.by_index(self.index)
+                    .map_err(|error| zip_failed(&self.path, error))?,
+            ),
+            (None, None) => Box::new(io::empty()),
+        };
+        Splitter::new(&self.path, bytes, self.encoding)
+    }
 }
 
 fn zip_failed(path: &Path, error: ZipError) -> Error {

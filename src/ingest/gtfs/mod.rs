@@ -1,6 +1,7 @@
 //! Reads a GTFS feed, as agencies really export them, into plain records.
 
 mod archive;
+mod batch;
 pub(crate) mod calendar;
 mod clock;
 mod extras;

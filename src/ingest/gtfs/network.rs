@@ -22,7 +22,7 @@ pub(super) enum StopRef {
     Placed(StopIndex),
     /// Only pathways can use it. A boarding area has the GTFS id of its platform.
     Unplaced {
-        platform: Option<String>,
+        platform: Option<Box<str>>,
     },
     /// Its position cannot be read, which is an error only if a trip calls there.
     Unreadable(Box<Fault>),
@@ -166,7 +166,7 @@ pub(super) fn stops(mut table: Table<'_>) -> Result<(Vec<Stop>, Ids<StopRef>)> {
             Placing::Unreadable(Error::Invalid(fault)) => StopRef::Unreadable(fault),
             Placing::Unreadable(error) => return Err(error),
             Placing::Blank => StopRef::Unplaced {
-                platform: (stop.kind == StopKind::BoardingArea).then_some(stop.parent),
+                platform: (stop.kind == StopKind::BoardingArea).then(|| stop.parent.into()),
             },
             Placing::Given | Placing::OffTheGlobe(_) => {
                 stops.push(Stop { id, ..stop });

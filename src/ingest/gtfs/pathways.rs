@@ -35,9 +35,9 @@ impl Nodes<'_> {
         let platform = match found {
             StopRef::Placed(stop) => {
                 let stop = &self.stops[stop.get()];
-                (stop.kind == StopKind::BoardingArea).then_some(&stop.parent)
+                (stop.kind == StopKind::BoardingArea).then_some(stop.parent.as_str())
             }
-            StopRef::Unplaced { platform } => platform.as_ref(),
+            StopRef::Unplaced { platform } => platform.as_deref(),
             StopRef::Unreadable(_) => None,
         };
         if let Some(platform) = platform.and_then(|id| self.stop_ids.get(id.as_bytes())) {

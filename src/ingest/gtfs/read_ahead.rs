@@ -1,72 +1,54 @@
-//! Unpacks a table on a thread of its own, while the caller parses what has arrived.
+//! Unpacks and splits a table on a thread of its own, while the caller interprets the rows that have arrived.
 
-use std::io::{self, Cursor, Read};
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::thread;
+use std::io;
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::thread::{self, JoinHandle};
 
-const CHUNK_BYTES: usize = 256 << 10;
+use super::batch::Batch;
+use crate::error::Result;
 
-/// Chunks that may wait. With their size, this is all the memory that reading ahead costs.
-const CHUNKS_AHEAD: usize = 16;
-
-/// An empty one marks the end.
-type Chunk = io::Result<Vec<u8>>;
+/// Batches that may wait. Each takes about 400 kB, which is all the memory that reading ahead costs.
+const BATCHES_AHEAD: usize = 16;
 
 pub(super) struct ReadAhead {
+    batches: Receiver<Result<Batch>>,
     /// `None` after the end.
-    chunks: Option<Receiver<Chunk>>,
-    current: Cursor<Vec<u8>>,
+    thread: Option<JoinHandle<()>>,
 }
 
-/// The other end of a [`ReadAhead`].
-pub(super) struct Feeder(SyncSender<Chunk>);
+/// Takes a batch, and tells whether anybody still wants more.
+pub(super) type Sink<'a> = &'a dyn Fn(Result<Batch>) -> bool;
 
 impl ReadAhead {
-    /// Runs `produce` on a new thread, which ends soon after the reader is dropped.
-    pub fn spawn(produce: impl FnOnce(Feeder) + Send + 'static) -> io::Result<Self> {
-        let (sender, chunks) = sync_channel(CHUNKS_AHEAD);
-        thread::Builder::new().spawn(move || produce(Feeder(sender)))?;
+    /// Runs `produce` on a new thread. Its error comes after its batches.
+    pub fn spawn(
+        produce: impl FnOnce(Sink<'_>) -> Result<()> + Send + 'static,
+    ) -> io::Result<Self> {
+        let (sender, batches) = sync_channel(BATCHES_AHEAD);
+        let thread = thread::Builder::new().spawn(move || {
+            let send = |batch| sender.send(batch).is_ok();
+            if let Err(error) = produce(&send) {
+                send(Err(error));
+            }
+        })?;
         Ok(ReadAhead {
-            chunks: Some(chunks),
-            current: Cursor::default(),
+            batches,
+            thread: Some(thread),
         })
     }
 }
 
-impl Feeder {
-    /// Passes on all the bytes, or the first error.
-    pub fn feed(self, bytes: io::Result<impl Read>) {
-        if let Err(error) = bytes.and_then(|bytes| self.send_all(bytes)) {
-            // If the reader is gone, it has an error of its own to report.
-            let _ = self.0.send(Err(error));
-        }
-    }
+impl Iterator for ReadAhead {
+    type Item = Result<Batch>;
 
-    fn send_all(&self, mut bytes: impl Read) -> io::Result<()> {
-        loop {
-            let mut chunk = Vec::with_capacity(CHUNK_BYTES);
-            let len = bytes
-                .by_ref()
-                .take(CHUNK_BYTES as u64)
-                .read_to_end(&mut chunk)?;
-            if self.0.send(Ok(chunk)).is_err() || len == 0 {
-                return Ok(());
-            }
+    fn next(&mut self) -> Option<Result<Batch>> {
+        let batch = self.batches.recv().ok();
+        // A thread that died must not look like the end of the table.
+        if batch.is_none()
+            && let Err(panic) = self.thread.take()?.join()
+        {
+            std::panic::resume_unwind(panic);
         }
-    }
-}
-
-impl Read for ReadAhead {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let is_used_up = self.current.position() == self.current.get_ref().len() as u64;
-        if let Some(chunks) = self.chunks.as_ref().filter(|_| is_used_up) {
-            // A thread that died must not look like the end of the table.
-            let chunk = chunks.recv().map_err(io::Error::other)??;
-            if chunk.is_empty() {
-                self.chunks = None;
-            }
-            self.current = Cursor::new(chunk);
-        }
-        self.current.read(buffer)
+        batch
     }
 }

@@ -45,6 +45,42 @@ impl Dialect {
         }
     }
 
+    /// The quick way for a row without quotes. Hands over each field, and returns the length of the row with its line
+    /// end. `None` if it meets a quote or the end of `text`; [`split`](Self::split) must then start again.
+    ///
+    /// It looks at eight bytes at a time, as this is the hottest loop of a conversion.
+    #[inline]
+    pub fn split_plain(self, text: &[u8], mut field: impl FnMut(Range<usize>)) -> Option<usize> {
+        const ONES: u64 = u64::from_le_bytes([1; 8]);
+        // The top bit of each byte that is below `limit`, and of a few others.
+        let below =
+            |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
+
+        let mut start = 0;
+        for (index, chunk) in text.as_chunks().0.iter().enumerate() {
+            let word = u64::from_le_bytes(*chunk);
+            // Line ends come before the quote in ASCII.
+            let mut candidates =
+                below(word, b'"' + 1) | below(word ^ (ONES * u64::from(self.separator)), 1);
+            while candidates != 0 {
+                let at = 8 * index + candidates.trailing_zeros() as usize / 8;
+                candidates &= candidates - 1;
+                let byte = text[at];
+                if byte == self.separator {
+                    field(start..at);
+                    start = at + 1;
+                } else if is_line_end(byte) {
+                    field(start..at);
+                    let is_pair = (byte, *text.get(at + 1)?) == (b'\r', b'\n');
+                    return Some(at + 1 + usize::from(is_pair));
+                } else if byte == b'"' {
+                    return None;
+                }
+            }
+        }
+        None
+    }
+
     /// Reads the row at the start of `text`.
     pub fn split(self, text: &[u8], row: &mut Row) {
         row.fields.clear();
@@ -78,21 +114,7 @@ impl Dialect {
         byte == self.separator || is_line_end(byte)
     }
 
-    /// Looks at eight bytes at a time, as this is the hottest loop of a conversion.
-    #[inline]
-    fn bare_end(self, text: &[u8], mut start: usize) -> usize {
-        const ONES: u64 = u64::from_le_bytes([1; 8]);
-        while let Some(chunk) = text[start..].first_chunk() {
-            // The lowest bit that is set belongs to the first byte that equals `byte`.
-            let find = |byte: u8| {
-                let differences = u64::from_le_bytes(*chunk) ^ (ONES * u64::from(byte));
-                differences.wrapping_sub(ONES) & !differences & (ONES << 7)
-            };
-            match find(self.separator) | find(b'\n') | find(b'\r') {
-                0 => start += chunk.len(),
-                found => return start + found.trailing_zeros() as usize / 8,
-            }
-        }
+    fn bare_end(self, text: &[u8], start: usize) -> usize {
         text[start..]
             .iter()
             .position(|&byte| self.ends_field(byte))
@@ -241,6 +263,17 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::testing::seeded(256))]
+
+        #[test]
+        fn the_quick_way_agrees_with_the_other(text in "[a0#!,;\té \"\r\n-]{0,40}", separator in prop::sample::select(&b",;\t"[..])) {
+            let dialect = Dialect { separator, width: 0 };
+            let mut fields = Vec::new();
+            let len = dialect.split_plain(text.as_bytes(), |bytes| fields.push(Field { bytes, is_escaped: false }));
+
+            let mut row = Row::default();
+            dialect.split(text.as_bytes(), &mut row);
+            prop_assert!(len.is_none() || (len, fields) == (Some(row.len), row.fields));
+        }
 
         #[test]
         fn what_the_csv_crate_writes_is_read(table in prop::collection::vec(prop::collection::vec("[a ,\"\r\n]{0,5}", 6), 1..5)) {

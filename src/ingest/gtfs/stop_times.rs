@@ -152,6 +152,11 @@ impl Columns {
         const REGULAR: u32 = 0;
         const NONE: u32 = 1;
 
+        // Most rows have no rule, and need no parsing.
+        let is_regular = |column| matches!(row.bytes(column), [] | [b'0']);
+        if is_regular(self.pickup) && is_regular(self.drop_off) {
+            return Access::Open;
+        }
         let rule = |column| row.lenient(column, value::count).unwrap_or(REGULAR);
         match (rule(self.pickup), rule(self.drop_off)) {
             (REGULAR, REGULAR) => Access::Open,

@@ -1,22 +1,19 @@
 //! One table of a feed, read a row at a time in any encoding.
 
 use std::borrow::Cow;
-use std::io::{Cursor, Read};
 use std::path::PathBuf;
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::archive::{Archive, read_failed};
+use super::archive::{Archive, Batches};
+use super::batch::{Batch, BatchRow, Cell, column_name};
 use super::notes::{self, Notes};
-use super::split::{Dialect, Row};
 use super::value::{self, Syntax};
 use crate::error::{Error, Place, Result};
-use crate::ingest::text_file::marked_encoding;
-use crate::limits::gtfs::{NAME_BYTES, ROW_BYTES, ROWS_ABOVE_HEADER};
+use crate::limits::gtfs::NAME_BYTES;
 use crate::notice::Topic;
 use crate::progress::Progress;
-use crate::text::{byte_size, grouped, quoted};
+use crate::text::{grouped, quoted};
 
 /// What GTFS ids stand for, by their UTF-8 bytes, so that a row's bytes can be looked up without decoding them.
 pub(super) type Ids<T> = foldhash::HashMap<Box<[u8]>, T>;
@@ -31,33 +28,28 @@ pub(super) struct Tables<'a> {
 impl Tables<'_> {
     /// `None` if the table is missing or has not even a header.
     pub fn optional(&mut self, name: &'static str) -> Result<Option<Table<'_>>> {
-        let Some((bytes, path)) = self.archive.table(name)? else {
+        let Some((batches, path)) = self.archive.table(name, self.encoding)? else {
             return Ok(None);
         };
-        let input = decoded(bytes, self.encoding).map_err(|cause| read_failed(&path, cause))?;
         let mut table = Table {
             name,
             path,
             notes: self.notes,
             progress: self.progress,
-            input: Some(input),
-            buffer: Vec::new(),
-            start: 0,
-            dialect: Dialect::of(b""),
+            batches,
+            batch: Batch::default(),
+            next_row: 0,
+            row: BatchRow::default(),
             header: Vec::new(),
-            row: Row::default(),
-            line: 1,
         };
-        table.fill()?;
-        table.skip_to_header();
-        table.dialect = Dialect::of(&table.buffer[table.start..]);
         if !table.advance()? {
             return Ok(None);
         }
-        table.header = (0..table.row.fields.len())
-            .map(|index| column_name(table.field(index)))
-            .collect();
-        table.dialect.width = table.header.len();
+        let names = table
+            .cells()
+            .iter()
+            .map(|&cell| column_name(table.bytes_of(cell)));
+        table.header = names.collect();
         Ok(Some(table))
     }
 
@@ -72,51 +64,6 @@ impl Tables<'_> {
             )
         })
     }
-}
-
-/// The text as UTF-8 without a byte-order mark, or untouched if nothing says what it is.
-fn decoded<'a>(
-    mut bytes: Box<dyn Read + 'a>,
-    named: Option<&'static Encoding>,
-) -> std::io::Result<Box<dyn Read + 'a>> {
-    let mut head = Vec::new();
-    bytes.by_ref().take(4).read_to_end(&mut head)?;
-    let (encoding, mark) = marked_encoding(&head).unwrap_or((named.unwrap_or(UTF_8), 0));
-    let text = Cursor::new(head.split_off(mark)).chain(bytes);
-    Ok(if encoding == UTF_8 {
-        Box::new(text)
-    } else {
-        Box::new(
-            DecodeReaderBytesBuilder::new()
-                .encoding(Some(encoding))
-                .build(text),
-        )
-    })
-}
-
-/// `Stop ID` is `stop_id`.
-fn column_name(bytes: &[u8]) -> String {
-    let name = String::from_utf8_lossy(bytes).to_lowercase();
-    name.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\"".contains(c))
-        .replace(' ', "_")
-}
-
-/// Whether a line has one of the columns of which every table has at least one.
-fn is_header(line: &[u8]) -> bool {
-    const KEYS: [&str; 9] = [
-        "agency_timezone",
-        "feed_publisher_name",
-        "from_stop_id",
-        "route_id",
-        "service_id",
-        "shape_id",
-        "stop_id",
-        "to_stop_id",
-        "trip_id",
-    ];
-    let separator = Dialect::of(line).separator;
-    let mut names = line.split(|&byte| byte == separator).map(column_name);
-    names.any(|name| KEYS.contains(&name.as_str()))
 }
 
 /// A column that a table may or may not have. One that it lacks is blank in every row.
@@ -138,51 +85,15 @@ pub(super) struct Table<'a> {
     path: PathBuf,
     notes: &'a Notes,
     progress: &'a dyn Progress,
-    /// `None` once it has ended.
-    input: Option<Box<dyn Read + 'a>>,
-    buffer: Vec<u8>,
-    /// Where in the buffer the row starts.
-    start: usize,
-    dialect: Dialect,
+    batches: Batches<'a>,
+    batch: Batch,
+    /// A position in the batch.
+    next_row: usize,
+    row: BatchRow,
     header: Vec<String>,
-    row: Row,
-    line: u64,
 }
 
 impl Table<'_> {
-    /// Passes over what spreadsheets put above the header: a `sep=,` line, a title. A table without a header that
-    /// can be told stays at its first line.
-    fn skip_to_header(&mut self) {
-        let mut start = 0;
-        let mut filled_rows = 0;
-        for line in 1..=ROWS_ABOVE_HEADER + 1 {
-            let rest = &self.buffer[start..];
-            let len = rest.iter().position(|byte| b"\r\n".contains(byte));
-            let text = &rest[..len.unwrap_or(rest.len())];
-            if is_header(text) {
-                self.notes.add(
-                    notes::ABOVE_HEADER,
-                    self.name,
-                    Some(1),
-                    filled_rows,
-                    String::new,
-                );
-                self.start = start;
-                self.line = line;
-                return;
-            }
-
-            let Some(len) = len else { return };
-            start += len
-                + if rest[len..].starts_with(b"\r\n") {
-                    2
-                } else {
-                    1
-                };
-            filled_rows += u64::from(text.iter().any(u8::is_ascii_alphanumeric));
-        }
-    }
-
     pub fn column(&self, name: &'static str) -> Column {
         Column {
             name,
@@ -203,90 +114,82 @@ impl Table<'_> {
     }
 
     /// Goes to the next row that is not blank, if there is one.
+    #[inline]
     pub fn advance(&mut self) -> Result<bool> {
-        loop {
-            self.start += std::mem::take(&mut self.row.len);
-            self.line += std::mem::take(&mut self.row.lines);
-            self.fill()?;
-            let rest = &self.buffer[self.start..];
-            if rest.is_empty() {
+        while self.next_row == self.batch.rows.len() {
+            if !self.next_batch()? {
                 return Ok(false);
             }
-            self.dialect
-                .split(&rest[..rest.len().min(ROW_BYTES)], &mut self.row);
-            if self.row.len == ROW_BYTES {
-                let cause = format!("the row is longer than {}", byte_size(ROW_BYTES as u64));
-                return Err(self.error(cause, "Check that the file is a GTFS table"));
-            }
-            if self.has_value_from(0) {
-                self.check_shape();
-                return Ok(true);
-            }
         }
+        self.row = self.batch.rows[self.next_row].clone();
+        self.next_row += 1;
+
+        let BatchRow {
+            cells,
+            has_stray_quote,
+            has_line_break,
+            ..
+        } = &self.row;
+        if *has_stray_quote || *has_line_break || cells.len() != self.header.len() {
+            self.note_shape();
+        }
+        Ok(true)
     }
 
-    /// Keeps the longest possible row ahead in the buffer, so that a row is never split across two reads.
-    #[inline]
-    fn fill(&mut self) -> Result<()> {
-        if self.buffer.len() - self.start < ROW_BYTES {
-            self.read_more()?;
-        }
-        Ok(())
-    }
-
-    fn read_more(&mut self) -> Result<()> {
-        const CHUNK_BYTES: usize = 2 * ROW_BYTES;
-        let Some(input) = &mut self.input else {
-            return Ok(());
+    fn next_batch(&mut self) -> Result<bool> {
+        let Some(batch) = self.batches.next().transpose()? else {
+            return Ok(false);
         };
-        self.buffer.drain(..std::mem::take(&mut self.start));
-        let read = input.take(CHUNK_BYTES as u64).read_to_end(&mut self.buffer);
-        let read = read.map_err(|cause| read_failed(&self.path, cause))?;
-        self.progress.advance(read as u64);
-        if read < CHUNK_BYTES {
-            self.input = None;
-        }
-        Ok(())
+        self.progress.advance(batch.text.len() as u64);
+        self.notes.add(
+            notes::ABOVE_HEADER,
+            self.name,
+            Some(1),
+            batch.rows_above_header,
+            String::new,
+        );
+        self.batch = batch;
+        self.next_row = 0;
+        self.row.cells = 0..0;
+        Ok(true)
     }
 
-    #[inline]
-    fn has_value_from(&self, first: usize) -> bool {
-        (first..self.row.fields.len()).any(|index| !self.field(index).is_empty())
-    }
-
-    fn check_shape(&self) {
+    #[cold]
+    fn note_shape(&self) {
         if self.row.has_stray_quote {
             self.note(notes::STRAY_QUOTE);
         }
-        if self.row.lines > 1 {
+        if self.row.has_line_break {
             self.note(notes::MANY_LINES);
         }
-        if self.row.fields.len() < self.header.len() {
-            self.note(notes::SHORT_ROW);
-        } else if !self.header.is_empty() && self.has_value_from(self.header.len()) {
-            self.note(notes::LONG_ROW);
+        match self.cells().get(self.header.len()..) {
+            None => self.note(notes::SHORT_ROW),
+            Some(extra) if !self.header.is_empty() && !extra.iter().all(Cell::is_blank) => {
+                self.note(notes::LONG_ROW)
+            }
+            Some(_) => {}
         }
     }
 
-    /// Without the spaces and control characters that exports pad with.
     #[inline]
-    fn field(&self, index: usize) -> &[u8] {
-        let Some(field) = self.row.fields.get(index) else {
-            return b"";
-        };
-        let mut bytes = &self.buffer[self.start + field.bytes.start..self.start + field.bytes.end];
-        while let [0 | b'\t'..=b'\r' | 0x1a | b' ', rest @ ..]
-        | [rest @ .., 0 | b'\t'..=b'\r' | 0x1a | b' '] = bytes
-        {
-            bytes = rest;
-        }
-        bytes
+    fn cells(&self) -> &[Cell] {
+        &self.batch.cells[self.row.cells.clone()]
+    }
+
+    #[inline]
+    fn cell(&self, column: Column) -> Option<Cell> {
+        self.cells().get(column.index?).copied()
+    }
+
+    #[inline]
+    fn bytes_of(&self, cell: Cell) -> &[u8] {
+        &self.batch.text[cell.start as usize..cell.end as usize]
     }
 
     /// The value as it is in the file, trimmed.
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&self, column: Column) -> &[u8] {
-        column.index.map_or(b"", |index| self.field(index))
+        self.cell(column).map_or(b"", |cell| self.bytes_of(cell))
     }
 
     #[inline]
@@ -312,8 +215,7 @@ impl Table<'_> {
         if !text.is_ascii() && text.contains(char::REPLACEMENT_CHARACTER) {
             self.note_with(notes::UNDECODABLE, || quoted(&text));
         }
-        let field = column.index.and_then(|index| self.row.fields.get(index));
-        if field.is_some_and(|field| field.is_escaped) {
+        if self.cell(column).is_some_and(|cell| cell.is_escaped) {
             Cow::Owned(text.replace("\"\"", "\""))
         } else {
             text
@@ -337,11 +239,16 @@ impl Table<'_> {
     #[inline]
     pub fn find<'i, T>(&self, column: Column, ids: &'i Ids<T>) -> Option<&'i T> {
         ids.get(self.bytes(column))
-            .or_else(|| ids.get(self.text(column).as_bytes()))
+            .or_else(|| self.find_decoded(column, ids))
+    }
+
+    #[cold]
+    fn find_decoded<'i, T>(&self, column: Column, ids: &'i Ids<T>) -> Option<&'i T> {
+        ids.get(self.text(column).as_bytes())
     }
 
     /// `None` if it is blank.
-    #[inline]
+    #[inline(always)]
     pub fn optional<T>(&self, column: Column, syntax: Syntax<T>) -> Result<Option<T>> {
         if self.is_blank(column) {
             Ok(None)
@@ -350,13 +257,13 @@ impl Table<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value<T>(&self, column: Column, syntax: Syntax<T>) -> Result<T> {
         (syntax.parse)(self.bytes(column)).ok_or_else(|| self.misspelt(column, syntax.expected))
     }
 
     /// A value that the conversion can do without. One that cannot be read is counted, and taken as blank.
-    #[inline]
+    #[inline(always)]
     pub fn lenient<T>(&self, column: Column, parse: impl Fn(&[u8]) -> Option<T>) -> Option<T> {
         let bytes = self.bytes(column);
         if bytes.is_empty() {
@@ -370,9 +277,9 @@ impl Table<'_> {
     }
 
     /// As [`lenient`](Self::lenient). Spreadsheets that write a decimal comma separate values by something else.
-    #[inline]
+    #[inline(always)]
     pub fn decimal(&self, column: Column) -> Option<f64> {
-        if self.dialect.separator == b',' {
+        if self.batch.has_commas {
             self.lenient(column, value::decimal)
         } else {
             self.lenient(column, value::decimal_with_point_or_comma)
@@ -393,11 +300,11 @@ impl Table<'_> {
     }
 
     pub fn line(&self) -> u64 {
-        self.line
+        self.row.line
     }
 
     pub fn error(&self, cause: String, remedy: &str) -> Error {
-        Error::invalid(&self.path, Place::Line(self.line), cause, remedy)
+        Error::invalid(&self.path, Place::Line(self.row.line), cause, remedy)
     }
 
     pub fn note(&self, topic: &'static Topic) {
@@ -405,6 +312,7 @@ impl Table<'_> {
     }
 
     /// With the value in `column` as the example.
+    #[cold]
     pub fn note_value(&self, topic: &'static Topic, column: Column) {
         self.note_with(topic, || {
             format!("{} {}", column.name, quoted(&self.text(column)))
@@ -412,7 +320,7 @@ impl Table<'_> {
     }
 
     fn note_with(&self, topic: &'static Topic, example: impl FnOnce() -> String) {
-        self.note_at(topic, self.line, example);
+        self.note_at(topic, self.row.line, example);
     }
 
     pub fn note_at(&self, topic: &'static Topic, line: u64, example: impl FnOnce() -> String) {

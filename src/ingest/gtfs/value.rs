@@ -78,8 +78,7 @@ fn flag(text: &[u8]) -> Option<bool> {
         .map(|value| value == 1)
 }
 
-/// Spreadsheets drop the seconds, and careless rounding gives a 60th minute or second.
-#[inline]
+#[inline(always)]
 pub(crate) fn time(text: &[u8]) -> Option<Seconds> {
     // Nearly every time has this form, and a large feed has millions.
     if let &[
@@ -99,6 +98,11 @@ pub(crate) fn time(text: &[u8]) -> Option<Seconds> {
         ));
     }
 
+    irregular_time(text)
+}
+
+/// Spreadsheets drop a leading zero and the seconds, and careless rounding gives a 60th minute or second.
+fn irregular_time(text: &[u8]) -> Option<Seconds> {
     let mut parts = text.split(|&byte| byte == b':');
     let hours = digits(parts.next()?)?;
     let minutes = digits(parts.next()?)?;
