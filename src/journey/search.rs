@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::Query;
 use super::network::{Network, Walk};
-use crate::format::raptor::{Seconds, namesakes};
+use crate::format::raptor::{Seconds, Trip, namesakes};
 use crate::limits::raptor::RIDES;
 
 const NEVER: Seconds = Seconds(i32::MAX);
@@ -60,8 +60,8 @@ struct Search<'a> {
     ridden: Vec<Seconds>,
     /// For each stop, from when one can board.
     ready: Vec<Label>,
-    /// The stops at which `ready` has changed in this round.
-    improved: Vec<usize>,
+    /// For each stop, whether `ready` has changed in this round.
+    is_improved: Vec<bool>,
     /// The earliest arrival at any target.
     best: Label,
 }
@@ -81,7 +81,7 @@ pub(super) fn run(
         steps: Vec::new(),
         ridden: vec![NEVER; count],
         ready: vec![UNREACHED; count],
-        improved: Vec::new(),
+        is_improved: vec![false; count],
         best: UNREACHED,
     };
     for &stop in targets {
@@ -115,24 +115,34 @@ fn after(time: Seconds, duration: Seconds) -> Seconds {
 impl Search<'_> {
     /// One more ride from every improved stop. Returns the stops that it reaches earlier than any ride before.
     fn ride(&mut self) -> BTreeMap<usize, Label> {
-        let mut first_positions = BTreeMap::new();
-        self.improved.sort_unstable();
-        self.improved.dedup();
-        for stop in std::mem::take(&mut self.improved) {
-            for call in &self.network.links[stop].calls {
-                let first = first_positions.entry(call.route).or_insert(call.position);
-                *first = call.position.min(*first);
+        let is_improved = std::mem::replace(&mut self.is_improved, vec![false; self.ready.len()]);
+        let mut first_positions = vec![usize::MAX; self.network.routes.len()];
+        for (links, _) in self
+            .network
+            .links
+            .iter()
+            .zip(&is_improved)
+            .filter(|(_, is_improved)| **is_improved)
+        {
+            for call in &links.calls {
+                first_positions[call.route] = call.position.min(first_positions[call.route]);
             }
         }
 
         let mut reached = BTreeMap::new();
-        for (route, first) in first_positions {
-            self.scan(route, first, &mut reached);
+        for (route, first) in first_positions.into_iter().enumerate() {
+            self.scan(route, first, &is_improved, &mut reached);
         }
         reached
     }
 
-    fn scan(&mut self, route: usize, first: usize, reached: &mut BTreeMap<usize, Label>) {
+    fn scan(
+        &mut self,
+        route: usize,
+        first: usize,
+        is_improved: &[bool],
+        reached: &mut BTreeMap<usize, Label>,
+    ) {
         let trips = &self.network.routes[route].trips;
         let mut boarding: Option<Boarding> = None;
         for (position, stop) in self.network.courses[route].iter().enumerate().skip(first) {
@@ -165,17 +175,25 @@ impl Search<'_> {
                 }
             }
 
+            // Boarding anywhere else has been tried in an earlier round.
+            if !is_improved[stop] {
+                continue;
+            }
             // The same trip counts again at the same stop, so that a wait there is not reported as part of the ride.
-            let candidates =
-                boarding.map_or(trips.len(), |on| on.trip + usize::from(on.stop == stop));
-            let ready = self.ready[stop].time;
-            let trip = trips[..candidates].partition_point(|trip| trip.times[position] < ready);
-            if trip < candidates && ready < NEVER {
-                boarding = Some(Boarding {
-                    trip,
-                    stop,
-                    position,
-                });
+            let count = boarding.map_or(trips.len(), |on| on.trip + usize::from(on.stop == stop));
+            let candidates = &trips[..count];
+            let has_left = |trip: &Trip| trip.times[position] < self.ready[stop].time;
+            // Mostly even the last has left, which saves the search.
+            if !candidates.last().is_none_or(has_left) {
+                let trip = candidates.partition_point(has_left);
+                // A route in which trips overtake can mislead the search.
+                if candidates.get(trip).is_some_and(|trip| !has_left(trip)) {
+                    boarding = Some(Boarding {
+                        trip,
+                        stop,
+                        position,
+                    });
+                }
             }
         }
     }
@@ -258,7 +276,7 @@ impl Search<'_> {
         let time = after(label.time, change);
         if time < self.ready[stop].time {
             self.ready[stop] = Label { time, ..label };
-            self.improved.push(stop);
+            self.is_improved[stop] = true;
         }
     }
 
