@@ -9,6 +9,9 @@ pub(crate) const METADATA_BYTES: u64 = 8 << 20;
 /// Timetables in one dataset: more than one for each day of two years.
 pub(crate) const TIMETABLES: usize = 1_000;
 
+/// Trips in all timetables of a dataset that we write. It allows a year by dates of 500,000 trips a day.
+pub(crate) const DATASET_TRIPS: u64 = 200_000_000;
+
 /// Bytes in the name of a period, which becomes part of a file name.
 pub(crate) const PERIOD_NAME_BYTES: usize = 64;
 

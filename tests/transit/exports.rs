@@ -260,3 +260,22 @@ fn a_quoted_line_break_is_whole_wherever_a_read_ends() {
         assert_eq!(case.routes("routes.bin")[0].name, "North\r\nLine");
     }
 }
+
+#[test]
+fn a_table_that_was_saved_under_another_extension_gets_a_warning() {
+    for name in ["transfers.csv", "transfers.txt.txt"] {
+        let case = Case::new();
+        fs::rename(case.feed.join("transfers.txt"), case.feed.join(name)).unwrap();
+        case.run(&[]).assert(
+            0,
+            &format!("warning: {name}: files that are named nearly like a table"),
+        );
+    }
+}
+
+#[test]
+fn a_point_that_may_mark_thousands_of_seconds_is_refused() {
+    let case = Case::new();
+    case.edit("frequencies.txt", |text| text.replace("1800", "3.000"));
+    case.run(&[]).assert(1, "headway_secs is \"3.000\"");
+}

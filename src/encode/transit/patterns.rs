@@ -325,7 +325,7 @@ fn check_expansion(feed: &Feed, path: &Path, wanted: &[Runs], limit: u64) -> Res
             .as_ref()
             .map_or(0, |schedule| schedule.calls.len() as u64)
             .max(LEAST_STOP_TIMES_PER_DEPARTURE);
-        for frequency in trip.frequencies.iter() {
+        for frequency in &trip.frequencies {
             stop_times = stop_times
                 .saturating_add(calls.saturating_mul(frequency.departures().len() as u64));
             if stop_times > limit {

@@ -1,5 +1,6 @@
 //! Everything about a dataset that is decided before a byte is written.
 
+use foldhash::HashMap;
 use jiff::Timestamp;
 
 use super::days::{Runs, ServiceDays};
@@ -17,9 +18,9 @@ use crate::format::raptor::{
 };
 use crate::ingest::gtfs::notes::{self, Notes, Tally};
 use crate::ingest::gtfs::{self, CALENDAR, Feed};
-use crate::limits::raptor::FILE_BYTES;
+use crate::limits::raptor::{DATASET_TRIPS, FILE_BYTES};
 use crate::progress::Progress;
-use crate::text::{byte_size, quoted};
+use crate::text::{byte_size, grouped, quoted};
 
 pub(super) struct Plan {
     /// With the options of the profile.
@@ -71,6 +72,7 @@ impl Plan {
         if patterns.all.is_empty() {
             return Err(no_trips(&feed, settings, &wanted, &notes));
         }
+        check_trip_count(&patterns.all, &periods, settings)?;
         let timetables = timetables(
             &patterns.all,
             periods,
@@ -272,6 +274,33 @@ fn services_of(periods: &[Period], feed: &Feed) -> Vec<Runs> {
     all
 }
 
+/// Each period lists its own trips, so many periods multiply the memory that a small feed can ask for.
+fn check_trip_count(patterns: &[Pattern], periods: &[Period], settings: &Settings) -> Result<()> {
+    let mut of_service = HashMap::<_, u64>::default();
+    for departure in patterns.iter().flat_map(|pattern| &pattern.departures) {
+        *of_service
+            .entry((departure.service, departure.days_ago))
+            .or_default() += 1;
+    }
+
+    let mut all = 0;
+    for ((service, days_ago), count) in of_service {
+        let holders = periods
+            .iter()
+            .filter(|period| period.services[service.get()].has(days_ago));
+        all += count * holders.count() as u64;
+    }
+    if all > DATASET_TRIPS {
+        let cause = format!(
+            "the timetables would have more than {} trips together",
+            grouped(DATASET_TRIPS)
+        );
+        let remedy = "Choose fewer periods, or a shorter window such as --from today --days 28";
+        return Err(Error::invalid(&settings.feed, Place::Whole, cause, remedy));
+    }
+    Ok(())
+}
+
 /// A period without a trip is left out, unless a `profile` names it: an app then looks for it.
 fn timetables(
     patterns: &[Pattern],
@@ -314,7 +343,10 @@ fn no_trips(feed: &Feed, settings: &Settings, wanted: &[Runs], notes: &Notes) ->
     }
 
     let has_service = wanted.iter().any(|runs| runs.has(0));
-    if !has_service && (settings.date.is_some() || settings.split_by_dates) {
+    if !has_service
+        && !feed.trips.is_empty()
+        && (settings.date.is_some() || settings.split_by_dates)
+    {
         let (days, option) = match settings.date {
             Some(date) => (date.to_string(), "--date"),
             None => ("any date of the window".into(), "--split-by-dates"),

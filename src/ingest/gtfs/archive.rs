@@ -33,6 +33,8 @@ pub(super) struct Archive {
     path: PathBuf,
     zip: Option<(Zip, Source<'static>)>,
     tables: BTreeMap<&'static str, Entry>,
+    /// Files such as `transfers.csv` or `transfers.txt.txt`, as spreadsheets and Windows save a table that is missing.
+    pub misnamed: Vec<String>,
 }
 
 struct Entry {
@@ -78,6 +80,7 @@ impl Archive {
             (Some((zip, source)), entries)
         };
         let home = home_of_feed(path, &entries)?;
+        let misnamed = misnamed(&entries, &home, wanted);
         let mut tables = BTreeMap::<_, Entry>::new();
         for mut entry in entries {
             let (folder, name) = entry.parts();
@@ -105,6 +108,7 @@ impl Archive {
             path: path.to_owned(),
             zip,
             tables,
+            misnamed,
         })
     }
 
@@ -389,6 +393,22 @@ fn home_of_feed(path: &Path, entries: &[Entry]) -> Result<String> {
         },
     };
     Err(Error::invalid(path, Place::Whole, cause, remedy))
+}
+
+fn misnamed(entries: &[Entry], home: &str, wanted: &[&str]) -> Vec<String> {
+    let at_home = entries
+        .iter()
+        .map(Entry::parts)
+        .filter(|(folder, _)| *folder == home);
+    let names = Vec::from_iter(at_home.map(|(_, name)| name));
+    let missing = wanted
+        .iter()
+        .filter(|table| !names.iter().any(|name| name == *table));
+    let namesake = |table: &&str| {
+        let stem = table.strip_suffix("txt")?;
+        names.iter().find(|name| name.starts_with(stem)).cloned()
+    };
+    missing.filter_map(namesake).collect()
 }
 
 fn check_size(path: &Path, entry: &Entry) -> Result<()> {

@@ -49,24 +49,26 @@ pub(super) struct BatchRow {
 }
 
 impl Cell {
-    /// Of a field in the row that starts at `offset`. Exports pad with spaces and control characters.
-    #[inline(always)]
-    fn of(field: &Field, text: &[u8], offset: usize) -> Cell {
-        let is_padding =
-            |at: usize| text[at] <= b' ' && matches!(text[at], 0 | b'\t'..=b'\r' | 0x1a | b' ');
-        let mut start = offset + field.bytes.start;
-        let mut end = offset + field.bytes.end;
-        while start < end && is_padding(start) {
-            start += 1;
-        }
-        while start < end && is_padding(end - 1) {
-            end -= 1;
-        }
+    /// Of a field in the row that starts at `offset`.
+    fn new(field: &Field, offset: usize) -> Cell {
         Cell {
-            start: start as u32,
-            end: end as u32,
+            start: (offset + field.bytes.start) as u32,
+            end: (offset + field.bytes.end) as u32,
             is_escaped: field.is_escaped,
         }
+    }
+
+    /// Exports pad with spaces and control characters. Kept out of line, so that the hot loop stays small.
+    #[inline(never)]
+    fn trimmed(mut self, text: &[u8]) -> Cell {
+        let is_padding = |at: u32| matches!(text[at as usize], 0 | b'\t'..=b'\r' | 0x1a | b' ');
+        while !self.is_blank() && is_padding(self.start) {
+            self.start += 1;
+        }
+        while !self.is_blank() && is_padding(self.end - 1) {
+            self.end -= 1;
+        }
+        self
     }
 
     pub fn is_blank(&self) -> bool {
@@ -143,15 +145,15 @@ impl<'a> Splitter<'a> {
         let Batch { text, cells, .. } = batch;
         let rest = &text[start..text.len().min(start + ROW_BYTES)];
         let first_cell = cells.len();
-        let plain = |bytes| {
-            cells.push(Cell::of(
+        let plain = |bytes, has_space| {
+            let cell = Cell::new(
                 &Field {
                     bytes,
                     is_escaped: false,
                 },
-                text,
                 start,
-            ))
+            );
+            cells.push(if has_space { cell.trimmed(text) } else { cell });
         };
         if let Some(len) = dialect.split_plain(rest, plain) {
             row.len = len;
@@ -172,7 +174,11 @@ impl<'a> Splitter<'a> {
             ));
         }
         cells.truncate(first_cell);
-        cells.extend(row.fields.iter().map(|field| Cell::of(field, text, start)));
+        cells.extend(
+            row.fields
+                .iter()
+                .map(|field| Cell::new(field, start).trimmed(text)),
+        );
 
         // What is still to be read may go on with the row, or close its quote.
         let may_change = row.len == rest.len() || (row.has_stray_quote && rest.len() < ROW_BYTES);

@@ -9,7 +9,7 @@ use super::notes::{
     UNKNOWN_TRIP,
 };
 use super::table::{Ids, Table};
-use super::value::{self, COUNT, DATE, DURATION, LATITUDE, LONGITUDE, Syntax, TIME};
+use super::value::{self, COUNT, DATE, DURATION, HEADWAY, LATITUDE, LONGITUDE, Syntax, TIME};
 use super::{About, DAY, Frequency, TransferKind, TransferRule, Trip};
 use crate::error::Result;
 use crate::format::raptor::Seconds;
@@ -45,7 +45,7 @@ pub(super) fn frequencies(
             table.note_value(NIGHT_FREQUENCY, trip);
             end.0 += DAY;
         }
-        let frequency = match table.optional(headway, COUNT)?.and_then(NonZeroU32::new) {
+        let frequency = match table.optional(headway, HEADWAY)?.and_then(NonZeroU32::new) {
             Some(headway) if start < end => Frequency {
                 start,
                 end,
@@ -69,7 +69,7 @@ pub(super) fn frequencies(
     for (index, mut frequencies) in by_trip {
         frequencies.sort_by_key(|frequency| (frequency.start, frequency.end, frequency.headway));
         let trip = &mut trips[index];
-        trip.frequencies = frequencies.into();
+        trip.frequencies = frequencies;
         let running = || {
             trip.frequencies
                 .iter()

@@ -194,7 +194,7 @@ pub(crate) struct Trip {
     pub direction: u16,
     pub shape: Option<ShapeIndex>,
     pub schedule: Option<Schedule>,
-    pub frequencies: Arc<[Frequency]>,
+    pub frequencies: Vec<Frequency>,
 }
 
 impl Trip {
@@ -369,6 +369,9 @@ pub(crate) fn read(
         _ => true,
     };
     let archive = Archive::open(path, &Vec::from_iter(TABLES.into_iter().filter(is_wanted)))?;
+    for name in &archive.misnamed {
+        notes.add(notes::MISNAMED, name, None, 1, String::new);
+    }
     progress.stage("Reading the feed", archive.bytes());
     let modified = archive.modified();
     let fingerprint = archive.fingerprint();

@@ -1,7 +1,6 @@
 //! stops.txt, routes.txt and trips.txt.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::notes::{
     BLANK_ID, REPEATED_ID, UNKNOWN_LINE, UNKNOWN_PARENT, UNKNOWN_POSITION, UNNAMED_STOP,
@@ -261,7 +260,7 @@ pub(super) fn trips(mut table: Table<'_>, mut lines: BTreeMap<String, Line>) -> 
             direction: u16::from(row.lenient(direction, value::count) == Some(1)),
             shape: (!row.is_blank(shape)).then(|| ShapeIndex(number(row, shape, &mut shapes))),
             schedule: None,
-            frequencies: Arc::default(),
+            frequencies: Vec::new(),
         });
     }
 
@@ -300,7 +299,7 @@ pub(super) fn trips(mut table: Table<'_>, mut lines: BTreeMap<String, Line>) -> 
 }
 
 /// Makes a trip of each run of a trip_id that has several. If trips.txt has a row for each, they go together in
-/// order. Otherwise its last row counts for all.
+/// order. Otherwise its last row counts for all. Frequencies repeat the first run.
 pub(super) fn with_later_runs(
     trips: Vec<Trip>,
     mut earlier_rows: BTreeMap<usize, Vec<Trip>>,
@@ -318,10 +317,11 @@ pub(super) fn with_later_runs(
         let mut rows = rows.into_iter().flatten();
         for next in later {
             let schedule = last.schedule.replace(next);
+            let frequencies = std::mem::take(&mut last.frequencies);
             let row = rows.next().unwrap_or_else(|| last.clone());
             all.push(Trip {
                 schedule,
-                frequencies: Arc::clone(&last.frequencies),
+                frequencies,
                 ..row
             });
         }

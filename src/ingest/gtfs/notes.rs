@@ -6,6 +6,7 @@ use crate::error::{Fault, Place};
 use crate::notice::{Topic, topics};
 
 topics! {
+    MISNAMED: Skipped "gtfs.table.misnamed" "files that are named nearly like a table, not read (a table's name ends in .txt, once)";
     NOT_UTF8: Doubted "gtfs.text.not-utf8" "values that are not UTF-8, read as Windows-1252 (if that is wrong, give --encoding)";
     UNDECODABLE: Mended "gtfs.text.undecodable" "values with a character that is lost or not valid in their encoding, kept as U+FFFD";
     STRAY_QUOTE: Mended "gtfs.row.stray-quote" "rows with a stray quote, read up to the next separator";

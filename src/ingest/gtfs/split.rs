@@ -45,18 +45,24 @@ impl Dialect {
         }
     }
 
-    /// The quick way for a row without quotes. Hands over each field, and returns the length of the row with its line
-    /// end. `None` if it meets a quote or the end of `text`; [`split`](Self::split) must then start again.
+    /// The quick way for a row without quotes. Hands over each field and whether it has a space or a control
+    /// character, and returns the length of the row with its line end. `None` if it meets a quote or the end of
+    /// `text`; [`split`](Self::split) must then start again.
     ///
     /// It looks at eight bytes at a time, as this is the hottest loop of a conversion.
     #[inline]
-    pub fn split_plain(self, text: &[u8], mut field: impl FnMut(Range<usize>)) -> Option<usize> {
+    pub fn split_plain(
+        self,
+        text: &[u8],
+        mut field: impl FnMut(Range<usize>, bool),
+    ) -> Option<usize> {
         const ONES: u64 = u64::from_le_bytes([1; 8]);
         // The top bit of each byte that is below `limit`, and of a few others.
         let below =
             |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
 
         let mut start = 0;
+        let mut has_space = false;
         for (index, chunk) in text.as_chunks().0.iter().enumerate() {
             let word = u64::from_le_bytes(*chunk);
             // Line ends come before the quote in ASCII.
@@ -67,14 +73,16 @@ impl Dialect {
                 candidates &= candidates - 1;
                 let byte = text[at];
                 if byte == self.separator {
-                    field(start..at);
+                    field(start..at, std::mem::take(&mut has_space));
                     start = at + 1;
                 } else if is_line_end(byte) {
-                    field(start..at);
+                    field(start..at, has_space);
                     let is_pair = (byte, *text.get(at + 1)?) == (b'\r', b'\n');
                     return Some(at + 1 + usize::from(is_pair));
                 } else if byte == b'"' {
                     return None;
+                } else {
+                    has_space |= byte <= b' ';
                 }
             }
         }
@@ -268,7 +276,7 @@ mod tests {
         fn the_quick_way_agrees_with_the_other(text in "[a0#!,;\té \"\r\n-]{0,40}", separator in prop::sample::select(&b",;\t"[..])) {
             let dialect = Dialect { separator, width: 0 };
             let mut fields = Vec::new();
-            let len = dialect.split_plain(text.as_bytes(), |bytes| fields.push(Field { bytes, is_escaped: false }));
+            let len = dialect.split_plain(text.as_bytes(), |bytes, _| fields.push(Field { bytes, is_escaped: false }));
 
             let mut row = Row::default();
             dialect.split(text.as_bytes(), &mut row);

@@ -20,6 +20,10 @@ pub(super) const DURATION: Syntax<Seconds> = Syntax {
     parse: duration,
     expected: "whole seconds, such as 180",
 };
+pub(super) const HEADWAY: Syntax<u32> = Syntax {
+    parse: seconds,
+    expected: "whole seconds, such as 1800",
+};
 pub(super) const TIME: Syntax<Seconds> = Syntax {
     parse: time,
     expected: "a time such as 08:30:00 or 25:10:00",
@@ -66,8 +70,13 @@ fn whole_decimal(text: &[u8]) -> Option<u32> {
     (number == f64::from(number as u32)).then_some(number as u32)
 }
 
+/// `3.000` is three thousand in much of the world, and nothing in a timetable takes three seconds.
+fn seconds(text: &[u8]) -> Option<u32> {
+    count(text).filter(|_| !matches!(text, [b'1'..=b'9', b'.', _, _, _]))
+}
+
 fn duration(text: &[u8]) -> Option<Seconds> {
-    count(text)
+    seconds(text)
         .filter(|&seconds| seconds <= HOURS * 3600)
         .map(|seconds| Seconds(seconds.cast_signed()))
 }
