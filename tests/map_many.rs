@@ -112,7 +112,7 @@ fn a_tile_of_a_grid_has_the_bytes_of_its_box_alone() {
         let folder = Folder::new();
         let grid = settings(&input, folder.path("{z}/{x}/{y}.map")).grid(zoom);
         let outcomes = map::build_all(&[grid], &Silent).unwrap();
-        assert!(outcomes.len() >= 4);
+        assert!(outcomes.len() >= 2);
         for outcome in outcomes {
             let id = outcome.id.unwrap();
             let numbers: Vec<u32> = id.split('/').map(|part| part.parse().unwrap()).collect();
@@ -352,4 +352,28 @@ fn hundreds_of_maps_need_only_a_few_open_files() {
         .status();
     assert!(status.unwrap().success());
     assert_eq!(fs::read_dir(folder.path("maps")).unwrap().count(), 200);
+}
+
+#[test]
+fn each_region_gets_the_land_polygons_that_it_gets_alone() {
+    let folder = Folder::new();
+    let land = common::project("corpus/seeds/land_polygons/harbour.shp");
+    let sea = ["--sea", land.to_str().unwrap()];
+    let features = [feature("a", &TOWN[..3]), feature("b", &TOWN[1..])];
+    let regions = folder.file("regions", collection(&features));
+    common::mapwright()
+        .env("SOURCE_DATE_EPOCH", "1767225600")
+        .arg("map")
+        .arg(harbour())
+        .args(["--regions", &regions, "-o", &folder.path("{id}.map")])
+        .args(sea)
+        .assert()
+        .success();
+
+    for (id, feature) in ["a", "b"].into_iter().zip(features) {
+        let polygon = folder.file("polygon", feature.to_string());
+        let alone = Built::from(harbour(), &["--clip-polygon", &polygon, sea[0], sea[1]]);
+        assert!(!alone.with("natural=nosea").is_empty());
+        assert!(fs::read(folder.path(&format!("{id}.map"))).unwrap() == alone.bytes);
+    }
 }

@@ -230,3 +230,23 @@ fn new_objects_of_two_editors_both_stay_while_the_others_merge() {
     assert_eq!(town_names(&map), ["B"]);
     assert_eq!(merged(&[&a, &a]).with("landuse=forest").len(), 1);
 }
+
+#[test]
+fn two_lists_of_places_in_one_town_stay_apart_although_their_ids_collide() {
+    let lists = [town(1, 0, 50.0, "A"), town(1, 0, 50.001, "B")];
+    assert_eq!(town_names(&merged(&[&lists[0], &lists[1]])).len(), 2);
+}
+
+#[test]
+fn ids_are_judged_by_all_tags_and_not_by_those_that_the_profile_keeps() {
+    let tagged = |key| triangle(7, 1, 50.0, &format!("<tag k='{key}' v='a'/>"));
+    let map = merged(&[&tagged("unlisted"), &tagged("other")]);
+    assert!(map.log.contains(OWN), "{}", map.log);
+}
+
+#[test]
+fn a_place_that_loses_to_a_version_without_tags_is_counted() {
+    let bare = "<node id='1' version='3' lat='50' lon='10'/>";
+    let map = merged(&[bare, &town(1, 2, 50.0, "Old")]);
+    assert!(map.log.contains("older versions"), "{}", map.log);
+}

@@ -15,10 +15,11 @@ fn build(data: &Osm, profile: &str) -> Built {
     data.build(&["--tag-conf-file", &folder.file("profile", profile)])
 }
 
-/// `tags@zoom` of each object.
+/// `tags@zoom` of each object but the land.
 fn listing(map: &Built) -> Vec<String> {
     map.objects(17)
         .iter()
+        .filter(|object| object.tags != ["natural=nosea"])
         .map(|object| format!("{}@{}", object.tags.join(","), object.zoom))
         .collect()
 }

@@ -286,3 +286,12 @@ fn a_village_without_a_coast_is_named_however_small_its_share() {
             .contains("lies in the water, at 50.38,10.2")
     );
 }
+
+#[test]
+fn a_lighthouse_does_not_dry_a_box_of_open_sea() {
+    let mut data = country();
+    data.way(&square(50.01, 10.1, 50.1, 10.3), COAST);
+    data.way(&square(50.35, 10.25, 50.3501, 10.2501), "building=yes");
+    let map = data.build(&["--bbox", "50.3,10.1,50.39,10.3"]);
+    assert!(map.is_sea(NORTH, 14), "{}", map.log);
+}

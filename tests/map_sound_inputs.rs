@@ -319,3 +319,29 @@ fn it_is_skipped_where_the_side_is_not_certain() {
         assert!(map.log.contains("outline is incomplete"), "{}", map.log);
     }
 }
+
+#[test]
+fn a_map_in_the_middle_of_a_cut_lake_is_water() {
+    let mut data = Osm::within(47.0, 9.0, 47.1, 9.1);
+    let shore = [(46.99, 9.01), (47.09, 9.01), (47.09, 9.09), (46.99, 9.09)];
+    let shore = data.way(&shore, "");
+    let members = [(999, "outer"), (shore, "outer")];
+    data.relation(&members, "type=multipolygon,natural=water");
+
+    let map = data.build(&["--bbox", "47.04,9.04,47.06,9.06"]);
+    assert!(map.paints(WATER, (47.05, 9.05), 14), "{}", map.log);
+}
+
+#[test]
+fn tags_beyond_the_limit_of_an_object_are_reported() {
+    let name = "n".repeat(16_000);
+    let names: String = ('a'..='z')
+        .map(|letter| format!(",name:a{letter}={name}"))
+        .collect();
+    let mut data = Osm::within(47.0, 9.0, 47.1, 9.1);
+    data.node((47.05, 9.05), &format!("place=town{names}"));
+
+    let map = data.build(&["--preferred-languages", "aa"]);
+    map.only("place=town");
+    assert!(map.log.contains("tags beyond 256 KiB"), "{}", map.log);
+}

@@ -181,3 +181,16 @@ fn a_message_keeps_the_dashes_of_the_users_text() {
         "{message}"
     );
 }
+
+#[test]
+fn every_part_of_a_job_is_held_back_by_its_failed_check_of_files() {
+    let check = "      - verify:\n      - verify: { files: broken.map }\n";
+    let (regions, _) = SPEC.split_once("  styles:").unwrap();
+    let folder = workplace(&format!("{regions}{check}"));
+    folder.file("broken.map", "mapsforge binary OSM");
+    for part in ["1/2", "2/2"] {
+        call("run", &folder, 1, &["--part", part]);
+        assert!(fs::metadata(folder.path("out/r0.map")).is_err());
+        assert!(fs::metadata(folder.path("out/r2.map")).is_err());
+    }
+}

@@ -8,8 +8,8 @@
 use foldhash::HashMap;
 
 use super::multipolygon::{Outline, Paths, Polygons, without_orphans};
+use crate::geometry::clip_area::ClipArea;
 use crate::geometry::polygonise::Outcome;
-use crate::geometry::region::Region;
 use crate::geometry::ring::{corners, segment_meets};
 use crate::geometry::{BoundingBox, Figure, Point, Shape};
 
@@ -23,7 +23,7 @@ const LONGEST_DETOUR: f64 = 1.0 / 3.0;
 #[derive(Clone, Copy)]
 pub(crate) struct MapEdge<'a> {
     pub bounds: BoundingBox,
-    pub clip: Option<&'a Region<'a>>,
+    pub clip: Option<&'a ClipArea<'a>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,13 +47,13 @@ impl Outline<'_> {
         let rings = without_orphans(&rings);
         // An island on the map that is not in the lake shows that the lake is on the other side.
         let is_contradicted = rings
-            .orphans
+            .dropped_boxes
             .iter()
             .any(|ring| ring.intersects(edge.bounds));
         if !still_loose.shape.is_empty() || is_contradicted {
             return None;
         }
-        Some(Polygons::of(rings.kept))
+        Some(Polygons::of(rings.shape))
             .filter(|polygons| polygons.outcome != Outcome::Hopeless && !polygons.shape.is_empty())
     }
 }
@@ -114,7 +114,7 @@ impl MapEdge<'_> {
         let meets_box = line
             .windows(2)
             .any(|pair| segment_meets(pair[0], pair[1], inside));
-        let is_cut_away = |clip: &Region<'_>| {
+        let is_cut_away = |clip: &ClipArea<'_>| {
             let part = clip.cut(&Shape::from_path(line), Figure::Line);
             part.is_some_and(|part| part.is_empty())
         };

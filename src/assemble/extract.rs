@@ -131,6 +131,7 @@ impl<'a> Extract<'a> {
         remarks.extend(report_ids(inputs, &spaces));
         let stores = node_stores(objects.nodes, &spaces, spool, &mut objects.retired_pois)?;
         let mut tally = objects.tally;
+        merge::count_retired(&objects.retired_pois, &mut tally);
         let mut table =
             |chunks, origin_of| merge::table(chunks, origin_of, &spaces, spool, &mut tally);
         let pois = table(objects.pois, |id| Origin::Node(NodeId(id)))?;
@@ -224,7 +225,7 @@ impl<'a> Extract<'a> {
                 id: NodeId(id),
                 version: head.version,
             };
-            (!self.retired_pois.contains(&copy)).then_some(Poi {
+            (!self.retired_pois.contains_key(&copy)).then_some(Poi {
                 id: copy.id,
                 input: copy.input,
                 position,

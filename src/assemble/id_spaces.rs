@@ -13,6 +13,8 @@
 //! Editors number their new objects from -1 in every file. So negative ids are decided apart, and
 //! rule 2 does not apply to them.
 
+use std::cmp::Reverse;
+
 use foldhash::HashMap;
 
 use super::merge::node_copies;
@@ -58,56 +60,109 @@ impl IdSpaces {
         facts: &[InputFacts],
         objects: &Unmerged,
     ) -> Result<Self> {
-        let stated: Vec<_> = inputs.iter().map(|open| open.input.ids).collect();
-        let is_from_osm = |input: usize| match stated[input] {
-            Some(ids) => ids == Ids::Shared,
-            None => facts[input].highest_version > Version(1),
+        let mut rules = Rules {
+            stated: inputs.iter().map(|open| open.input.ids).collect(),
+            facts,
+            evidence: Evidence::default(),
         };
         let all = || 0..inputs.len();
-        let is_settled = all().all(|input| stated[input].is_some() || is_from_osm(input));
-        let evidence = Evidence::gather(objects, is_settled)?;
+        let only_negative = all().all(|input| !rules.is_open(input));
+        rules.evidence = Evidence::gather(objects, only_negative)?;
 
         let mut spaces = vec![[Space(0); 2]; inputs.len()];
         let mut verdicts = vec![None; inputs.len()];
         for sign in [Sign::Plain, Sign::Negative] {
-            let is_known_to_share = |input: usize| match sign {
-                Sign::Plain => is_from_osm(input),
-                Sign::Negative => stated[input] == Some(Ids::Shared),
-            };
-            let candidates: Vec<_> = all()
-                .filter(|&input| stated[input] != Some(Ids::Own))
-                .collect();
-            let main = candidates.iter().find(|&&input| is_known_to_share(input));
-            let main = main.or(candidates.first()).copied();
-
-            let mut groups = Groups::new(inputs.len());
-            for (&pair, votes) in &evidence.votes {
-                let is_allowed = pair
-                    .inputs
-                    .iter()
-                    .all(|&input| stated[input] != Some(Ids::Own));
-                if pair.sign == sign && is_allowed && votes.are_for_sharing() {
-                    groups.join(pair.inputs[0], pair.inputs[1]);
-                }
-            }
-            for &input in &candidates {
-                let completes_others = !evidence.stands_alone(input, &facts[input], sign)
-                    && !evidence.collides(input, sign);
-                if let Some(main) = main.filter(|_| is_known_to_share(input) || completes_others) {
-                    groups.join(main, input);
-                }
-            }
-
+            let groups = rules.groups(sign);
             for input in all() {
                 spaces[input][sign as usize] = Space(2 * groups.first(input) as u32 + sign as u32);
-                let is_open = inputs.len() > 1 && stated[input].is_none() && !is_from_osm(input);
-                if is_open && evidence.deciding_sign(input) == sign {
+                let was_in_doubt = inputs.len() > 1 && rules.is_open(input);
+                if was_in_doubt && rules.evidence.deciding_sign(input) == sign {
                     let is_alone = groups.is_alone(input);
                     verdicts[input] = Some(if is_alone { Ids::Own } else { Ids::Shared });
                 }
             }
         }
         Ok(IdSpaces { spaces, verdicts })
+    }
+}
+
+/// The numbered rules above, with what they go by. Inputs are indexes.
+struct Rules<'a> {
+    stated: Vec<Option<Ids>>,
+    facts: &'a [InputFacts],
+    evidence: Evidence,
+}
+
+impl Rules<'_> {
+    fn groups(&self, sign: Sign) -> Groups {
+        let mut groups = Groups::new(self.stated.len());
+        // Rule 3.
+        for (pair, votes) in &self.evidence.votes {
+            let [a, b] = pair.inputs;
+            if pair.sign == sign
+                && self.may_share(a)
+                && self.may_share(b)
+                && votes.are_for_sharing()
+            {
+                groups.join(a, b);
+            }
+        }
+        // Rules 1, 2 and 4. What is left alone falls under rule 5.
+        if let Some(main) = self.main_input(sign) {
+            for input in self.candidates() {
+                if self.is_known_to_share(input, sign) || self.completes_others(input, sign) {
+                    groups.join(main, input);
+                }
+            }
+        }
+        groups
+    }
+
+    fn may_share(&self, input: usize) -> bool {
+        self.stated[input] != Some(Ids::Own)
+    }
+
+    fn candidates(&self) -> impl Iterator<Item = usize> {
+        (0..self.stated.len()).filter(|&input| self.may_share(input))
+    }
+
+    /// Neither rule 1 nor rule 2 decides it.
+    fn is_open(&self, input: usize) -> bool {
+        self.may_share(input) && !self.is_known_to_share(input, Sign::Plain)
+    }
+
+    fn is_known_to_share(&self, input: usize, sign: Sign) -> bool {
+        match self.stated[input] {
+            Some(ids) => ids == Ids::Shared,
+            None => sign == Sign::Plain && self.facts[input].highest_version > Version(1),
+        }
+    }
+
+    /// It lacks nodes, or anything that uses them, and its ids are not seen to collide.
+    fn completes_others(&self, input: usize, sign: Sign) -> bool {
+        let facts = &self.facts[input];
+        let stands_alone =
+            self.evidence.has_nodes(input, sign) && (facts.has_ways || facts.has_relations);
+        !stands_alone && !self.evidence.collides(input, sign)
+    }
+
+    /// The input whose space the others join. The order of the inputs only breaks a tie.
+    fn main_input(&self, sign: Sign) -> Option<usize> {
+        let has_nodes = |input| self.evidence.has_nodes(input, sign);
+        let are_nodes_wanted = self
+            .candidates()
+            .any(|input| self.facts[input].has_ways && !has_nodes(input));
+        self.candidates().min_by_key(|&input| {
+            let facts = &self.facts[input];
+            let supplies_nodes = are_nodes_wanted && has_nodes(input) && !facts.has_ways;
+            // Contour and land tools write no relations.
+            let is_like_an_extract = has_nodes(input) && facts.has_relations;
+            Reverse((
+                self.is_known_to_share(input, sign),
+                supplies_nodes,
+                is_like_an_extract,
+            ))
+        })
     }
 }
 
@@ -206,7 +261,7 @@ impl Votes {
 struct Evidence {
     votes: HashMap<Pair, Votes>,
     /// The inputs that have nodes with ids of each sign.
-    has_nodes: foldhash::HashSet<(usize, Sign)>,
+    with_nodes: foldhash::HashSet<(usize, Sign)>,
 }
 
 impl Evidence {
@@ -215,7 +270,7 @@ impl Evidence {
         let mut evidence = Evidence::default();
         for chunk in &objects.nodes {
             let input = InputId::of_sequence(chunk.sequence).index();
-            evidence.has_nodes.insert((input, Sign::of(chunk.first)));
+            evidence.with_nodes.insert((input, Sign::of(chunk.first)));
         }
 
         for group in contested(&objects.nodes, only_negative) {
@@ -260,9 +315,8 @@ impl Evidence {
         })
     }
 
-    /// Whether it has both nodes with such ids and something that uses nodes.
-    fn stands_alone(&self, input: usize, facts: &InputFacts, sign: Sign) -> bool {
-        self.has_nodes.contains(&(input, sign)) && (facts.has_ways || facts.has_relations)
+    fn has_nodes(&self, input: usize, sign: Sign) -> bool {
+        self.with_nodes.contains(&(input, sign))
     }
 
     /// Whether it uses another input's ids for other objects.
@@ -274,7 +328,7 @@ impl Evidence {
 
     /// The ids by which an input is reported: the negative ones only if all its nodes have them.
     fn deciding_sign(&self, input: usize) -> Sign {
-        let has = |sign| self.has_nodes.contains(&(input, sign));
+        let has = |sign| self.has_nodes(input, sign);
         if has(Sign::Negative) && !has(Sign::Plain) {
             Sign::Negative
         } else {
@@ -293,16 +347,22 @@ fn contested(chunks: &[Chunk], only_negative: bool) -> impl Iterator<Item = Vec<
         .filter(move |group| input_of(group[0]) != input_of(group[group.len() - 1]))
 }
 
-fn differ_in_version(a: Head, b: Head) -> bool {
+fn differ_in_version(a: Head<'_>, b: Head<'_>) -> bool {
     a.version != b.version && a.version.min(b.version) > Version(0)
 }
 
 fn vote_on_pois(votes: &mut Votes, a: &PoiRecord<'_>, b: &PoiRecord<'_>) {
     let is_near = |a: Point, b: Point| a.lat.abs_diff(b.lat).max(a.lon.abs_diff(b.lon)) < NEARBY;
-    let could_be_an_edit = differ_in_version(a.head, b.head) || is_near(a.position, b.position);
-    votes
-        .edits
-        .cast(could_be_an_edit && a.tags.shares_a_tag_with(b.tags));
+    let share_a_tag = a.head.sketch.shares_a_tag_with(b.head.sketch);
+    let is_edit = if differ_in_version(a.head, b.head) {
+        share_a_tag
+    } else {
+        // Two lists of cafés in one town share a tag too, but have no versions.
+        let have_versions = a.head.version.min(b.head.version) > Version(0);
+        let are_alike = a.head.sketch == b.head.sketch || (have_versions && share_a_tag);
+        are_alike && is_near(a.position, b.position)
+    };
+    votes.edits.cast(is_edit);
 }
 
 fn vote_on_ways(votes: &mut Votes, a: &WayRecord<'_>, b: &WayRecord<'_>) {
@@ -310,10 +370,11 @@ fn vote_on_ways(votes: &mut Votes, a: &WayRecord<'_>, b: &WayRecord<'_>) {
         let of_a: foldhash::HashSet<_> = a.nodes().collect();
         b.nodes().any(|node| of_a.contains(&node))
     };
+    let have_equal_tags = a.head.sketch == b.head.sketch;
     if differ_in_version(a.head, b.head) {
-        let have_like_tags = a.tags == b.tags || a.tags.shares_a_tag_with(b.tags);
+        let have_like_tags = have_equal_tags || a.head.sketch.shares_a_tag_with(b.head.sketch);
         votes.edits.cast(have_like_tags && share_a_node());
     } else {
-        votes.ways.cast(a.tags == b.tags && share_a_node());
+        votes.ways.cast(have_equal_tags && share_a_node());
     }
 }

@@ -3,7 +3,7 @@
 //! Within one input a copy with tags beats one without, because Overpass repeats objects as bare
 //! skeletons. After that the later copy wins.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use super::id_spaces::IdSpaces;
 use super::nodes::{NodePacker, NodeStore, nodes_of};
@@ -18,8 +18,9 @@ use crate::store::table::{Table, for_each_id};
 
 const MERGED_CHUNK_NODES: usize = 8192;
 
-/// Tagged nodes that have lost to a copy without tags. The table of tagged nodes never sees that copy.
-pub(super) type RetiredPois = HashSet<PoiCopy>;
+/// Tagged nodes that have lost to a copy without tags, each with the version of that copy. The table
+/// of tagged nodes never sees it.
+pub(super) type RetiredPois = HashMap<PoiCopy, Version>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct PoiCopy {
@@ -58,13 +59,32 @@ fn best_node(copies: impl Iterator<Item = NodeCopy> + Clone, retired: &mut Retir
     let best = copies.clone().max_by_key(rank).expect("an id has a copy");
     if best.node.form != NodeForm::Tagged {
         let tagged = copies.filter(|copy| copy.node.form == NodeForm::Tagged);
-        retired.extend(tagged.map(|NodeCopy { input, node }| PoiCopy {
-            input,
-            id: node.id,
-            version: node.version,
-        }));
+        for NodeCopy { input, node } in tagged {
+            let copy = PoiCopy {
+                input,
+                id: node.id,
+                version: node.version,
+            };
+            retired.insert(copy, best.node.version);
+        }
     }
     best.node
+}
+
+pub(super) fn count_retired(retired: &RetiredPois, tally: &mut Tally) {
+    let mut losses: Vec<_> = retired
+        .iter()
+        .map(|(copy, &winner)| (copy.id, copy.version < winner))
+        .collect();
+    losses.sort_unstable();
+    for (id, is_older) in losses {
+        let topic = if is_older {
+            topics::OLD_VERSION
+        } else {
+            topics::CONFLICT
+        };
+        tally.note(topic, Origin::Node(id));
+    }
 }
 
 /// Puts the nodes of one block in order, with one copy of each.
@@ -132,7 +152,7 @@ pub(super) fn table(
 }
 
 struct RecordCopy<'r> {
-    head: Head,
+    head: Head<'r>,
     content: &'r [u8],
 }
 
@@ -165,7 +185,7 @@ fn better_record<'r>(
     };
     tally.note(topic, origin);
 
-    let rank = |head: Head| (head.version, head.input, head.is_tagged);
+    let rank = |head: Head<'_>| (head.version, head.input, head.is_tagged);
     if rank(old.head) > rank(new.head) {
         earlier
     } else {

@@ -183,7 +183,7 @@ impl<'e> Outline<'e> {
     /// The polygons that its closed rings make.
     pub fn polygons(&self) -> Polygons {
         if self.is_incomplete {
-            Polygons::of(without_orphans(&self.rings).kept)
+            Polygons::of(without_orphans(&self.rings).shape)
         } else {
             Polygons::of(self.rings.shape.clone())
         }
@@ -198,21 +198,20 @@ impl<'e> Outline<'e> {
     }
 }
 
-pub(super) struct Sorted {
-    pub kept: Shape,
-    /// The boxes of the rings that were dropped.
-    pub orphans: Vec<BoundingBox>,
+pub(super) struct KeptRings {
+    pub shape: Shape,
+    pub dropped_boxes: Vec<BoundingBox>,
 }
 
 /// Drops the inner rings whose outer ring is lost. They would turn a clearing into a forest.
-pub(super) fn without_orphans(rings: &Paths) -> Sorted {
+pub(super) fn without_orphans(rings: &Paths) -> KeptRings {
     let mut outers = Shape::default();
     for (ring, _) in rings.iter().filter(|&(_, is_inner)| !is_inner) {
         outers.push_polygon([ring]);
     }
-    let mut sorted = Sorted {
-        kept: outers.clone(),
-        orphans: Vec::new(),
+    let mut kept = KeptRings {
+        shape: outers.clone(),
+        dropped_boxes: Vec::new(),
     };
 
     let outers = ShapeIndex::new(&outers);
@@ -220,10 +219,10 @@ pub(super) fn without_orphans(rings: &Paths) -> Sorted {
         // An inner ring may touch the outer one, so two of three points decide.
         let inside = ring.iter().take(3).filter(|&&point| outers.fills(point));
         if inside.count() >= 2 {
-            sorted.kept.push_polygon([ring]);
+            kept.shape.push_polygon([ring]);
         } else {
-            sorted.orphans.push(BoundingBox::around(ring));
+            kept.dropped_boxes.push(BoundingBox::around(ring));
         }
     }
-    sorted
+    kept
 }

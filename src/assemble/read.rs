@@ -4,7 +4,7 @@ use super::coast::NodeSample;
 use super::merge::{self, RetiredPois};
 use super::nodes::NodePacker;
 use super::records::{Head, PoiRecord, RelationRecord, WayRecord};
-use super::tags::{KeyTable, TagPacker};
+use super::tags::{KeyTable, TagPacker, Traits};
 use super::{InputId, OpenInput, Origin, Resources, Tally, topics};
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
@@ -12,6 +12,9 @@ use crate::ingest::osm::{Block, BlockNumber, FileFacts, Version, WayId};
 use crate::store::pool::Pool;
 use crate::store::spool::Spool;
 use crate::store::table::{Chunk, ChunkWriter};
+
+/// A block whose objects share long strings is far larger as records, so it gets several chunks.
+const CHUNK_BYTES: usize = 4 << 20;
 
 /// What is known of one input once it is read.
 #[derive(Debug, Clone, Copy)]
@@ -114,7 +117,8 @@ pub(super) fn read(
             for transform in open.input.transforms() {
                 transform.apply(block)?;
             }
-            let new_packer = || BlockPacker::new(id, keys, resources);
+            let new_packer =
+                || BlockPacker::new(id, TagPacker::new(keys, inputs.len() > 1), resources);
             packers.with(new_packer, |packer| packer.pack(number, block))
         };
         let at_once = resources.large_blobs_at_once;
@@ -151,11 +155,11 @@ struct BlockPacker<'a> {
 }
 
 impl<'a> BlockPacker<'a> {
-    fn new(input: InputId, keys: &'a KeyTable<'a>, resources: &Resources<'a>) -> Self {
+    fn new(input: InputId, tags: TagPacker<'a>, resources: &Resources<'a>) -> Self {
         BlockPacker {
             input,
             spool: resources.spool,
-            tags: TagPacker::new(keys),
+            tags,
             nodes: NodePacker::default(),
             writer: ChunkWriter::default(),
             objects: Unmerged::new(resources),
@@ -201,11 +205,13 @@ impl<'a> BlockPacker<'a> {
             }
             // Kept even without a wanted tag, as it may have to displace an older version.
             let record = PoiRecord {
-                head: self.head(poi.node.version, true),
+                head: head(self.input, &self.tags, poi.node.version, true),
                 position: poi.node.position,
                 tags: self.tags.packed(),
             };
             self.writer.push(poi.node.id.0, |out| record.write(out));
+            let full = self.after_object(Origin::Node(poi.node.id), traits, sequence)?;
+            self.objects.pois.extend(full);
         }
         let chunk = self.writer.finish(sequence, self.spool)?;
         self.objects.pois.extend(chunk);
@@ -227,10 +233,12 @@ impl<'a> BlockPacker<'a> {
             self.objects.has_own_sea |= traits.is_sea_layer;
             self.note_version(way.version);
 
-            let head = self.head(way.version, !way.tags.is_empty());
+            let head = head(self.input, &self.tags, way.version, !way.tags.is_empty());
             self.writer.push(way.id.0, |out| {
                 WayRecord::write(out, head, traits.is_coastline, self.tags.packed(), nodes)
             });
+            let full = self.after_object(Origin::Way(way.id), traits, sequence)?;
+            self.objects.ways.extend(full);
         }
         self.facts.has_ways |= !block.ways.is_empty();
         let chunk = self.writer.finish(sequence, self.spool)?;
@@ -245,10 +253,17 @@ impl<'a> BlockPacker<'a> {
             self.objects.has_own_sea |= traits.is_sea_layer;
             self.note_version(relation.version);
 
-            let head = self.head(relation.version, !relation.tags.is_empty());
+            let head = head(
+                self.input,
+                &self.tags,
+                relation.version,
+                !relation.tags.is_empty(),
+            );
             self.writer.push(relation.id.0, |out| {
                 RelationRecord::write(out, head, traits.has_identity, self.tags.packed(), members)
             });
+            let full = self.after_object(Origin::Relation(relation.id), traits, sequence)?;
+            self.objects.relations.extend(full);
         }
         self.facts.has_relations |= !block.relations.is_empty();
         let chunk = self.writer.finish(sequence, self.spool)?;
@@ -256,15 +271,38 @@ impl<'a> BlockPacker<'a> {
         Ok(())
     }
 
-    fn head(&self, version: Version, is_tagged: bool) -> Head {
-        Head {
-            input: self.input,
-            version,
-            is_tagged,
+    /// Returns the chunk so far, if it is full.
+    #[inline]
+    fn after_object(
+        &mut self,
+        origin: Origin,
+        traits: Traits,
+        sequence: u64,
+    ) -> Result<Option<Chunk>> {
+        if traits.has_lost_tags {
+            self.objects.tally.note(topics::LOST_TAGS, origin);
         }
+        if self.writer.bytes() < CHUNK_BYTES {
+            return Ok(None);
+        }
+        self.writer.finish(sequence, self.spool)
     }
 
     fn note_version(&mut self, version: Version) {
         self.facts.highest_version = self.facts.highest_version.max(version);
+    }
+}
+
+fn head<'t>(
+    input: InputId,
+    tags: &'t TagPacker<'_>,
+    version: Version,
+    is_tagged: bool,
+) -> Head<'t> {
+    Head {
+        input,
+        version,
+        is_tagged,
+        sketch: tags.sketch(),
     }
 }

@@ -1,21 +1,22 @@
 //! How tagged nodes, ways and relations are packed into their tables.
 
 use super::InputId;
-use super::tags::TagList;
+use super::tags::{TagList, TagSketch};
 use crate::geometry::Point;
 use crate::ingest::osm::{Member, NodeId, RelationId, Version, WayId};
 use crate::store::codec::{Fields, put_signed, put_sized, put_unsigned};
 
 /// What every record starts with. Its content follows.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Head {
+pub(super) struct Head<'r> {
     pub input: InputId,
     pub version: Version,
     /// It had tags in its input, whether or not any is stored.
     pub is_tagged: bool,
+    pub sketch: TagSketch<'r>,
 }
 
-impl Head {
+impl<'r> Head<'r> {
     #[inline]
     fn write(self, out: &mut Vec<u8>) {
         put_unsigned(
@@ -23,21 +24,23 @@ impl Head {
             u64::from(self.input.0) << 1 | u64::from(self.is_tagged),
         );
         put_unsigned(out, self.version.0.into());
+        put_sized(out, self.sketch.0);
     }
 
     #[inline]
-    pub fn read(fields: &mut Fields<'_>) -> Self {
+    pub fn read(fields: &mut Fields<'r>) -> Self {
         let first = fields.unsigned();
         Head {
             input: InputId((first >> 1) as u16),
             is_tagged: first & 1 == 1,
             version: Version(fields.unsigned() as u32),
+            sketch: TagSketch(fields.sized()),
         }
     }
 }
 
 pub(super) struct PoiRecord<'r> {
-    pub head: Head,
+    pub head: Head<'r>,
     pub position: Point,
     pub tags: TagList<'r>,
 }
@@ -61,7 +64,7 @@ impl<'r> PoiRecord<'r> {
 
 #[derive(Clone, Copy)]
 pub(super) struct WayRecord<'r> {
-    pub head: Head,
+    pub head: Head<'r>,
     /// Its first node is its last.
     pub is_closed: bool,
     pub is_coastline: bool,
@@ -75,7 +78,7 @@ impl<'r> WayRecord<'r> {
     #[inline]
     pub fn write(
         out: &mut Vec<u8>,
-        head: Head,
+        head: Head<'_>,
         is_coastline: bool,
         tags: TagList<'_>,
         nodes: &[NodeId],
@@ -121,7 +124,7 @@ impl<'r> WayRecord<'r> {
 
 #[derive(Clone, Copy)]
 pub(super) struct RelationRecord<'r> {
-    pub head: Head,
+    pub head: Head<'r>,
     pub has_identity: bool,
     pub tags: TagList<'r>,
     /// Each as one of the kinds below, and its id.
@@ -136,7 +139,7 @@ const RELATION: u8 = 3;
 impl<'r> RelationRecord<'r> {
     pub fn write(
         out: &mut Vec<u8>,
-        head: Head,
+        head: Head<'_>,
         has_identity: bool,
         tags: TagList<'_>,
         members: &[Member],

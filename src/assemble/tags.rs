@@ -1,11 +1,17 @@
 //! The tags of an extract: a number for each key, and the value as text.
 
+use std::hash::BuildHasher;
 use std::sync::Mutex;
 
 use foldhash::HashMap;
+use foldhash::fast::FixedState;
 
 use crate::ingest::osm::{Block, StringId, Tags};
+use crate::limits::osm::{OBJECT_TAG_BYTES, TEXT_BYTES};
 use crate::store::codec::{Fields, put_string, put_unsigned};
+
+/// Just enough for a value that was cut here to be too long still, and so to be reported where it is used.
+const STORED_VALUE_BYTES: usize = TEXT_BYTES + 8;
 
 /// An index into the keys of an extract. They are numbered as they turn up, so differently in each run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,12 +35,22 @@ impl<'e> TagList<'e> {
             (!fields.is_empty()).then(|| (KeyId(fields.unsigned() as u32), fields.sized()))
         })
     }
+}
 
-    pub(super) fn shares_a_tag_with(self, other: Self) -> bool {
-        /// Keeps the comparison of two enormous lists short.
-        const COMPARED: usize = 64;
-        let mut own = self.iter().take(COMPARED);
-        own.any(|tag| other.iter().take(COMPARED).any(|theirs| theirs == tag))
+/// Hashes of an object's tags, stored or not. Copies of an object are compared by these, so
+/// that the outcome does not depend on which keys the profiles of a build want.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct TagSketch<'e>(pub &'e [u8]);
+
+type TagHash = [u8; 4];
+
+impl TagSketch<'_> {
+    const MOST_TAGS: usize = 16;
+
+    pub fn shares_a_tag_with(self, other: Self) -> bool {
+        let own: &[TagHash] = self.0.as_chunks().0;
+        let theirs: &[TagHash] = other.0.as_chunks().0;
+        own.iter().any(|hash| theirs.contains(hash))
     }
 }
 
@@ -81,6 +97,8 @@ pub(super) struct Traits {
     pub is_settlement: bool,
     /// A tag says what it is. An old multipolygon leaves that to its outer way.
     pub has_identity: bool,
+    /// It has more text than is stored.
+    pub has_lost_tags: bool,
 }
 
 /// The keys behind [`Traits`]. They match in any case.
@@ -136,16 +154,19 @@ pub(super) struct TagPacker<'a> {
     /// By the low bits of the key's string id, as a block can have millions of strings.
     cache: Vec<Option<CachedKey>>,
     packed: Vec<u8>,
+    /// `None` if there is only one input, and so nothing to compare.
+    sketch: Option<Vec<TagHash>>,
 }
 
 impl<'a> TagPacker<'a> {
     const CACHED_KEYS: usize = 2048;
 
-    pub fn new(keys: &'a KeyTable<'a>) -> Self {
+    pub fn new(keys: &'a KeyTable<'a>, makes_sketches: bool) -> Self {
         TagPacker {
             keys,
             cache: vec![None; Self::CACHED_KEYS],
             packed: Vec::new(),
+            sketch: makes_sketches.then(Vec::new),
         }
     }
 
@@ -159,7 +180,16 @@ impl<'a> TagPacker<'a> {
         TagList(&self.packed)
     }
 
+    /// Likewise.
+    #[inline]
+    pub fn sketch(&self) -> TagSketch<'_> {
+        TagSketch(self.sketch.as_deref().unwrap_or_default().as_flattened())
+    }
+
     pub fn pack(&mut self, block: &Block, tags: Tags<'_>) -> Traits {
+        if let Some(sketch) = &mut self.sketch {
+            draw_sketch(block, tags, sketch);
+        }
         self.packed.clear();
         let mut traits = Traits::default();
         let mut natural = "";
@@ -168,9 +198,13 @@ impl<'a> TagPacker<'a> {
         for &[key, value] in tags {
             let key = self.key(block, key);
             let value = || block.strings.get(value);
-            if let Some(KeyId(id)) = key.id {
-                put_unsigned(&mut self.packed, id.into());
-                put_string(&mut self.packed, value());
+            match key.id {
+                Some(_) if self.packed.len() > OBJECT_TAG_BYTES => traits.has_lost_tags = true,
+                Some(KeyId(id)) => {
+                    put_unsigned(&mut self.packed, id.into());
+                    put_string(&mut self.packed, stored_part(value()));
+                }
+                None => {}
             }
             match key.role {
                 Role::Natural => natural = value(),
@@ -211,4 +245,26 @@ impl<'a> TagPacker<'a> {
             }
         }
     }
+}
+
+/// A PBF block holds each string once, so a small file can give one huge value to thousands of objects.
+#[inline]
+fn stored_part(text: &str) -> &str {
+    if text.len() <= STORED_VALUE_BYTES {
+        return text;
+    }
+    let end = (0..=STORED_VALUE_BYTES).rfind(|&end| text.is_char_boundary(end));
+    &text[..end.unwrap_or(0)]
+}
+
+/// Keeps the lowest hashes, so that the order of the tags does not matter.
+fn draw_sketch(block: &Block, tags: Tags<'_>, sketch: &mut Vec<TagHash>) {
+    let hash = |tag: &[StringId; 2]| {
+        let texts = tag.map(|string| stored_part(block.strings.get(string)));
+        (FixedState::default().hash_one(texts) as u32).to_le_bytes()
+    };
+    sketch.clear();
+    sketch.extend(tags.iter().map(hash));
+    sketch.sort_unstable();
+    sketch.truncate(TagSketch::MOST_TAGS);
 }

@@ -12,6 +12,7 @@ crate::notice::topics! {
     SELF_CROSSING: Mended "self-crossing" "areas whose outlines touch or cross";
     TANGLED: Mended "tangled" "areas too tangled to repair, written as they are";
     BAD_UTF8: Mended "bad-utf8" "strings that are not valid UTF-8";
+    LOST_TAGS: Mended "lost-tags" "objects whose tags beyond 256 KiB were left out";
     CONFLICT: Mended "conflict" "objects whose copies differ at the same version, of which one was used";
     DUPLICATE: Ignored "duplicate" "further copies of an object";
     OLD_VERSION: Ignored "old-version" "older versions of an object";
@@ -21,5 +22,6 @@ crate::notice::topics! {
     NO_POSITIONS: Doubted "no-positions" "inputs whose nodes or ways come without positions in degrees";
     COAST_REPAIRED: Doubted "coast-repaired" "repairs to the coastline";
     COAST_UNUSABLE: Doubted "coast-unusable" "coasts that could not be used, in whole or in part";
+    CHECK_SEA: Noted "check-sea" "advice on a sea that is in doubt";
     UNDER_WATER: Doubted "under-water" "signs that land lies under the sea";
 }

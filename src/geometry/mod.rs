@@ -12,6 +12,8 @@ pub(crate) mod antimeridian;
 #[cfg(feature = "map")]
 pub(crate) mod clip;
 #[cfg(feature = "map")]
+pub(crate) mod clip_area;
+#[cfg(feature = "map")]
 pub(crate) mod index;
 #[cfg(feature = "map")]
 pub(crate) mod join;
@@ -21,8 +23,6 @@ pub(crate) mod label;
 pub(crate) mod overlay;
 #[cfg(feature = "map")]
 pub(crate) mod polygonise;
-#[cfg(feature = "map")]
-pub(crate) mod region;
 pub(crate) mod ring;
 #[cfg(feature = "map")]
 pub(crate) mod simplify;

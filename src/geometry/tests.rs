@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 use proptest::prelude::*;
 
 use super::clip::{Clipper, area_within};
+use super::clip_area::ClipArea;
 use super::index::{Gap, ShapeIndex};
 use super::polygonise::polygonise_even_odd;
-use super::region::Region;
 use super::ring::{encloses, fills, rectangle, segment_meets, twice_area};
 use super::simplify::Simplifier;
 use super::tangle::{Contact, contacts};
@@ -105,7 +105,7 @@ proptest! {
         let (mut shape, mut clipped, area) = (Shape::default(), Shape::default(), Shape::from_path(&rectangle(frame.grown(300, 300))));
         shape.push_line(&line);
         Clipper::default().lines(&ShapeIndex::new(&shape), area.bounds(), &mut clipped);
-        let by_region = Region::new(&area).cut(&shape, Figure::Line).unwrap_or(shape.clone());
+        let by_region = ClipArea::new(&area).cut(&shape, Figure::Line).unwrap_or(shape.clone());
         let passes = |shape: &Shape, near| shape.paths().any(|path| path.windows(2).any(|pair| segment_meets(pair[0], pair[1], near)));
         for pair in line.windows(2).filter(|pair| pair[0] != pair[1]) {
             let near = BoundingBox::around(&[BoundingBox::around(pair).centre()]).grown(3, 3);

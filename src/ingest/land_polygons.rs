@@ -71,9 +71,9 @@ impl LandPolygons {
         Ok(land)
     }
 
-    /// Valid polygons, which may overlap one another.
-    pub fn within(&self, bounds: BoundingBox) -> Result<Shape> {
-        self.with_stream(|stream| stream.within(bounds))
+    /// For each box, valid polygons, which may overlap one another.
+    pub fn within_each(&self, boxes: &[BoundingBox]) -> Result<Vec<Shape>> {
+        self.with_stream(|stream| stream.within_each(boxes))
     }
 
     fn with_stream<T>(&self, read: impl FnOnce(&mut Stream<'_>) -> Result<T>) -> Result<T> {
@@ -304,7 +304,7 @@ impl<'a> Stream<'a> {
         })
     }
 
-    pub fn within(&mut self, bounds: BoundingBox) -> Result<Shape> {
+    pub fn within_each(&mut self, boxes: &[BoundingBox]) -> Result<Vec<Shape>> {
         let FileHeader {
             len: end,
             units,
@@ -312,13 +312,18 @@ impl<'a> Stream<'a> {
         } = self.header()?;
         // Metres of another projection would put the land elsewhere, and flood the map without a word.
         let is_assumed = units == Units::WebMercator && self.declared == Declared::Nothing;
-        if is_assumed && !extent.intersects(bounds) {
+        if is_assumed && boxes.iter().any(|&bounds| !extent.intersects(bounds)) {
             let cause = "the coordinates are not degrees, no .prj file says what they are, \
                          and as Web Mercator metres they miss the map";
             return Err(self.invalid(36, cause));
         }
 
-        let mut land = Shape::default();
+        let around_all = boxes
+            .iter()
+            .copied()
+            .fold(BoundingBox::EMPTY, BoundingBox::union);
+        let mut lands = vec![Shape::default(); boxes.len()];
+        let mut points = 0;
         while self.offset < end {
             let start = self.offset;
             let len = self.next(RECORD_HEAD_BYTES, |input| be_u32(&input[4..]))?;
@@ -337,26 +342,33 @@ impl<'a> Stream<'a> {
                     self.invalid(start, format!("a record is of type {kind}, not a polygon"))
                 );
             }
-            if kind == NULL_TYPE || !bounds.intersects(units.bounds(extent)) {
+            let extent = units.bounds(extent);
+            let is_wanted = |bounds: &BoundingBox| bounds.intersects(extent);
+            if kind == NULL_TYPE || !is_wanted(&around_all) || !boxes.iter().any(is_wanted) {
                 self.advance(rest, false)?;
                 continue;
             }
-            let mut polygons = area_within(&self.next(rest, |input| rings(input, units))?, bounds);
-            if polygonise_even_odd(&mut polygons) == Outcome::Hopeless
-                || land.points().len() + polygons.points().len() > LAND_POINTS
+            let record = self.next(rest, |input| rings(input, units))?;
+            for (&bounds, land) in boxes
+                .iter()
+                .zip(&mut lands)
+                .filter(|(bounds, _)| is_wanted(bounds))
             {
-                return Err(self.invalid(
-                    start,
-                    "a polygon is too tangled, or the land has over 200 million points",
-                ));
+                let mut polygons = area_within(&record, bounds);
+                let outcome = polygonise_even_odd(&mut polygons);
+                points += polygons.points().len();
+                if outcome == Outcome::Hopeless || points > LAND_POINTS {
+                    let cause = "a polygon is too tangled, or the land has over 200 million points";
+                    return Err(self.invalid(start, cause));
+                }
+                land.append(&polygons);
             }
-            land.append(&polygons);
         }
         // Reading past the end makes a zip archive compare its checksum.
         self.input
             .read(&mut [0])
             .map_err(|error| Error::of_stream(error, |cause| self.invalid(end, cause)))?;
-        Ok(land)
+        Ok(lands)
     }
 }
 

@@ -45,6 +45,9 @@ mod map_inputs {
     /// Bytes in a name, a number or another text that is stored. Longer ones are cut.
     pub(crate) const TEXT_BYTES: usize = 16 << 10;
 
+    /// The stored tags of one object. A country with its name in every language has about 20 KiB.
+    pub(crate) const OBJECT_TAG_BYTES: usize = 256 << 10;
+
     /// Points in one relation. The largest real areas have three million.
     pub(crate) const RELATION_POINTS: usize = 20_000_000;
 

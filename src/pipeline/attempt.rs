@@ -40,7 +40,7 @@ impl<'p> Attempt<'p> {
             record: Mutex::default(),
         };
         match survey {
-            Ok(survey) if survey.reason.is_none() => {
+            Ok(survey) if survey.why_due.is_none() => {
                 attempt.record.get_mut().unwrap().products = survey.products();
                 attempt.fail_on(survey.refresh());
                 attempt.survey = Some(survey);
@@ -51,12 +51,12 @@ impl<'p> Attempt<'p> {
         attempt
     }
 
-    fn reason(&self) -> Option<&String> {
-        self.survey.as_ref()?.reason.as_ref()
+    fn why_due(&self) -> Option<&String> {
+        self.survey.as_ref()?.why_due.as_ref()
     }
 
     pub fn is_due(&self) -> bool {
-        self.reason().is_some() && !self.record.lock().unwrap().was_held_back
+        self.why_due().is_some() && !self.record.lock().unwrap().was_held_back
     }
 
     /// Keeps a task that is due from running.
@@ -115,9 +115,9 @@ impl<'p> Attempt<'p> {
 }
 
 pub(super) fn report(job: &Job, attempts: Vec<Attempt<'_>>, seconds: f64) -> JobReport {
-    let reason = attempts.iter().find_map(Attempt::reason).cloned();
+    let reason = attempts.iter().find_map(Attempt::why_due).cloned();
     let has_built =
-        |attempt: &Attempt<'_>| attempt.reason().is_some() && attempt.task.output().is_some();
+        |attempt: &Attempt<'_>| attempt.why_due().is_some() && attempt.task.output().is_some();
     let status = match reason {
         None => Status::Skipped,
         Some(_) if attempts.iter().any(has_built) => Status::Built,

@@ -152,8 +152,8 @@ impl Runner<'_> {
         let product = product::of_map(attempt.task, &map, &delivery.output)?;
 
         // Another batch may have this output too, and its file must not end up under our stamp.
-        let guarded = std::iter::once(delivery.output.as_path());
-        let _lock = Lock::take(&self.plan.state, &attempt.name, guarded, &Silent)?;
+        // It guards no file: clearing up beside the output would remove the map that is staged there.
+        let _lock = Lock::take(&self.plan.state, &attempt.name, std::iter::empty(), &Silent)?;
         attempt.add(product, || map.file.publish())?;
         if is_whole_task {
             attempt.stamp();

@@ -49,7 +49,12 @@ pub(super) fn part(mut jobs: Vec<Job>, part: Part) -> Vec<Job> {
 
     let mut is_ours = is_ours.into_iter();
     for job in &mut jobs {
-        job.tasks.retain(|_| is_ours.next() == Some(true));
+        let is_ours: Vec<_> = is_ours.by_ref().take(job.tasks.len()).collect();
+        // The files that a job checks are a condition for its outputs, in whichever part they are.
+        let has_any = is_ours.contains(&true);
+        let mut is_ours = is_ours.into_iter();
+        job.tasks
+            .retain(|task| is_ours.next() == Some(true) || (has_any && task.output().is_none()));
     }
     let has_tasks: Vec<_> = jobs.iter().map(|job| !job.tasks.is_empty()).collect();
     keep(jobs, &has_tasks)

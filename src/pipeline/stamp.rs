@@ -125,7 +125,7 @@ pub(super) fn path(plan: &Plan, name: &str) -> PathBuf {
 pub(super) struct Survey {
     path: PathBuf,
     stamp: Stamp,
-    pub reason: Option<String>,
+    pub why_due: Option<String>,
 }
 
 impl Survey {
@@ -146,7 +146,7 @@ impl Survey {
             inputs: inputs(task, old.as_ref(), hashes)?,
             products: Vec::new(),
         };
-        let reason = match &old {
+        let why_due = match &old {
             _ if force => Some("--force was given".into()),
             None => Some("it has no earlier run that succeeded".into()),
             Some(old) => match check_inputs(old, &stamp).and_then(|()| check_products(old, hashes))
@@ -161,7 +161,7 @@ impl Survey {
         Ok(Survey {
             path,
             stamp,
-            reason,
+            why_due,
         })
     }
 
@@ -258,7 +258,7 @@ pub(crate) fn forecast(plan: &Plan, job: &Job, force: bool, hashes: &Hashes) -> 
     job.tasks.iter().find_map(|task| {
         let path = path(plan, &name(plan, job, task));
         match Survey::of(task, path, force, hashes) {
-            Ok(survey) => survey.reason,
+            Ok(survey) => survey.why_due,
             Err(_) if !job.needs.is_empty() => Some("its inputs are still to be made".into()),
             Err(error) => Some(error.to_string()),
         }

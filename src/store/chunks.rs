@@ -69,8 +69,9 @@ impl Directory {
 }
 
 /// Groups chunks whose ranges of ids overlap. The groups ascend, and each is in input order.
+/// The chunks of one block have one `sequence`, and keep their order if they start at the same id.
 pub(crate) fn overlapping<C: Borrow<Chunk>>(mut chunks: Vec<C>) -> impl Iterator<Item = Vec<C>> {
-    chunks.sort_unstable_by_key(|chunk| chunk.borrow().first);
+    chunks.sort_by_key(|chunk| chunk.borrow().first);
     let mut chunks = chunks.into_iter().peekable();
     std::iter::from_fn(move || {
         let first = chunks.next()?;
@@ -80,7 +81,7 @@ pub(crate) fn overlapping<C: Borrow<Chunk>>(mut chunks: Vec<C>) -> impl Iterator
             last_id = last_id.max(next.borrow().last);
             group.push(next);
         }
-        group.sort_unstable_by_key(|chunk| chunk.borrow().sequence);
+        group.sort_by_key(|chunk| chunk.borrow().sequence);
         Some(group)
     })
 }

@@ -60,6 +60,46 @@ pub(super) fn cuts(coast: &ShapeIndex<'_>, from: Point, to: Point) -> bool {
     })
 }
 
+/// The start or the end of an open line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct End(usize);
+
+impl End {
+    fn line(self) -> usize {
+        self.0 / 2
+    }
+
+    fn is_start(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
+
+    /// The other end of the same line.
+    fn opposite(self) -> End {
+        End(self.0 ^ 1)
+    }
+}
+
+struct OpenLines<'s>(Vec<&'s [Point]>);
+
+impl OpenLines<'_> {
+    fn ends(&self) -> impl Iterator<Item = End> + Clone + use<> {
+        (0..2 * self.0.len()).map(End)
+    }
+
+    fn line(&self, end: End) -> &[Point] {
+        self.0[end.line()]
+    }
+
+    fn position(&self, end: End) -> Point {
+        let line = self.line(end);
+        if end.is_start() {
+            line[0]
+        } else {
+            line[line.len() - 1]
+        }
+    }
+}
+
 pub(super) fn bridge(lines: &Shape, bounds: BoundingBox, reach: Reach) -> Mended {
     let mut mended = Mended {
         lines: Shape::default(),
@@ -67,120 +107,149 @@ pub(super) fn bridge(lines: &Shape, bounds: BoundingBox, reach: Reach) -> Mended
         reversals: Vec::new(),
     };
     let (closed, open): (Vec<_>, Vec<_>) = lines.paths().partition(|line| is_closed(line));
-    closed
-        .into_iter()
-        .for_each(|ring| mended.lines.push_line(ring));
-    // End `2 × line` is the line's start, and the next one is its end.
-    let ends: Vec<_> = open
-        .iter()
-        .flat_map(|line| [line[0], line[line.len() - 1]])
-        .collect();
-    let partners = pair_up(&ends, lines, bounds, reach);
+    for ring in closed {
+        mended.lines.push_line(ring);
+    }
+    let open = OpenLines(open);
+    let partners = pair_up(&open, lines, bounds, reach);
 
-    let mut used = vec![false; open.len()];
+    let mut is_used = vec![false; open.0.len()];
     // Chains first, from a free end. Whatever is left then is a ring.
-    for first in (0..ends.len())
-        .filter(|&end| partners[end].is_none())
-        .chain(0..ends.len())
-    {
-        let mut walk: Vec<usize> = Vec::new();
+    let free_ends = open.ends().filter(|end| partners[end.0].is_none());
+    for first in free_ends.chain(open.ends()) {
+        let mut entries = Vec::new();
         let mut next = Some(first);
-        while let Some(end) = next.filter(|end| !std::mem::replace(&mut used[end / 2], true)) {
-            walk.push(end);
-            next = partners[end ^ 1];
-            mended.gaps.extend(
-                next.filter(|&next| ends[next] != ends[end ^ 1])
-                    .map(|next| ends[next]),
-            );
+        while let Some(entry) = next.filter(|entry| !is_used[entry.line()]) {
+            is_used[entry.line()] = true;
+            entries.push(entry);
+            let exit = entry.opposite();
+            next = partners[exit.0];
+            let onward = next.map(|next| open.position(next));
+            mended
+                .gaps
+                .extend(onward.filter(|&at| at != open.position(exit)));
         }
-        // The direction of the greater length is taken for the right one.
-        let forwards: f64 = walk
-            .iter()
-            .map(|&end| length(open[end / 2]) * if end % 2 == 0 { 1.0 } else { -1.0 })
-            .sum();
-        if forwards < 0.0 {
-            walk = walk.into_iter().rev().map(|end| end ^ 1).collect();
-        }
-        for &end in &walk {
-            let points = open[end / 2].iter();
-            if end % 2 == 0 {
-                points.for_each(|&point| mended.lines.line_to(point));
-            } else {
-                points.rev().for_each(|&point| mended.lines.line_to(point));
-                mended.reversals.push(ends[end]);
-            }
-        }
-        if let Some(&start) = walk.first().filter(|_| next.is_some()) {
-            mended.lines.line_to(ends[start]);
-        }
-        mended.lines.end_line();
+        mended.add_chain(&open, entries, next.is_some());
     }
     mended
 }
 
+impl Mended {
+    /// `entries` are the ends at which the chain enters its lines.
+    fn add_chain(&mut self, open: &OpenLines<'_>, mut entries: Vec<End>, is_ring: bool) {
+        // The direction of the greater length is taken for the right one.
+        let length_forwards = |&entry: &End| {
+            let length = length(open.line(entry));
+            if entry.is_start() { length } else { -length }
+        };
+        if entries.iter().map(length_forwards).sum::<f64>() < 0.0 {
+            entries = entries.into_iter().rev().map(End::opposite).collect();
+        }
+
+        for &entry in &entries {
+            let points = open.line(entry).iter();
+            if entry.is_start() {
+                points.for_each(|&point| self.lines.line_to(point));
+            } else {
+                points.rev().for_each(|&point| self.lines.line_to(point));
+                self.reversals.push(open.position(entry));
+            }
+        }
+        if is_ring && let Some(&first) = entries.first() {
+            self.lines.line_to(open.position(first));
+        }
+        self.lines.end_line();
+    }
+}
+
+/// Two ends that could be joined. The least is the best.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    gap: u64,
+    is_reversal: bool,
+    ends: [End; 2],
+}
+
 /// For each end, the end to which it is joined. The shortest gaps are closed first.
-fn pair_up(ends: &[Point], lines: &Shape, bounds: BoundingBox, reach: Reach) -> Vec<Option<usize>> {
-    let mut partners = vec![None; ends.len()];
-    if ends.is_empty() {
+fn pair_up(
+    open: &OpenLines<'_>,
+    lines: &Shape,
+    bounds: BoundingBox,
+    reach: Reach,
+) -> Vec<Option<End>> {
+    let mut partners = vec![None; open.ends().count()];
+    if partners.is_empty() {
         return partners;
     }
-    let plane = |at: Point| [i64::from(at.lon), i64::from(at.lat)];
+    let plane = |end| {
+        let at = open.position(end);
+        [i64::from(at.lon), i64::from(at.lat)]
+    };
     let tree = RTree::bulk_load(
-        ends.iter()
-            .enumerate()
-            .map(|(end, &at)| GeomWithData::new(plane(at), end))
+        open.ends()
+            .map(|end| GeomWithData::new(plane(end), end))
             .collect(),
     );
-    let to_edge = |at: Point| {
-        let distances = exits(at, bounds).map(|exit| distance(at, exit));
-        if bounds.contains(at) {
-            distances.into_iter().fold(f64::MAX, f64::min)
-        } else {
-            0.0
-        }
-    };
-    let widest = if reach == Reach::Near {
-        SMALL_GAP
-    } else {
-        f64::MAX
-    };
     let mut candidates = Vec::new();
-    for (end, &at) in ends.iter().enumerate() {
-        for other in tree
-            .nearest_neighbor_iter(plane(at))
-            .map(|found| found.data)
-            .filter(|&other| other != end)
-            .take(NEIGHBOURS)
-        {
-            let is_reversal = end % 2 == other % 2;
-            // Two ends near the edge are more likely the two banks of a strait that leaves the map.
-            let allowed = if is_reversal {
-                SAME_PLACE
-            } else {
-                to_edge(at)
-                    .midpoint(to_edge(ends[other]))
-                    .clamp(SAME_PLACE, widest)
-            };
-            let gap = distance(at, ends[other]);
-            // Two ends beyond the map are no gap in it, and a line between them could cut its corner.
-            let matters = gap == 0.0 || bounds.contains(at) || bounds.contains(ends[other]);
-            candidates.extend((gap <= allowed && matters).then_some((
-                gap as u64,
-                is_reversal,
-                end,
-                other,
-            )));
+    for end in open.ends() {
+        let nearest = tree
+            .nearest_neighbor_iter(plane(end))
+            .map(|found| found.data);
+        for other in nearest.filter(|&other| other != end).take(NEIGHBOURS) {
+            candidates.extend(candidate(open, [end, other], bounds, reach));
         }
     }
     candidates.sort_unstable();
+
     let coast = ShapeIndex::new(lines);
-    for (gap, _, a, b) in candidates {
-        if partners[a].is_none()
-            && partners[b].is_none()
-            && (gap as f64 <= SMALL_GAP || !cuts(&coast, ends[a], ends[b]))
-        {
-            (partners[a], partners[b]) = (Some(b), Some(a));
+    for Candidate {
+        gap, ends: [a, b], ..
+    } in candidates
+    {
+        let are_free = partners[a.0].is_none() && partners[b.0].is_none();
+        let is_clear =
+            || gap as f64 <= SMALL_GAP || !cuts(&coast, open.position(a), open.position(b));
+        if are_free && is_clear() {
+            partners[a.0] = Some(b);
+            partners[b.0] = Some(a);
         }
     }
     partners
+}
+
+fn candidate(
+    open: &OpenLines<'_>,
+    ends: [End; 2],
+    bounds: BoundingBox,
+    reach: Reach,
+) -> Option<Candidate> {
+    let [from, to] = ends.map(|end| open.position(end));
+    let gap = distance(from, to);
+    // Two ends beyond the map are no gap in it, and a line between them could cut its corner.
+    if gap > 0.0 && !bounds.contains(from) && !bounds.contains(to) {
+        return None;
+    }
+
+    let is_reversal = ends[0].is_start() == ends[1].is_start();
+    // Two ends near the edge are more likely the two banks of a strait that leaves the map.
+    let from_edge = distance_to_edge(from, bounds).midpoint(distance_to_edge(to, bounds));
+    let widest = match reach {
+        _ if is_reversal => SAME_PLACE,
+        Reach::Near => from_edge.clamp(SAME_PLACE, SMALL_GAP),
+        Reach::Far => from_edge.max(SAME_PLACE),
+    };
+    (gap <= widest).then_some(Candidate {
+        gap: gap as u64,
+        is_reversal,
+        ends,
+    })
+}
+
+/// Zero outside the box.
+fn distance_to_edge(at: Point, bounds: BoundingBox) -> f64 {
+    if !bounds.contains(at) {
+        return 0.0;
+    }
+    let distances = exits(at, bounds).map(|exit| distance(at, exit));
+    distances.into_iter().fold(f64::MAX, f64::min)
 }

@@ -14,13 +14,11 @@ mod sound;
 pub(super) use land_marks::{LandMarks, NodeSample};
 
 use super::{Extract, topics};
-use crate::error::Result;
 use crate::geometry::index::ShapeIndex;
 use crate::geometry::join::{Loops, head_to_tail};
 use crate::geometry::polygonise::is_hopeless;
 use crate::geometry::ring::{is_closed, rectangle};
 use crate::geometry::{BoundingBox, Point, Shape, overlay};
-use crate::ingest::land_polygons::LandPolygons;
 use crate::notice::{Remark, Topic};
 
 /// Places named in one warning.
@@ -74,7 +72,8 @@ impl<'a> Coast<'a> {
         }
         let marks = self.marks.all_in(bounds);
         let has_loose_ends = self.loose_ends.iter().any(|&end| bounds.contains(end));
-        let sound = (!has_loose_ends).then(|| sound::land(&self.lines, bounds, &marks));
+        let is_whole = self.loose_ends.is_empty();
+        let sound = (!has_loose_ends).then(|| sound::land(&self.lines, bounds, is_whole, &marks));
         let mut land = sound
             .flatten()
             .unwrap_or_else(|| repair::land(self.lines.shape, bounds, &marks));
@@ -87,24 +86,23 @@ impl<'a> Coast<'a> {
     }
 }
 
-/// The land that a shapefile has inside a box.
+/// Joins the pieces of land that a shapefile has inside a box.
 pub(crate) fn land_from_polygons(
-    polygons: &LandPolygons,
+    pieces: &Shape,
     extract: &Extract<'_>,
     bounds: BoundingBox,
-) -> Result<Land> {
-    let pieces = polygons.within(bounds)?;
+) -> Land {
     let mut land = Land::default();
-    if is_hopeless(&pieces) {
+    if is_hopeless(pieces) {
         let text =
             "sea: the land polygons cross one another too often to be joined, so there is no sea";
         land.remarks.push(Remark::new(topics::COAST_UNUSABLE, text));
-        return Ok(land);
+        return land;
     }
-    land.polygons = Some(overlay::intersection(&pieces, &frame(bounds)));
+    land.polygons = Some(overlay::intersection(pieces, &frame(bounds)));
     let marks = &extract.land_marks;
     land.warn_of_flooding(marks, bounds, "the land polygons leave", |marks| marks / 4);
-    Ok(land)
+    land
 }
 
 impl Land {

@@ -101,7 +101,7 @@ fn without_stilt_houses(marks: &[Point], lines: &Shape) -> Vec<Point> {
 
 fn best_reading(lines: &Shape, bounds: BoundingBox, marks: &[Point]) -> Option<Reading> {
     let is_good = |reading: &Reading| reading.drowned.len() <= tolerated(marks.len());
-    let attempt = |attempt| read(lines, bounds, marks, attempt);
+    let attempt = |attempt| try_repair(lines, bounds, marks, attempt);
 
     let first = attempt(Attempt::BridgeAllGaps);
     // Ends that all but touch the edge of the map are no fault of the coast.
@@ -121,7 +121,12 @@ fn best_reading(lines: &Shape, bounds: BoundingBox, marks: &[Point]) -> Option<R
 }
 
 /// `None` if the result is too tangled to use.
-fn read(lines: &Shape, bounds: BoundingBox, marks: &[Point], attempt: Attempt) -> Option<Reading> {
+fn try_repair(
+    lines: &Shape,
+    bounds: BoundingBox,
+    marks: &[Point],
+    attempt: Attempt,
+) -> Option<Reading> {
     let is_turned = attempt == Attempt::TurnRound;
     let reach = match attempt {
         Attempt::BridgeSmallGaps => Reach::Near,

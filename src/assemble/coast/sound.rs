@@ -9,13 +9,23 @@ use crate::geometry::polygonise::fill_windings;
 use crate::geometry::ring::{is_closed, segment_bounds, side, twice_area};
 use crate::geometry::{BoundingBox, Point, Role, Shape};
 
+/// So many buildings may stand in a box of open sea.
+const OFFSHORE_MARKS: usize = 3;
+
 /// `None` if the coast needs a repair after all, because its lines disagree or are too tangled.
-pub(super) fn land(coast: &ShapeIndex<'_>, bounds: BoundingBox, marks: &[Point]) -> Option<Land> {
+/// `is_whole` says that the coast has no loose end outside the box either.
+pub(super) fn land(
+    coast: &ShapeIndex<'_>,
+    bounds: BoundingBox,
+    is_whole: bool,
+    marks: &[Point],
+) -> Option<Land> {
     let mut inside = Shape::default();
     Clipper::default().lines(coast, bounds, &mut inside);
     if inside.is_empty() {
-        // Nothing in the box says where it is, so this is an inference, and a building refutes it.
-        let is_open_sea = marks.is_empty() && is_at_sea(coast, bounds.centre());
+        // With a broken coast this is an inference, which more than a lighthouse or two refutes.
+        let is_refuted = !is_whole && marks.len() > OFFSHORE_MARKS;
+        let is_open_sea = !is_refuted && is_at_sea(coast, bounds.centre());
         return Some(Land {
             polygons: is_open_sea.then(Shape::default),
             remarks: Vec::new(),

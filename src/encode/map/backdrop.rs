@@ -2,6 +2,8 @@
 //!
 //! A map without sea still gets its land, because dark themes take the colour of the ground from it.
 
+use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -52,7 +54,27 @@ pub(super) struct Backdrops<'a, 't> {
 pub(super) type Reports = Vec<OnceLock<Result<Vec<Remark>>>>;
 
 impl Backdrops<'_, '_> {
-    pub fn draw(&self, target: &Target<'_>) -> Result<Vec<Remark>> {
+    /// For each target, its pieces of land. A shapefile is read once for all that name it.
+    /// After a failure each target is left to read for itself, so that it gets an error of its own.
+    pub fn read_land_polygons(&self, targets: &[&Target<'_>]) -> Vec<Option<Shape>> {
+        let mut readers_of = BTreeMap::<&Path, Vec<(usize, BoundingBox)>>::new();
+        for (index, target) in targets.iter().enumerate() {
+            if let Some((path, bounds)) = target.settings.land_polygons().zip(self.bounds(target)) {
+                readers_of.entry(path).or_default().push((index, bounds));
+            }
+        }
+        let mut pieces = vec![None; targets.len()];
+        for (path, readers) in readers_of {
+            let (indexes, boxes): (Vec<_>, Vec<_>) = readers.into_iter().unzip();
+            let read = LandPolygons::open(path).and_then(|file| file.within_each(&boxes));
+            for (index, land) in indexes.into_iter().zip(read.unwrap_or_default()) {
+                pieces[index] = Some(land);
+            }
+        }
+        pieces
+    }
+
+    pub fn draw(&self, target: &Target<'_>, land_pieces: Option<Shape>) -> Result<Vec<Remark>> {
         let Some(bounds) = self.bounds(target) else {
             return Ok(Vec::new());
         };
@@ -61,16 +83,20 @@ impl Backdrops<'_, '_> {
             mut remarks,
         } = match target.settings.land_polygons() {
             Some(path) => {
-                coast::land_from_polygons(&LandPolygons::open(path)?, self.extract, bounds)?
+                let pieces = match land_pieces {
+                    Some(pieces) => pieces,
+                    None => LandPolygons::open(path)?.within_each(&[bounds])?.remove(0),
+                };
+                coast::land_from_polygons(&pieces, self.extract, bounds)
             }
             None if uses_coastline(target, self.extract) => self.coast.land(bounds),
             None => return Ok(Vec::new()),
         };
         if !remarks.is_empty() && target.settings.land_polygons().is_none() {
-            remarks.push(Remark::new(topics::COAST_UNUSABLE, ADVICE));
+            remarks.push(Remark::new(topics::CHECK_SEA, ADVICE));
         }
 
-        let cut = |area: Shape| match &target.job.clip {
+        let cut = |area: Shape| match &target.request.clip {
             Some(clip) => overlay::intersection(&area, clip),
             None => area,
         };

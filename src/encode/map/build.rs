@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::backdrop::{self, Backdrops};
 use super::budget::Budget;
 use super::finish::{Finisher, StagedMap};
-use super::job::Job;
 use super::ledger::Ledger;
+use super::request::Request;
 use super::style::Style;
 use super::target::Target;
 use super::tiles::Tiler;
@@ -18,7 +18,7 @@ use crate::assemble::coast::{self, Coast};
 use crate::assemble::{Extract, Resources};
 use crate::error::{Error, Result};
 use crate::geometry::Shape;
-use crate::geometry::region::Region;
+use crate::geometry::clip_area::ClipArea;
 use crate::notice::Listing;
 use crate::progress::Progress;
 use crate::store::spool::Spool;
@@ -32,7 +32,7 @@ pub fn build(settings: &Settings, progress: &dyn Progress) -> Result<Summary> {
 }
 
 /// Builds any number of maps, with their regions and grids. Those with the same inputs share one
-/// read, under the `threads`, `memory` and `temp_dir` of the first of them. Each map has the bytes
+/// read, under the `threads` and `memory` of the first of them, in the first `temp_dir` given. Each map has the bytes
 /// that it would have if it were built alone.
 ///
 /// Fails as a whole, and before any work, if settings or regions are at fault. It also does so if
@@ -148,18 +148,22 @@ struct Build<'a> {
 impl Build<'_> {
     fn run(&self, requests: &[&Settings]) -> Result<()> {
         let mut styles = Vec::new();
-        let mut jobs = Vec::new();
-        for (request, &settings) in requests.iter().enumerate() {
-            match Job::new(request, settings, &mut styles) {
-                Ok(job) => jobs.push(job),
-                Err(error) => self.fail(request, settings, error),
+        let mut loaded = Vec::new();
+        for (index, &settings) in requests.iter().enumerate() {
+            match Request::new(index, settings, &mut styles) {
+                Ok(request) => loaded.push(request),
+                Err(error) => self.fail(index, settings, error),
             }
         }
-        if jobs.is_empty() {
+        if loaded.is_empty() {
             return Ok(());
         }
 
-        let temp_folder = self.first.temp_folder();
+        // A bad value should not cost the whole read first.
+        crate::encode::source_date_epoch()?;
+
+        let with_temp_dir = requests.iter().find(|request| request.temp_dir.is_some());
+        let temp_folder = with_temp_dir.unwrap_or(&self.first).temp_folder();
         let inputs = self.first.stated_inputs();
         let opened = inputs.iter().map(|input| input.open(temp_folder));
         let opened = opened.collect::<Result<Vec<_>>>()?;
@@ -181,9 +185,11 @@ impl Build<'_> {
         };
         let extract = Extract::read(&opened, &is_wanted, &resources)?;
 
-        let clips = jobs.iter().map(|job| job.clip.as_deref().map(Region::new));
+        let clips = loaded
+            .iter()
+            .map(|request| request.clip.as_deref().map(ClipArea::new));
         let clips: Vec<_> = clips.collect();
-        let targets = self.targets(&jobs, &clips, &styles, &extract);
+        let targets = self.targets(&loaded, &clips, &styles, &extract);
         let tiler = Tiler::new(&targets, &spool, budget.sort_buffer, self.listing);
         let drawn = self.draw(&extract, &styles, &tiler, &spool)?;
 
@@ -205,19 +211,23 @@ impl Build<'_> {
 
     fn targets<'t>(
         &self,
-        jobs: &'t [Job<'t>],
-        clips: &'t [Option<Region<'t>>],
+        loaded: &'t [Request<'t>],
+        clips: &'t [Option<ClipArea<'t>>],
         styles: &'t [Style],
         extract: &Extract<'_>,
     ) -> Vec<Target<'t>> {
         let mut targets = Vec::new();
-        for (job, clip) in jobs.iter().zip(clips) {
-            let style = &styles[job.style.0];
-            if let Err(error) = Target::add_all(&mut targets, job, style, clip.as_ref(), extract) {
-                self.fail(job.request, job.settings, error);
+        for (request, clip) in loaded.iter().zip(clips) {
+            let style = &styles[request.style.0];
+            if let Err(error) =
+                Target::add_all(&mut targets, request, style, clip.as_ref(), extract)
+            {
+                self.fail(request.index, request.settings, error);
             }
         }
-        for sparse in targets.iter().filter_map(|target| target.sparse.as_ref()) {
+        // Most tiles of a grid may never be written.
+        let certain = targets.iter().filter(|target| target.tile.is_none());
+        for sparse in certain.filter_map(|target| target.sparse.as_ref()) {
             self.progress.warn(&sparse.text);
         }
         targets
@@ -247,12 +257,15 @@ impl Build<'_> {
             tiler,
         };
         let draw_backdrops = |is_due: &(dyn Fn(&Target<'_>) -> bool + Sync)| {
-            let due = targets.par_iter().filter(|target| is_due(target));
-            due.try_for_each(|target| {
-                Error::unless_cancelled(self.progress.is_cancelled())?;
-                reports[target.id.index()].get_or_init(|| backdrops.draw(target));
-                Ok::<_, Error>(())
-            })
+            let due: Vec<_> = targets.iter().filter(|target| is_due(target)).collect();
+            let land_pieces = backdrops.read_land_polygons(&due);
+            due.into_par_iter()
+                .zip(land_pieces)
+                .try_for_each(|(target, pieces)| {
+                    Error::unless_cancelled(self.progress.is_cancelled())?;
+                    reports[target.id.index()].get_or_init(|| backdrops.draw(target, pieces));
+                    Ok::<_, Error>(())
+                })
         };
 
         // The sea goes first, because one thread has to find the land before others can help.
@@ -263,7 +276,7 @@ impl Build<'_> {
         seas?;
         let style_failures = features?;
         // Only now is it known which tiles of a grid have data.
-        draw_backdrops(&|target| target.tile.is_some() && !target.is_empty_tile())?;
+        draw_backdrops(&|target| target.tile.is_some() && !target.awaits_first_feature())?;
 
         Ok(Drawn {
             ledger: tiler.finish()?,
@@ -280,7 +293,7 @@ impl Build<'_> {
     ) -> Result<()> {
         self.progress.stage("Writing", finisher.runs.bytes());
         let queue = targets.iter().zip(backdrops);
-        let queue = Mutex::new(queue.filter(|(target, _)| !target.is_empty_tile()));
+        let queue = Mutex::new(queue.filter(|(target, _)| !target.awaits_first_feature()));
         let next = || queue.lock().unwrap().next();
 
         // One loop for each thread, rather than one task for each map. A thread that waits takes up
@@ -292,7 +305,7 @@ impl Build<'_> {
                 let result = remarks.and_then(|remarks| finisher.write(target, remarks));
                 Error::unless_cancelled(self.progress.is_cancelled())?;
                 (self.deliver)(Delivery {
-                    request: target.job.request,
+                    request: target.request.index,
                     number: target.id.index(),
                     output: target.output(),
                     id: target

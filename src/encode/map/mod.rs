@@ -17,7 +17,7 @@
 // How the parts fit, in the order of the work:
 //
 // - `settings` and `options` say what is wanted. `regions` multiplies one request into many.
-// - `job` loads what a request names, and gives it a `style`: a `profile`, ready to `describe` tags.
+// - `request` loads what a request names, and gives it a `style`: a `profile`, ready to `describe` tags.
 // - `build` has the inputs assembled into one extract, and makes a `target` of each map.
 // - `draw` walks the extract once, and the `router` hands each feature to the targets near it.
 //   `backdrop` adds their sea and land.
@@ -31,11 +31,11 @@ mod describe;
 mod draw;
 mod finish;
 mod header;
-mod job;
 mod ledger;
 pub(crate) mod options;
 pub(crate) mod profile;
 pub(crate) mod regions;
+mod request;
 mod router;
 mod settings;
 mod style;

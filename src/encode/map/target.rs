@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::job::Job;
+use super::request::Request;
 use super::style::Style;
 use super::tiles::Lattice;
 use super::{Settings, header, regions, topics};
@@ -12,7 +12,7 @@ use crate::assemble::{Extract, MapEdge};
 use crate::error::{Error, Place, Result};
 use crate::format::mapsforge::grid::TileGrid;
 use crate::format::mapsforge::{IndexEntry, TileId};
-use crate::geometry::region::Region;
+use crate::geometry::clip_area::ClipArea;
 use crate::geometry::{BoundingBox, Point};
 use crate::limits::osm::MAPS_PER_READ;
 use crate::notice::Remark;
@@ -37,11 +37,11 @@ impl TargetId {
 
 pub(super) struct Target<'a> {
     pub id: TargetId,
-    pub job: &'a Job<'a>,
+    pub request: &'a Request<'a>,
     pub settings: &'a Settings,
     pub style: &'a Style,
     pub bounds: BoundingBox,
-    pub clip: Option<&'a Region<'a>>,
+    pub clip: Option<&'a ClipArea<'a>>,
     /// Set if it is part of a grid.
     pub tile: Option<TileId>,
     /// For a box far larger than its data: the warning about that.
@@ -53,31 +53,31 @@ pub(super) struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    /// Adds the targets of one job, or none if it fails.
+    /// Adds the targets of one request, or none if it fails.
     pub fn add_all(
         targets: &mut Vec<Target<'a>>,
-        job: &'a Job<'a>,
+        request: &'a Request<'a>,
         style: &'a Style,
-        clip: Option<&'a Region<'a>>,
+        clip: Option<&'a ClipArea<'a>>,
         extract: &Extract<'_>,
     ) -> Result<()> {
-        let settings = job.settings;
-        refuse_swapped_box(job, extract)?;
+        let settings = request.settings;
+        refuse_swapped_box(request, extract)?;
         let target = |index: usize, bounds, tile: Option<TileId>| Target {
             id: TargetId(index as u32),
-            job,
+            request,
             settings,
             style,
             bounds,
             clip,
             tile,
-            sparse: sparse_box(settings, bounds, extract.extent()).filter(|_| tile.is_none()),
+            sparse: sparse_box(settings, bounds, extract.extent()),
             lattices: OnceLock::new(),
             has_data: AtomicBool::new(false),
         };
 
         let Some(zoom) = settings.grid else {
-            let bounds = match job.given_bounds() {
+            let bounds = match request.given_bounds() {
                 Some(bounds) => bounds,
                 None => header::input_bounds(extract)?,
             };
@@ -88,7 +88,7 @@ impl<'a> Target<'a> {
         };
 
         let extent = extract.extent();
-        let area = job
+        let area = request
             .given_bounds()
             .map_or(extent, |given| given.intersection(extent));
         if area.is_empty() {
@@ -145,9 +145,9 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// Whether it is a tile of a grid that no feature has touched, and so is not to be written.
+    /// Whether it is a tile of a grid that no feature has touched yet. One that stays so is not written.
     #[inline]
-    pub fn is_empty_tile(&self) -> bool {
+    pub fn awaits_first_feature(&self) -> bool {
         self.tile.is_some() && !self.has_data.load(Ordering::Relaxed)
     }
 
@@ -168,9 +168,12 @@ fn refuse_too_many(maps: u64) -> Result<()> {
 }
 
 /// Most tools take longitude first. An empty map must not replace a good one because of that.
-fn refuse_swapped_box(job: &Job<'_>, extract: &Extract<'_>) -> Result<()> {
+fn refuse_swapped_box(request: &Request<'_>, extract: &Extract<'_>) -> Result<()> {
     // Of the regions of the world, some lie where others would if they were swapped.
-    let Some(bounds) = job.given_bounds().filter(|_| job.settings.region.is_none()) else {
+    let Some(bounds) = request
+        .given_bounds()
+        .filter(|_| request.settings.region.is_none())
+    else {
         return Ok(());
     };
     let swap = |at: Point| Point::new(at.lon, at.lat);
@@ -183,7 +186,7 @@ fn refuse_swapped_box(job: &Job<'_>, extract: &Extract<'_>) -> Result<()> {
     }
 
     let cause = format!("none of the data lies in the box {bounds}, but some lies in {swapped}");
-    let remedy = match job.settings.bbox {
+    let remedy = match request.settings.bbox {
         Some(_) => format!("Latitude comes first: pass --bbox {swapped}"),
         None => "In a polygon, longitude comes first".to_owned(),
     };

@@ -121,7 +121,8 @@ pub fn regions(data: &[u8]) {
 /// A `.shp` file.
 pub fn land_polygons(mut data: &[u8]) {
     let bounds: BoundingBox = "-20,-20,60,20".parse().expect("the box is constant");
-    if let Ok(land) = Stream::new(Path::new(""), &mut data).within(bounds) {
+    let lands = Stream::new(Path::new(""), &mut data).within_each(&[bounds]);
+    for land in lands.unwrap_or_default() {
         assert!(
             land.points()
                 .iter()

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::pass::{Pass, Reader};
+use super::active_style::{ActiveStyle, DescriptionBuffer};
 use super::place::{Audience, Object};
 use super::{Drawer, TASK_OBJECTS};
 use crate::assemble::{Extract, KeyId, Origin, Outline, TagList};
@@ -56,12 +56,16 @@ pub(super) struct BuildingParts {
 
 impl BuildingParts {
     /// There are none unless the style stores tag values.
-    pub fn find(pass: &Pass<'_>, extract: &Extract<'_>) -> Self {
+    pub fn find(active: &ActiveStyle<'_>, extract: &Extract<'_>) -> Self {
         let key = extract.key_id("building:part");
-        let Some(key) = key.filter(|_| pass.style.tag_values) else {
+        let Some(key) = key.filter(|_| active.style.tag_values) else {
             return BuildingParts::default();
         };
-        let finder = Finder { pass, extract, key };
+        let finder = Finder {
+            active,
+            extract,
+            key,
+        };
         let of_ways = extract.way_spans(TASK_OBJECTS).into_par_iter();
         let of_relations = extract.relation_spans(TASK_OBJECTS).into_par_iter();
         let mut anchors: Vec<_> = of_ways
@@ -103,7 +107,7 @@ impl BuildingParts {
 }
 
 struct Finder<'a> {
-    pass: &'a Pass<'a>,
+    active: &'a ActiveStyle<'a>,
     extract: &'a Extract<'a>,
     key: KeyId,
 }
@@ -114,18 +118,18 @@ impl Finder<'_> {
     }
 
     fn in_ways(&self, span: &Span) -> Vec<Anchor> {
-        let mut reader = Reader::default();
+        let mut buffer = DescriptionBuffer::default();
         let mut anchors = Vec::new();
         for way in self
             .extract
             .ways(span)
             .filter(|way| self.has_key(way.tags()))
         {
-            reader.describe(self.pass, Subject::Way, way.tags());
+            buffer.describe(self.active, Subject::Way, way.tags());
             let mut ring = Shape::default();
             self.extract.add_lines(&way, &mut ring);
             let is_ring = ring.paths().len() == 1 && is_closed(ring.points());
-            if is_ring && reader.description.style.building_part {
+            if is_ring && buffer.description.style.building_part {
                 polygonise(&mut ring);
                 anchors.extend(separate(&ring).map(|polygon| Anchor::of(&polygon)));
             }
@@ -134,15 +138,15 @@ impl Finder<'_> {
     }
 
     fn in_relations(&self, span: &Span) -> Vec<Anchor> {
-        let mut reader = Reader::default();
+        let mut buffer = DescriptionBuffer::default();
         let mut anchors = Vec::new();
         for relation in self
             .extract
             .relations(span)
             .filter(|relation| self.has_key(relation.tags()))
         {
-            let area = reader
-                .relation(self.pass, &relation)
+            let area = buffer
+                .relation(self.active, &relation)
                 .and_then(|found| found.area);
             if area.is_some_and(|area| area.style.building_part)
                 && let Ok(outline) = Outline::of_relation(self.extract, &relation)
@@ -160,18 +164,18 @@ impl Drawer<'_, '_, '_> {
     #[inline]
     pub(super) fn polygon(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         feature: &Feature<'_>,
         way: WayId,
         audience: Audience<'_>,
     ) -> Result<()> {
-        if pass.parts.anchors.is_empty() {
-            return self.placer.feature(pass, feature, audience);
+        if active.parts.anchors.is_empty() {
+            return self.placer.feature(active, feature, audience);
         }
         let style = feature.description.style;
         if style.building_part {
             return self.parts.push(self.spool, feature.origin.id(), |out| {
-                put_unsigned(out, pass.style.id.0 as u64);
+                put_unsigned(out, active.style.id.0 as u64);
                 out.push(feature.origin.rank());
                 feature.description.write(out);
                 put_shape(out, feature.shape);
@@ -180,19 +184,22 @@ impl Drawer<'_, '_, '_> {
 
         // The format holds 31 bits. Real ids fit; others only need to differ from their neighbours'.
         let number = way.0.rem_euclid(i32::MAX.into()) as u32;
-        if !(style.building && pass.parts.claim(feature, number)) {
-            return self.placer.feature(pass, feature, audience);
+        if !(style.building && active.parts.claim(feature, number)) {
+            return self.placer.feature(active, feature, audience);
         }
         let mut numbered = feature.description.clone();
-        let id_tag = pass.vocabulary().number("id", number_value(number.into()));
+        let id_tag = active
+            .vocabulary()
+            .number("id", number_value(number.into()));
         numbered.tags.extend(id_tag);
-        if numbered.settle(pass.vocabulary()) {
+        let were_tags_cut = numbered.settle(active.vocabulary());
+        if were_tags_cut {
             let object = Object::new(feature.origin, &numbered, feature.bounds);
-            self.placer.note(pass, TOO_MANY_TAGS, object, audience);
+            self.placer.report(active, TOO_MANY_TAGS, object, audience);
         }
         let description = &numbered;
         self.placer.feature(
-            pass,
+            active,
             &Feature {
                 description,
                 ..*feature
@@ -203,21 +210,21 @@ impl Drawer<'_, '_, '_> {
 
     pub(super) fn held_back_part(
         &mut self,
-        passes: &[Pass<'_>],
+        active_styles: &[ActiveStyle<'_>],
         id: i64,
         record: &[u8],
     ) -> Result<()> {
         let mut fields = Fields(record);
-        let pass = &passes[fields.unsigned() as usize];
+        let active = &active_styles[fields.unsigned() as usize];
         let origin = Origin::from_rank_and_id(fields.byte(), id);
         let mut description = Description::read(&mut fields);
         let mut polygon = Shape::default();
         read_shape(fields, &mut polygon);
 
-        if let Some(number) = pass.parts.building_of(&polygon) {
+        if let Some(number) = active.parts.building_of(&polygon) {
             description.reference = Some(number.to_string().into());
         }
         let feature = Feature::area(origin, &description, &polygon);
-        self.placer.feature(pass, &feature, Audience::ALL)
+        self.placer.feature(active, &feature, Audience::ALL)
     }
 }

@@ -1,15 +1,16 @@
 //! Walks the extract once, and draws each object on the targets that it touches.
 //!
-//! Each style has a [`Pass`] of its own. A [`Drawer`] takes an object, and for each pass describes
+//! Each style is at work as an [`ActiveStyle`]. A [`Drawer`] takes an object, and for each style describes
 //! it, gives it its geometry, and has it [placed](place) on the targets.
 //!
 //! [Relations](relations) go first, because they leave [notes] that decide what becomes of their
 //! member [ways]. [Building parts](building_parts) go last, when their buildings are known.
 
+mod active_style;
 mod building_parts;
+mod cut_areas;
 mod deferred;
 mod notes;
-mod pass;
 mod place;
 mod relations;
 mod ways;
@@ -18,9 +19,9 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use self::active_style::{ActiveStyle, DescriptionBuffer};
 use self::building_parts::BuildingParts;
 use self::deferred::Deferred;
-use self::pass::{Pass, Reader};
 use self::place::Placer;
 use super::describe::Subject;
 use super::style::Style;
@@ -48,16 +49,16 @@ pub(super) fn features(
     spool: &Spool,
     progress: &dyn Progress,
 ) -> Result<StyleFailures> {
-    let mut passes: Vec<_> = styles
+    let mut active_styles: Vec<_> = styles
         .iter()
-        .map(|style| Pass::new(style, extract, tiler.targets))
+        .map(|style| ActiveStyle::new(style, extract, tiler.targets))
         .collect();
-    for pass in &mut passes {
-        pass.parts = BuildingParts::find(pass, extract);
+    for active in &mut active_styles {
+        active.parts = BuildingParts::find(active, extract);
     }
     let scene = Scene {
         extract,
-        passes: &passes,
+        active_styles: &active_styles,
         tiler,
         spool,
         progress,
@@ -65,13 +66,16 @@ pub(super) fn features(
         parts: Pool::default(),
     };
     scene.draw()?;
-    Ok(passes.into_iter().map(|pass| pass.failure).collect())
+    Ok(active_styles
+        .into_iter()
+        .map(|active| active.failure)
+        .collect())
 }
 
 /// What all threads share.
 struct Scene<'a, 't> {
     extract: &'a Extract<'a>,
-    passes: &'a [Pass<'a>],
+    active_styles: &'a [ActiveStyle<'a>],
     tiler: &'a Tiler<'t>,
     spool: &'a Spool,
     progress: &'a dyn Progress,
@@ -84,7 +88,7 @@ struct Scene<'a, 't> {
 struct Drawer<'d, 'e, 't> {
     extract: &'e Extract<'e>,
     spool: &'e Spool,
-    reader: Reader<'e>,
+    buffer: DescriptionBuffer<'e>,
     placer: Placer<'d, 't>,
     /// The lines of the way at hand.
     lines: Shape,
@@ -97,8 +101,8 @@ impl<'a, 't> Scene<'a, 't> {
         let extract = self.extract;
         self.in_parallel(extract.relation_spans(TASK_RELATIONS), |drawer, span| {
             for relation in extract.relations(span) {
-                for pass in self.passes {
-                    drawer.relation(pass, &relation)?;
+                for active in self.active_styles {
+                    drawer.relation(active, &relation)?;
                 }
             }
             Ok(())
@@ -116,7 +120,7 @@ impl<'a, 't> Scene<'a, 't> {
         let parts = Deferred::into_table(self.parts.take_all(), self.spool)?;
         self.in_parallel(parts.spans(TASK_OBJECTS), |drawer, span| {
             for (id, record) in parts.records(span) {
-                drawer.held_back_part(self.passes, id, record)?;
+                drawer.held_back_part(self.active_styles, id, record)?;
             }
             Ok(())
         })
@@ -125,8 +129,8 @@ impl<'a, 't> Scene<'a, 't> {
     fn draw_nodes(&self) -> Result<()> {
         self.in_parallel(self.extract.poi_spans(TASK_OBJECTS), |drawer, span| {
             for poi in self.extract.pois(span) {
-                for pass in self.passes {
-                    drawer.poi(pass, &poi)?;
+                for active in self.active_styles {
+                    drawer.poi(active, &poi)?;
                 }
             }
             Ok(())
@@ -138,8 +142,8 @@ impl<'a, 't> Scene<'a, 't> {
             let mut cursor = notes::Cursor::new(notes);
             for way in self.extract.ways(span) {
                 let notes = cursor.notes_for(way.id);
-                for pass in self.passes {
-                    drawer.way(pass, &way, notes)?;
+                for active in self.active_styles {
+                    drawer.way(active, &way, notes)?;
                 }
             }
             Ok(())
@@ -164,7 +168,7 @@ impl<'a, 't> Scene<'a, 't> {
                 let mut drawer = Drawer {
                     extract: self.extract,
                     spool: self.spool,
-                    reader: Reader::default(),
+                    buffer: DescriptionBuffer::default(),
                     placer: Placer::new(emitter),
                     lines: Shape::default(),
                     notes: &mut notes,
@@ -182,22 +186,22 @@ impl<'a, 't> Scene<'a, 't> {
 }
 
 impl<'e> Drawer<'_, 'e, '_> {
-    fn poi(&mut self, pass: &'e Pass<'e>, poi: &Poi<'e>) -> Result<()> {
+    fn poi(&mut self, active: &'e ActiveStyle<'e>, poi: &Poi<'e>) -> Result<()> {
         if poi.tags.is_empty() {
             return Ok(());
         }
         let origin = Origin::Node(poi.id);
-        let mends = self.reader.describe(pass, Subject::Poi, poi.tags);
-        let description = &self.reader.description;
+        let mends = self.buffer.describe(active, Subject::Poi, poi.tags);
+        let description = &self.buffer.description;
         if description.style.zoom.is_none() {
             return Ok(());
         }
         if !self.extract.keeps(poi) {
-            self.placer.note_outside(pass, origin);
+            self.placer.report_outside(active, origin);
             return Ok(());
         }
         let object = place::Object::new(origin, description, BoundingBox::at(poi.position));
-        self.placer.note_mends(pass, mends, object);
-        self.placer.poi(pass, origin, poi.position, description)
+        self.placer.report_mends(active, mends, object);
+        self.placer.poi(active, origin, poi.position, description)
     }
 }

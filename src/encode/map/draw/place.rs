@@ -1,6 +1,6 @@
 //! Hands a finished feature to each target near it, cut to that target's polygon.
 
-use super::pass::Pass;
+use super::active_style::ActiveStyle;
 use crate::assemble::Origin;
 use crate::encode::map::describe::{Description, Mends};
 use crate::encode::map::target::{Target, TargetId};
@@ -58,10 +58,14 @@ impl<'d, 't> Placer<'d, 't> {
     }
 
     /// The targets that an object may be on.
-    pub fn targets_near(&mut self, pass: &Pass<'_>, object: Object) -> Vec<&'t Target<'t>> {
+    pub fn targets_near(
+        &mut self,
+        active: &ActiveStyle<'_>,
+        object: Object,
+    ) -> Vec<&'t Target<'t>> {
         self.near.clear();
         if let Some(zoom) = object.zoom.filter(|_| !object.bounds.is_empty()) {
-            pass.router.find(object.bounds, zoom, &mut self.near);
+            active.router.find(object.bounds, zoom, &mut self.near);
         }
         self.near
             .iter()
@@ -71,32 +75,32 @@ impl<'d, 't> Placer<'d, 't> {
 
     /// Fills `near`. An object that is near no target is counted as outside.
     #[inline]
-    fn route(&mut self, pass: &Pass<'_>, object: Object, audience: Audience<'_>) {
+    fn route(&mut self, active: &ActiveStyle<'_>, object: Object, audience: Audience<'_>) {
         self.near.clear();
         let Some(zoom) = object.zoom else { return };
         match audience {
             Audience::Only(target) => self.near.push(target),
             Audience::AllBut(served) => {
-                pass.router.find(object.bounds, zoom, &mut self.near);
-                if self.near.is_empty() && pass.router.has_zoom(zoom) {
-                    self.note_outside(pass, object.origin);
+                active.router.find(object.bounds, zoom, &mut self.near);
+                if self.near.is_empty() && active.router.has_zoom(zoom) {
+                    self.report_outside(active, object.origin);
                 }
                 self.near.retain(|target| !served.contains(target));
             }
         }
     }
 
-    pub fn note_outside(&mut self, pass: &Pass<'_>, origin: Origin) {
+    pub fn report_outside(&mut self, active: &ActiveStyle<'_>, origin: Origin) {
         self.emitter
             .ledger
-            .style(pass.style.id)
+            .style(active.style.id)
             .note(OUTSIDE, origin);
     }
 
     /// Counts an object under a topic, for the maps that it would be on.
-    pub fn note(
+    pub fn report(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         topic: &'static Topic,
         object: Object,
         audience: Audience<'_>,
@@ -108,10 +112,10 @@ impl<'d, 't> Placer<'d, 't> {
             return self
                 .emitter
                 .ledger
-                .style(pass.style.id)
+                .style(active.style.id)
                 .note(topic, object.origin);
         }
-        for target in self.targets_near(pass, object) {
+        for target in self.targets_near(active, object) {
             let is_concerned = match audience {
                 Audience::AllBut(served) => !served.contains(&target.id),
                 Audience::Only(only) => target.id == only,
@@ -127,24 +131,24 @@ impl<'d, 't> Placer<'d, 't> {
     }
 
     #[inline]
-    pub fn note_mends(&mut self, pass: &Pass<'_>, mends: Mends, object: Object) {
+    pub fn report_mends(&mut self, active: &ActiveStyle<'_>, mends: Mends, object: Object) {
         if mends.long_text {
-            self.note(pass, LONG_TEXT, object, Audience::ALL);
+            self.report(active, LONG_TEXT, object, Audience::ALL);
         }
         if mends.too_many_tags {
-            self.note(pass, TOO_MANY_TAGS, object, Audience::ALL);
+            self.report(active, TOO_MANY_TAGS, object, Audience::ALL);
         }
     }
 
     pub fn poi(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         origin: Origin,
         position: Point,
         description: &Description<'_>,
     ) -> Result<()> {
         let object = Object::new(origin, description, BoundingBox::at(position));
-        self.route(pass, object, Audience::ALL);
+        self.route(active, object, Audience::ALL);
         for &id in &self.near {
             let target = self.emitter.target(id);
             let is_inside = target.clip.is_none_or(|clip| clip.holds(position));
@@ -156,7 +160,7 @@ impl<'d, 't> Placer<'d, 't> {
             } else {
                 account.tally.note(OUTSIDE, origin);
             }
-            if is_placed && target.is_empty_tile() && target.bounds.contains(position) {
+            if is_placed && target.awaits_first_feature() && target.bounds.contains(position) {
                 target.note_data();
             }
         }
@@ -166,15 +170,15 @@ impl<'d, 't> Placer<'d, 't> {
     /// Draws lines, or one valid polygon.
     pub fn feature(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         feature: &Feature<'_>,
         audience: Audience<'_>,
     ) -> Result<()> {
         let is_area = feature.figure == Figure::Area;
-        if is_area && let Some(parts) = feature.description.split(pass.vocabulary()) {
+        if is_area && let Some(parts) = feature.description.split(active.vocabulary()) {
             for description in [&parts.area, &parts.outline] {
                 self.feature(
-                    pass,
+                    active,
                     &Feature {
                         description,
                         ..*feature
@@ -195,7 +199,7 @@ impl<'d, 't> Placer<'d, 't> {
             None => *feature,
         };
         let object = Object::new(feature.origin, feature.description, feature.bounds);
-        self.route(pass, object, audience);
+        self.route(active, object, audience);
         for index in 0..self.near.len() {
             let target = self.emitter.target(self.near[index]);
             self.cut_and_emit(target, &drawn, feature)?;
@@ -248,7 +252,7 @@ impl<'d, 't> Placer<'d, 't> {
         } else {
             account.tally.note(OUTSIDE, feature.origin);
         }
-        if is_placed && target.is_empty_tile() && touches(feature, target.bounds) {
+        if is_placed && target.awaits_first_feature() && touches(feature, target.bounds) {
             target.note_data();
         }
         Ok(())

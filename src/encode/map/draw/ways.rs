@@ -1,8 +1,8 @@
 //! A way as a line or an area, with whatever its relations have passed to it.
 
 use super::Drawer;
+use super::active_style::ActiveStyle;
 use super::notes::{Address, Note, Passed};
-use super::pass::Pass;
 use super::place::{Audience, Object};
 use crate::assemble::topics::{MISSING_NODES, NO_EXTENT, PARTLY_MISSING, SELF_CROSSING, TANGLED};
 use crate::assemble::{Completeness, Origin, Outline, Way};
@@ -16,23 +16,33 @@ use crate::geometry::ring::{has_extent, is_closed};
 
 impl<'e> Drawer<'_, 'e, '_> {
     #[inline]
-    pub(super) fn way(&mut self, pass: &'e Pass<'e>, way: &Way<'e>, notes: &[&[u8]]) -> Result<()> {
+    pub(super) fn way(
+        &mut self,
+        active: &'e ActiveStyle<'e>,
+        way: &Way<'e>,
+        notes: &[&[u8]],
+    ) -> Result<()> {
         if !notes.is_empty() {
-            return self.member_way(pass, way, notes);
+            return self.member_way(active, way, notes);
         }
         if way.tags().is_empty() {
             return Ok(());
         }
-        let mends = self.reader.describe(pass, Subject::Way, way.tags());
+        let mends = self.buffer.describe(active, Subject::Way, way.tags());
         // Lent out and given back, so that its room for tags serves the next way too.
-        let description = std::mem::take(&mut self.reader.description);
-        let drawn = self.described_way(pass, way, &description, mends);
-        self.reader.description = description;
+        let description = std::mem::take(&mut self.buffer.description);
+        let drawn = self.described_way(active, way, &description, mends);
+        self.buffer.description = description;
         drawn
     }
 
-    fn member_way(&mut self, pass: &'e Pass<'e>, way: &Way<'e>, notes: &[&[u8]]) -> Result<()> {
-        let address = Address::new(pass.style.id, way);
+    fn member_way(
+        &mut self,
+        active: &'e ActiveStyle<'e>,
+        way: &Way<'e>,
+        notes: &[&[u8]],
+    ) -> Result<()> {
+        let address = Address::new(active.style.id, way);
         let mut is_absorbed = false;
         let mut passed = Vec::new();
         for note in notes.iter().filter_map(|note| address.read(note)) {
@@ -45,26 +55,26 @@ impl<'e> Drawer<'_, 'e, '_> {
         let mut own = Description::default();
         let mut mends = Mends::default();
         if !is_absorbed {
-            mends = self.reader.describe(pass, Subject::Way, way.tags());
-            own = self.reader.description.clone();
+            mends = self.buffer.describe(active, Subject::Way, way.tags());
+            own = self.buffer.description.clone();
         }
-        for Passed { rule, description } in highest_ranking(passed, pass.vocabulary()) {
-            let rule = &pass.style.describer.relation_rules[rule];
+        for Passed { rule, description } in highest_ranking(passed, active.vocabulary()) {
+            let rule = &active.style.describer.relation_rules[rule];
             if rule.usage == Usage::Border {
                 let is_passed = |key: &str| rule.passed.iter().any(|(_, passed)| passed == key);
-                let border = border(&mut own, description, is_passed, pass.vocabulary());
-                self.border_line(pass, way, &border)?;
+                let border = border(&mut own, description, is_passed, active.vocabulary());
+                self.border_line(active, way, &border)?;
             } else {
                 own.absorb(&description);
             }
-            mends.too_many_tags |= own.settle(pass.vocabulary());
+            mends.too_many_tags |= own.settle(active.vocabulary());
         }
-        self.described_way(pass, way, &own, mends)
+        self.described_way(active, way, &own, mends)
     }
 
     fn border_line(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         way: &Way<'_>,
         border: &Description<'_>,
     ) -> Result<()> {
@@ -74,12 +84,12 @@ impl<'e> Drawer<'_, 'e, '_> {
         let mut lines = Shape::default();
         let completeness = self.extract.add_lines(way, &mut lines);
         let feature = Feature::line(Origin::Way(way.id), border, &lines);
-        self.line(pass, &feature, completeness)
+        self.line(active, &feature, completeness)
     }
 
     fn described_way(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         way: &Way<'_>,
         description: &Description<'_>,
         mends: Mends,
@@ -91,23 +101,32 @@ impl<'e> Drawer<'_, 'e, '_> {
         lines.clear();
         let completeness = self.extract.add_lines(way, &mut lines);
         let object = Object::new(Origin::Way(way.id), description, lines.bounds());
-        self.placer.note_mends(pass, mends, object);
+        self.placer.report_mends(active, mends, object);
 
         let style = description.style;
         let is_area = way.is_closed() && !style.is_line && !style.outline;
         match completeness {
             Completeness::Partial if is_area => {
                 let outline = Outline::of_broken_ring(*way, &lines);
-                let served = self.close_at_edges(pass, &outline, description, object)?;
+                let served = self.close_at_edges(
+                    active,
+                    &outline,
+                    description,
+                    object,
+                    |drawer, polygon, only| {
+                        let feature = Feature::area(object.origin, description, polygon);
+                        drawer.placer.feature(active, &feature, only)
+                    },
+                )?;
                 self.placer
-                    .note(pass, MISSING_NODES, object, Audience::AllBut(&served));
+                    .report(active, MISSING_NODES, object, Audience::AllBut(&served));
             }
             Completeness::Whole if is_area && (lines.is_empty() || is_closed(lines.points())) => {
-                self.area(pass, way, description, object, &mut lines)?;
+                self.area(active, way, description, object, &mut lines)?;
             }
             _ => {
                 let feature = Feature::within(object.bounds, object.origin, description, &lines);
-                self.line(pass, &feature, completeness)?;
+                self.line(active, &feature, completeness)?;
             }
         }
         self.lines = lines;
@@ -117,14 +136,14 @@ impl<'e> Drawer<'_, 'e, '_> {
     #[inline]
     fn line(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         line: &Feature<'_>,
         completeness: Completeness,
     ) -> Result<()> {
         let is_drawn = !line.shape.is_empty();
         let topic = match completeness {
             Completeness::Excluded => {
-                self.placer.note_outside(pass, line.origin);
+                self.placer.report_outside(active, line.origin);
                 None
             }
             Completeness::Whole if is_drawn => None,
@@ -134,17 +153,17 @@ impl<'e> Drawer<'_, 'e, '_> {
         };
         if let Some(topic) = topic {
             let object = Object::new(line.origin, line.description, line.bounds);
-            self.placer.note(pass, topic, object, Audience::ALL);
+            self.placer.report(active, topic, object, Audience::ALL);
         }
         if is_drawn {
-            self.placer.feature(pass, line, Audience::ALL)?;
+            self.placer.feature(active, line, Audience::ALL)?;
         }
         Ok(())
     }
 
     fn area(
         &mut self,
-        pass: &Pass<'_>,
+        active: &ActiveStyle<'_>,
         way: &Way<'_>,
         description: &Description<'_>,
         object: Object,
@@ -157,15 +176,20 @@ impl<'e> Drawer<'_, 'e, '_> {
         let all = Audience::ALL;
         let origin = object.origin;
         match outcome {
-            _ if ring.is_empty() => self.placer.note(pass, NO_EXTENT, object, all),
+            _ if ring.is_empty() => self.placer.report(active, NO_EXTENT, object, all),
             Outcome::Sound => {
-                self.polygon(pass, &Feature::area(origin, description, ring), way.id, all)?;
+                self.polygon(
+                    active,
+                    &Feature::area(origin, description, ring),
+                    way.id,
+                    all,
+                )?;
             }
             Outcome::Redrawn => {
-                self.placer.note(pass, SELF_CROSSING, object, all);
+                self.placer.report(active, SELF_CROSSING, object, all);
                 for polygon in separate(ring) {
                     self.polygon(
-                        pass,
+                        active,
                         &Feature::area(origin, description, &polygon),
                         way.id,
                         all,
@@ -173,9 +197,9 @@ impl<'e> Drawer<'_, 'e, '_> {
                 }
             }
             Outcome::Hopeless => {
-                self.placer.note(pass, TANGLED, object, all);
+                self.placer.report(active, TANGLED, object, all);
                 self.placer
-                    .feature(pass, &Feature::area(origin, description, ring), all)?;
+                    .feature(active, &Feature::area(origin, description, ring), all)?;
             }
         }
         Ok(())

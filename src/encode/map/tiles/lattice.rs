@@ -164,8 +164,7 @@ impl Lattice {
         };
         let possible = cells.meeting(bounds);
         // One connected path reaches every cell of a single row or column that its box does.
-        let is_strip = possible & !(0xf << (possible.trailing_zeros() / 4 % 4 * 4)) == 0
-            || possible & !(0x1111 << (possible.trailing_zeros() % 4)) == 0;
+        let is_strip = in_one_row(possible) || in_one_column(possible);
         if is_strip && shape.paths().len() == 1 && self.tile_frame(tile).covers(bounds) {
             return possible;
         }
@@ -240,4 +239,15 @@ impl Cells {
         }
         rows & columns
     }
+}
+
+/// A set of cells has four bits for each row, and bit 15 is the north-west corner.
+fn in_one_row(cells: u16) -> bool {
+    const ROWS: [u16; 4] = [0xf000, 0x0f00, 0x00f0, 0x000f];
+    ROWS.iter().any(|row| cells & !row == 0)
+}
+
+fn in_one_column(cells: u16) -> bool {
+    const COLUMNS: [u16; 4] = [0x8888, 0x4444, 0x2222, 0x1111];
+    COLUMNS.iter().any(|column| cells & !column == 0)
 }

@@ -10,24 +10,24 @@ use crate::ingest::clip_polygon;
 use crate::ingest::land_polygons::LandPolygons;
 use crate::store::output::StagedFile;
 
-pub(super) struct Job<'a> {
+pub(super) struct Request<'a> {
     /// Its place among the requests.
-    pub request: usize,
+    pub index: usize,
     pub settings: &'a Settings,
     pub style: StyleId,
     pub clip: Option<Cow<'a, Shape>>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Request<'a> {
     /// `settings` name no regions any more.
-    pub fn new(request: usize, settings: &'a Settings, styles: &mut Vec<Style>) -> Result<Self> {
+    pub fn new(index: usize, settings: &'a Settings, styles: &mut Vec<Style>) -> Result<Self> {
         let clip = match (&settings.region, &settings.clip_polygon) {
             (Some(region), _) => Some(Cow::Borrowed(&region.area)),
             (None, Some(path)) => Some(Cow::Owned(clip_polygon::read(path)?)),
             (None, None) => None,
         };
-        let job = Job {
-            request,
+        let request = Request {
+            index,
             settings,
             style: Style::find_or_add(styles, settings)?,
             clip,
@@ -36,13 +36,13 @@ impl<'a> Job<'a> {
             LandPolygons::open(path)?;
         }
         if settings.grid.is_none() {
-            if let Some(bounds) = job.given_bounds() {
+            if let Some(bounds) = request.given_bounds() {
                 header::check_bounds(settings, bounds)?;
             }
             // An output that cannot be written should not cost an hour's work first.
             StagedFile::create(&settings.output)?;
         }
-        Ok(job)
+        Ok(request)
     }
 
     /// The box that the user has given, directly or by a polygon.

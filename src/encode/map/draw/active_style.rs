@@ -10,7 +10,7 @@ use crate::encode::map::style::Style;
 use crate::encode::map::target::Target;
 use crate::error::Result;
 
-pub(super) struct Pass<'a> {
+pub(super) struct ActiveStyle<'a> {
     pub style: &'a Style,
     /// For each key of the extract, what it means to this style.
     keys: Vec<Option<Key>>,
@@ -20,10 +20,10 @@ pub(super) struct Pass<'a> {
     pub failure: OnceLock<String>,
 }
 
-impl<'a> Pass<'a> {
+impl<'a> ActiveStyle<'a> {
     pub fn new(style: &'a Style, extract: &Extract<'_>, targets: &[Target<'_>]) -> Self {
         let keys = extract.keys.iter().map(|key| style.describer.key(key));
-        Pass {
+        ActiveStyle {
             style,
             keys: keys.collect(),
             router: Router::new(style.id, targets),
@@ -45,19 +45,24 @@ impl<'a> Pass<'a> {
 
 /// Describes objects one after another, without allocating for each.
 #[derive(Default)]
-pub(super) struct Reader<'e> {
+pub(super) struct DescriptionBuffer<'e> {
     tags: Vec<(&'e Key, &'e str)>,
     /// That of the last call to [`describe`](Self::describe).
     pub description: Description<'e>,
 }
 
-impl<'e> Reader<'e> {
+impl<'e> DescriptionBuffer<'e> {
     #[inline]
-    pub fn describe(&mut self, pass: &'e Pass<'e>, subject: Subject, tags: TagList<'e>) -> Mends {
-        self.read(pass, tags);
-        let describer = &pass.style.describer;
+    pub fn describe(
+        &mut self,
+        active: &'e ActiveStyle<'e>,
+        subject: Subject,
+        tags: TagList<'e>,
+    ) -> Mends {
+        self.read(active, tags);
+        let describer = &active.style.describer;
         let result = describer.describe(subject, &self.tags, &mut self.description);
-        pass.unless_failed(result).unwrap_or_else(|| {
+        active.unless_failed(result).unwrap_or_else(|| {
             self.description = Description::default();
             Mends::default()
         })
@@ -65,19 +70,19 @@ impl<'e> Reader<'e> {
 
     pub fn relation(
         &mut self,
-        pass: &'e Pass<'e>,
+        active: &'e ActiveStyle<'e>,
         relation: &Relation<'e>,
     ) -> Option<RelationUse<'e>> {
-        self.read(pass, relation.tags());
-        let describer = &pass.style.describer;
-        pass.unless_failed(describer.relation(&self.tags, relation.has_identity()))
+        self.read(active, relation.tags());
+        let describer = &active.style.describer;
+        active.unless_failed(describer.relation(&self.tags, relation.has_identity()))
     }
 
     #[inline]
-    fn read(&mut self, pass: &'e Pass<'e>, tags: TagList<'e>) {
+    fn read(&mut self, active: &'e ActiveStyle<'e>, tags: TagList<'e>) {
         self.tags.clear();
         for (key, value) in tags.iter() {
-            if let Some(key) = &pass.keys[key.0 as usize] {
+            if let Some(key) = &active.keys[key.0 as usize] {
                 let value = str::from_utf8(value).expect("it was written from a string");
                 self.tags.push((key, value));
             }

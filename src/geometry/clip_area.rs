@@ -5,12 +5,12 @@ use super::index::{Gap, ShapeIndex};
 use super::ring::{segment_bounds, side};
 use super::{BoundingBox, Figure, Point, Shape, overlay};
 
-pub(crate) struct Region<'s>(ShapeIndex<'s>);
+pub(crate) struct ClipArea<'s>(ShapeIndex<'s>);
 
-impl<'s> Region<'s> {
+impl<'s> ClipArea<'s> {
     /// `area` must be valid polygons.
     pub fn new(area: &'s Shape) -> Self {
-        Region(ShapeIndex::new(area))
+        ClipArea(ShapeIndex::new(area))
     }
 
     /// A box outside which nothing is left of a shape.
