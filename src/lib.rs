@@ -10,7 +10,8 @@
 //! | [`mapsforge`], [`raptor`], [`hafas`] | The model, reader and writer of one format. |
 //!
 //! Without the default features the crate reads, writes and validates. The features `map`, `transit` and `pipeline`
-//! each add their module, `pack` adds [`verify::pack`], and `cli` adds the command line.
+//! each add their module, `pack` adds [`verify::pack`], `unpack` lets [`verify`] open packed maps, and `cli`
+//! adds the command line.
 
 #![cfg_attr(
     not(feature = "cli"),

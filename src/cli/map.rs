@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::map_options::MapOptions;
 use super::output::{Written, check_name};
 use super::{Console, Status};
+use crate::encode::map::packing::Packing;
 use crate::encode::map::{self, NoticeKind, Outcome, Settings, Summary};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -23,13 +24,15 @@ use crate::text::{byte_size, grouped};
                   Examples:\n  \
                   mapwright map andorra.osm.pbf -o andorra.map --preferred-languages ca,en\n  \
                   mapwright map europe.osm.pbf --regions index-v1.json --region-ids andorra,monaco -o 'out/{id}.map'\n  \
-                  mapwright map alps.osm.pbf --grid 8 -o 'out/{x}/{y}.map'"
+                  mapwright map alps.osm.pbf --grid 8 -o 'out/{x}/{y}.map'\n  \
+                  mapwright map alps.osm.pbf --device wahoo -o tiles\n  \
+                  mapwright map andorra.osm.pbf --device igpsport --country AD -o maps"
 )]
 pub(super) struct Args {
     /// OSM files to merge: PBF, or XML that may be packed with gzip or bzip2
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The map to write, or the pattern for many
+    /// The map to write, the pattern for many, or a device's folder. A name that ends in .lzma, .gz or .zip is packed
     #[arg(short, long, alias = "file", value_name = "OUT.map")]
     output: PathBuf,
     /// Print the summary of each map as one line of JSON
@@ -67,7 +70,12 @@ pub(super) fn build(
 ) -> Result<Status> {
     let settings = options.apply(settings)?;
     settings.check()?;
-    check_name(&settings.output, Written::Map, console)?;
+    let written = match (settings.device, Packing::asked_for_by(&settings.output)) {
+        (Some(_), _) => Written::DeviceFolder,
+        (None, Some(_)) => Written::PackedMap,
+        (None, None) => Written::Map,
+    };
+    check_name(&settings.output, written, console)?;
 
     let stopwatch = Stopwatch {
         console,

@@ -65,6 +65,7 @@ fn heading(group: Group) -> &'static str {
     match group {
         Group::Content => "Content",
         Group::ManyMaps => "Many maps from one read",
+        Group::Devices => "Bike computers",
         Group::Header => "Header",
         Group::Tiles => "Tiles",
         Group::Resources => "Resources",

@@ -10,6 +10,8 @@ use crate::format::recognise::FileKind;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Written {
     Map,
+    PackedMap,
+    DeviceFolder,
     Dataset,
     Reply,
     Png,
@@ -23,6 +25,8 @@ impl Written {
     fn description(self) -> &'static str {
         match self {
             Written::Map => "a Mapsforge map",
+            Written::PackedMap => "a packed Mapsforge map",
+            Written::DeviceFolder => "a folder of maps",
             Written::Dataset => "a RAPTOR dataset",
             Written::Reply => "a HAFAS reply",
             Written::Png => "a PNG picture",
@@ -37,7 +41,8 @@ impl Written {
     fn extensions(self) -> &'static [&'static str] {
         match self {
             Written::Map => &["map"],
-            Written::Dataset => &[],
+            Written::PackedMap => &["lzma", "gz", "zip"],
+            Written::Dataset | Written::DeviceFolder => &[],
             // The dump says whether the reply is inside gzip.
             Written::Reply => &["hafas", "gz"],
             Written::Png => &["png"],

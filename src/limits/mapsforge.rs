@@ -39,3 +39,26 @@ pub(crate) const TILE_OFFSET: u64 = (1 << 39) - 1;
 
 /// Tiles in a map that we write. Ours: twice the planet at zoom 14, and an index of 2.7 GB.
 pub(crate) const TILES_WRITTEN: u64 = 1 << 29;
+
+/// Bytes in the MD5 list of an iGPSPORT folder. Ours: room for 70,000 maps, where a device has a few hundred.
+#[cfg(feature = "map")]
+pub(crate) const MD5_LIST_BYTES: u64 = 4 << 20;
+
+/// Limits on a map inside LZMA, gzip or zip. All are ours.
+#[cfg(feature = "unpack")]
+pub(crate) mod packed {
+    /// Unpacked bytes. The largest maps that are offered for download have a few gigabytes.
+    pub(crate) const BYTES: u64 = 16 << 30;
+
+    /// How many times its packed size a map may be. Maps of land stay under 2, and a bomb reaches 1,000 or more.
+    pub(crate) const RATIO: u64 = 200;
+
+    /// Unpacked bytes up to which a map may have any ratio. Open sea and empty tiles pack to almost nothing.
+    pub(crate) const RATIO_FREE_BYTES: u64 = 256 << 20;
+
+    /// Unpacked bytes that stay in memory. A full tile for a Wahoo has about 40 MB.
+    pub(crate) const BYTES_IN_MEMORY: usize = 64 << 20;
+
+    /// The LZMA dictionary, which the decoder keeps in memory. Wahoo maps have 8 or 128 MiB, and `xz -9` has 64.
+    pub(crate) const LZMA_DICTIONARY_BYTES: u32 = 256 << 20;
+}

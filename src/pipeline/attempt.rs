@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::job::{Job, Task};
+use super::job::{Job, Task, Work};
 use super::report::{JobReport, Product, Status};
 use super::stamp::{StampedProduct, Survey};
 use crate::error::{Error, Result};
@@ -91,6 +91,11 @@ impl<'p> Attempt<'p> {
                 .any(|product| !product.failures.is_empty())
     }
 
+    /// What it has built, or had built when it last ran.
+    pub fn products(&self) -> Vec<Product> {
+        self.record.lock().unwrap().products.clone()
+    }
+
     /// Adds a product, and calls `publish` if it has passed.
     pub fn add(&self, product: Product, publish: impl FnOnce() -> Result<()>) -> Result<()> {
         let mut published = Ok(());
@@ -130,7 +135,10 @@ pub(super) fn report(job: &Job, attempts: Vec<Attempt<'_>>, seconds: f64) -> Job
     let mut failures = Vec::new();
     let mut inputs = std::collections::HashSet::new();
     for attempt in attempts {
-        let files = attempt.survey.iter().flat_map(Survey::inputs);
+        // A package reads only the job's own outputs.
+        let is_package = matches!(attempt.task.work, Work::Package { .. });
+        let surveys = attempt.survey.iter().filter(|_| !is_package);
+        let files = surveys.flat_map(Survey::inputs);
         let new_files = files.filter(|file| inputs.insert(file.location().to_owned()));
         report.inputs.extend(new_files.cloned());
 

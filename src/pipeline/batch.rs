@@ -1,5 +1,6 @@
 //! Runs jobs that share a read. Each output is built aside, verified, and put in place on its own.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -9,12 +10,12 @@ use super::attempt::{self, Attempt};
 use super::job::{Job, Work};
 use super::lock::Lock;
 use super::plan::Plan;
-use super::product;
-use super::report::JobReport;
+use super::report::{self, JobReport};
 use super::stamp::{self, Hashes, Survey};
+use super::{expect, package, product};
 use crate::encode::map::{self, ByteSize, Delivery};
 use crate::encode::transit;
-use crate::error::Result;
+use crate::error::{Error, Place, Result};
 use crate::progress::{Progress, Silent};
 
 /// What all batches of a run share.
@@ -40,7 +41,7 @@ impl Runner<'_> {
         let names: Vec<Vec<String>> = jobs.iter().map(names_of).collect();
         let _lock = self.lock(jobs, &names.concat(), progress)?;
 
-        let attempts: Vec<_> = (jobs.iter().zip(names))
+        let mut attempts: Vec<_> = (jobs.iter().zip(names))
             .map(|(job, names)| self.survey(job, names))
             .collect();
         self.pool.install(|| {
@@ -49,6 +50,11 @@ impl Runner<'_> {
             }
             let due = attempts.iter().flatten().filter(|attempt| attempt.is_due());
             self.build(due.collect(), progress);
+
+            for (job, attempts) in jobs.iter().zip(&mut attempts) {
+                restore_md5_lists(attempts);
+                attempts.extend(self.package(job, attempts, progress));
+            }
         });
 
         let seconds = started.elapsed().as_secs_f64();
@@ -77,9 +83,44 @@ impl Runner<'_> {
     fn survey<'j>(&self, job: &'j Job, names: Vec<String>) -> Vec<Attempt<'j>> {
         let attempt = |(task, name): (_, String)| {
             let path = stamp::path(self.plan, &name);
-            Attempt::new(task, name, Survey::of(task, path, self.force, &self.hashes))
+            Attempt::new(
+                task,
+                name,
+                Survey::of(task, &[], path, self.force, &self.hashes),
+            )
         };
-        job.tasks.iter().zip(names).map(attempt).collect()
+        let (tasks, _) = job.tasks_and_package();
+        tasks.iter().zip(names).map(attempt).collect()
+    }
+
+    /// Runs a job's package stage, if it has one and all else has passed.
+    fn package<'j>(
+        &self,
+        job: &'j Job,
+        others: &[Attempt<'_>],
+        progress: &dyn Progress,
+    ) -> Option<Attempt<'j>> {
+        let (_, task) = job.tasks_and_package();
+        let task = task.filter(|_| !others.iter().any(Attempt::has_failed))?;
+        let published: Vec<_> = others.iter().flat_map(Attempt::products).collect();
+        let members = report::locations(&published);
+
+        let name = stamp::name(self.plan, job, task);
+        let path = stamp::path(self.plan, &name);
+        let attempt = Attempt::new(
+            task,
+            name,
+            Survey::of(task, &members, path, self.force, &self.hashes),
+        );
+        if let Work::Package { output, root } = &task.work
+            && attempt.is_due()
+        {
+            let built = package::stage(output, root, &members, job, progress);
+            attempt
+                .fail_on(built.and_then(|(file, product)| attempt.add(product, || file.publish())));
+            attempt.stamp();
+        }
+        Some(attempt)
     }
 
     fn build(&self, mut due: Vec<&Attempt<'_>>, progress: &dyn Progress) {
@@ -134,7 +175,10 @@ impl Runner<'_> {
 
         for (request, attempt) in attempts.iter().enumerate() {
             match &built {
-                Ok(()) if is_grid(request) => attempt.stamp(),
+                Ok(()) if is_grid(request) => {
+                    attempt.fail_on(refuse_device_without_tiles(attempt));
+                    attempt.stamp();
+                }
                 Ok(()) => {}
                 Err(error) => attempt.fail(error),
             }
@@ -154,11 +198,44 @@ impl Runner<'_> {
         // Another batch may have this output too, and its file must not end up under our stamp.
         // It guards no file: clearing up beside the output would remove the map that is staged there.
         let _lock = Lock::take(&self.plan.state, &attempt.name, std::iter::empty(), &Silent)?;
-        attempt.add(product, || map.file.publish())?;
+        attempt.add(product, || map.publish().map(drop))?;
         if is_whole_task {
             attempt.stamp();
         }
         Ok(())
+    }
+}
+
+/// It is the empty map of a device, and so fails as that does.
+fn refuse_device_without_tiles(attempt: &Attempt<'_>) -> Result<()> {
+    let task = attempt.task;
+    match task.map().filter(|settings| settings.device.is_some()) {
+        Some(settings)
+            if attempt.products().is_empty() && !expect::allows_empty(&task.expectations) =>
+        {
+            let remedy = "If that is meant, say min-ways: 0";
+            Err(Error::invalid(
+                &settings.output,
+                Place::Whole,
+                "no tile has any data",
+                remedy,
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A list is shared by all the maps in its folder, so it is in no task's stamp.
+fn restore_md5_lists(attempts: &[Attempt<'_>]) {
+    let mut folders = HashSet::new();
+    for attempt in attempts.iter().filter(|attempt| !attempt.has_failed()) {
+        let folder = attempt
+            .task
+            .map()
+            .and_then(map::device::md5_list::folder_of);
+        if let Some(folder) = folder.filter(|&folder| folder.is_dir() && folders.insert(folder)) {
+            attempt.fail_on(map::device::md5_list::update(folder, None));
+        }
     }
 }
 

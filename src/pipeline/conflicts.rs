@@ -10,6 +10,7 @@ use crate::encode::map::{self, profile::Profile};
 use crate::error::Result;
 use crate::ingest::clip_polygon;
 use crate::ingest::land_polygons::LandPolygons;
+use crate::ingest::osm::transform::Transform;
 use crate::text::quoted;
 
 /// For each output, the index of the job that writes it.
@@ -59,7 +60,7 @@ pub(super) fn writers(jobs: &[Job]) -> Result<Writers, SpecError> {
     Ok(writers)
 }
 
-/// Refuses inputs that are missing, and profiles and polygons that are faulty.
+/// Refuses inputs that are missing, and profiles, transforms and polygons that are faulty.
 pub(super) fn check_files(jobs: &[Job]) -> Result<(), SpecError> {
     let mut already_read = HashSet::new();
     for job in jobs {
@@ -83,6 +84,7 @@ fn refuse_missing(job: &Job, task: &Task) -> Result<(), SpecError> {
             ..
         } => (settings.inputs.len(), ingest_at),
         Work::Transit { ingest_at, .. } => (1, ingest_at),
+        Work::Package { .. } => return Ok(()),
         Work::Files(patterns) => {
             // Otherwise the files may still be to come.
             if job.needs.is_empty() && job.outputs().next().is_none() {
@@ -114,6 +116,11 @@ fn read_side_files<'j>(
     let mut unread = |path: Option<&'j Path>| path.filter(|path| already_read.insert(path));
     if let Some(path) = unread(settings.profile_file()) {
         Profile::load(path)?;
+    }
+    for path in &settings.tag_transform {
+        if let Some(path) = unread(Some(path)) {
+            Transform::read(path)?;
+        }
     }
     if let Some(path) = unread(settings.clip_polygon.as_deref()) {
         clip_polygon::read(path)?;

@@ -16,10 +16,9 @@ pub(super) fn of_bytes(bytes: &[u8]) -> String {
 }
 
 pub(super) fn of_source(source: &Source<'_>) -> Result<String> {
-    const PIECE: u64 = 1 << 20;
     let mut hasher = Sha256::new();
-    for piece in 0..source.len().div_ceil(PIECE) {
-        hasher.update(source.read(piece * PIECE, PIECE)?);
+    for piece in source.pieces() {
+        hasher.update(piece?);
     }
     Ok(hex(hasher))
 }

@@ -150,7 +150,7 @@ impl<'a> Expander<'a> {
 
 fn for_region(task: &Task, request: map::Settings) -> Task {
     let mut task = task.clone();
-    if let Some(region) = &request.region {
+    for region in request.region.iter().chain(&request.tile_pickers) {
         let polygon = digest::of_bytes(bytemuck::cast_slice(region.area.points()));
         task.recipe.push(format!("region={polygon}"));
     }

@@ -9,7 +9,6 @@ use crate::encode::map::ByteSize;
 use crate::encode::transit::today;
 use crate::error::Result;
 use crate::finding::Severity;
-use crate::format::mapsforge::MapFile;
 use crate::text::{grouped, quoted};
 use crate::verify::{self, Format, Input, Mismatch};
 
@@ -159,6 +158,10 @@ impl Expectations {
     }
 }
 
+pub(super) fn allows_empty(stages: &[Expectations]) -> bool {
+    stages.iter().any(|stage| stage.min_ways == Some(0))
+}
+
 /// Validates once, and adds to the product's failures whatever falls short of any of the stages.
 pub(super) fn check(
     input: &Input<'_>,
@@ -199,7 +202,7 @@ pub(super) fn check(
     let is_empty = [POIS, WAYS]
         .iter()
         .all(|count| product.counts.get(*count) == Some(&0));
-    if is_empty && !stages.iter().any(|stage| stage.min_ways == Some(0)) {
+    if is_empty && !allows_empty(stages) {
         product
             .failures
             .push("the map is empty. If that is meant, say min-ways: 0".into());
@@ -233,25 +236,22 @@ fn measure(input: &Input<'_>, product: &mut Product) -> Result<()> {
         let most = product.counts.entry(name.to_owned()).or_default();
         *most = count.max(*most);
     };
+    let info = || verify::info(input).map(|info| serde_json::to_value(info).unwrap_or_default());
     match product.format {
         Some(Format::Mapsforge) => {
-            let map = MapFile::open(input.path())?;
-            for sub_file in &map.header().sub_files {
-                let mut pois = 0;
-                let mut ways = 0;
-                for data in map.tiles(sub_file) {
-                    let data = data?;
-                    let tile = data.parse()?;
-                    pois += tile.pois.len() as u64;
-                    ways += tile.ways.len() as u64;
-                    raise(LARGEST_TILE, data.size() as u64);
+            let info = info()?;
+            for sub_file in info["sub_files"].as_array().into_iter().flatten() {
+                for count in [POIS, WAYS] {
+                    raise(count, sub_file[count].as_u64().unwrap_or(0));
                 }
-                raise(POIS, pois);
-                raise(WAYS, ways);
             }
+            raise(
+                LARGEST_TILE,
+                info["largest_tiles"][0]["bytes"].as_u64().unwrap_or(0),
+            );
         }
         Some(Format::Raptor) => {
-            let info = serde_json::to_value(verify::info(input)?).unwrap_or_default();
+            let info = info()?;
             let files = info["files"].as_array().into_iter().flatten();
             for trips in files.filter_map(|file| file[TRIPS].as_u64()) {
                 raise(TRIPS, trips);

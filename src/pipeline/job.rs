@@ -28,6 +28,16 @@ impl Job {
     pub fn maps(&self) -> impl Iterator<Item = &map::Settings> {
         self.tasks.iter().filter_map(Task::map)
     }
+
+    /// The tasks that can run at once, and the one that packs their outputs.
+    pub(super) fn tasks_and_package(&self) -> (&[Task], Option<&Task>) {
+        match self.tasks.split_last() {
+            Some((last, others)) if matches!(last.work, Work::Package { .. }) => {
+                (others, Some(last))
+            }
+            _ => (&self.tasks, None),
+        }
+    }
 }
 
 /// The job of this name, or else the combinations whose names start with it.
@@ -70,6 +80,12 @@ pub(super) enum Work {
     },
     /// Glob patterns.
     Files(Vec<String>),
+    /// Zips what the other tasks of its job have published. It is the last of them.
+    Package {
+        output: PathBuf,
+        /// The folder from which the names of the entries count.
+        root: PathBuf,
+    },
 }
 
 impl Task {
@@ -82,11 +98,12 @@ impl Task {
         }
     }
 
-    /// For a grid, the pattern of its outputs.
+    /// For a grid or a device, the pattern of its outputs.
     pub fn output(&self) -> Option<&Path> {
         match &self.work {
             Work::Map { settings, .. } => Some(&settings.output),
             Work::Transit { settings, .. } => Some(&settings.output),
+            Work::Package { output, .. } => Some(output),
             Work::Files(_) => None,
         }
     }
@@ -103,7 +120,7 @@ impl Task {
         match &self.work {
             Work::Map { settings, .. } => settings.files_read().collect(),
             Work::Transit { settings, .. } => settings.files_read().collect(),
-            Work::Files(_) => Vec::new(),
+            Work::Files(_) | Work::Package { .. } => Vec::new(),
         }
     }
 
@@ -118,7 +135,7 @@ impl Task {
         match self.work {
             Work::Map { .. } => Some(Format::Mapsforge),
             Work::Transit { .. } => Some(Format::Raptor),
-            Work::Files(_) => None,
+            Work::Files(_) | Work::Package { .. } => None,
         }
     }
 }

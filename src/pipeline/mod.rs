@@ -18,7 +18,7 @@
 //   them down, and the result is a `plan`.
 // - Running. `schedule` starts a `batch` of jobs that share a read once their needs have ended. Each
 //   task in it is one `attempt`: its `stamp` says whether it is due, and its `product` must pass what
-//   the spec says to `expect`. The outcome is a `report`.
+//   the spec says to `expect`. A job's `package` then zips what was put in place. The outcome is a `report`.
 
 mod attempt;
 mod batch;
@@ -31,6 +31,7 @@ mod job;
 mod lock;
 mod options;
 mod order;
+mod package;
 mod periods;
 mod plan;
 mod product;

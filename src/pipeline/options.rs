@@ -29,7 +29,7 @@ pub(super) fn encode_keys() -> Vec<EncodeKey> {
     let mut keys = vec![
         plain(
             "mapsforge",
-            Some("The map to write, or the pattern for many."),
+            Some("The map to write, the pattern for many, or a device's folder."),
         ),
         plain("raptor", Some("The dataset folder to write.")),
     ];

@@ -76,7 +76,8 @@ impl Plan {
         })
     }
 
-    /// The jobs that run together, as indexes: those of one wave whose first maps have the same inputs.
+    /// The jobs that run together, as indexes: those of one wave whose first maps have the same inputs
+    /// and transforms.
     pub fn batches(&self) -> Vec<Vec<usize>> {
         let mut batches: Vec<Vec<usize>> = Vec::new();
         let mut batch_of_read = HashMap::new();
@@ -84,7 +85,8 @@ impl Plan {
             let mut batch = batches.len();
             if let Some(settings) = job.maps().next() {
                 let inputs: Vec<_> = settings.inputs.iter().map(|input| &input.path).collect();
-                batch = *batch_of_read.entry((job.wave, inputs)).or_insert(batch);
+                let read = (job.wave, inputs, &settings.tag_transform);
+                batch = *batch_of_read.entry(read).or_insert(batch);
             }
             match batches.get_mut(batch) {
                 Some(batch) => batch.push(index),

@@ -69,8 +69,14 @@ pub(super) fn of_map(task: &Task, map: &StagedMap, output: &Path) -> Result<Prod
 
     let source = map.file.source()?;
     product.add_file(&source, output)?;
+    if let Some(marker) = map.companions.marker() {
+        product.add_file(&Source::from_bytes(&[]), marker)?;
+    }
+    let superseded = map.companions.superseded().iter().flat_map(fs::metadata);
     let replaced = Replaced {
-        bytes: product.replaced_bytes(),
+        bytes: product
+            .replaced_bytes()
+            .or(superseded.map(|old| old.len()).max()),
         periods: Vec::new(),
     };
     expect::check(
@@ -79,6 +85,13 @@ pub(super) fn of_map(task: &Task, map: &StagedMap, output: &Path) -> Result<Prod
         &replaced,
         &mut product,
     )?;
+    Ok(product)
+}
+
+/// For the staged zip file of a package.
+pub(super) fn of_package(zip: &Source<'_>, entries: u64) -> Result<Product> {
+    let mut product = product(zip.path(), &[("entries", entries)]);
+    product.add_file(zip, zip.path())?;
     Ok(product)
 }
 

@@ -100,14 +100,14 @@ impl fmt::Display for Status {
     }
 }
 
-/// A map, a dataset or a checked file.
+/// A map, a dataset, a zip file or a checked file.
 #[derive(Debug, Clone, Default, Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Product {
     /// Where it is, or would have been put.
     pub path: String,
-    /// `None` if it was not recognised.
+    /// `None` if it was not recognised, and for the zip file of a package stage.
     pub format: Option<Format>,
     /// The size of all its files.
     pub bytes: u64,
@@ -123,6 +123,14 @@ pub struct Product {
     pub findings: Vec<Finding>,
     /// Each way in which it fell short.
     pub failures: Vec<String>,
+}
+
+/// Where the files of these products are, sorted.
+pub(super) fn locations(products: &[Product]) -> Vec<PathBuf> {
+    let files = products.iter().flat_map(|product| &product.files);
+    let mut locations: Vec<_> = files.map(|file| file.location().to_owned()).collect();
+    locations.sort();
+    locations
 }
 
 /// A file and its checksum.

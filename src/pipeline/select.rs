@@ -1,5 +1,7 @@
 //! Narrows a plan to the jobs, and to the part of their outputs, that one command is to build.
 
+use std::ops::Range;
+
 use super::job::{Job, Task, jobs_called};
 use super::settings::Part;
 use crate::error::{Error, Result};
@@ -33,18 +35,19 @@ pub(super) fn by_name(jobs: Vec<Job>, names: &[String]) -> Result<Vec<Job>> {
 /// The parts follow from the spec and the regions alone, so every machine finds the same ones.
 pub(super) fn part(mut jobs: Vec<Job>, part: Part) -> Vec<Job> {
     let weights = weights(jobs.iter().flat_map(|job| &job.tasks));
-    let mut heaviest_first: Vec<usize> = (0..weights.len()).collect();
-    heaviest_first.sort_by_key(|&task| std::cmp::Reverse(weights[task]));
+    let weight = |lot: &Range<usize>| weights[lot.clone()].iter().sum::<u128>();
+    let mut heaviest_first = lots(&jobs);
+    heaviest_first.sort_by_key(|lot| std::cmp::Reverse(weight(lot)));
 
-    // Each task goes to the part that has least so far. More parts than tasks would stay empty.
+    // Each lot goes to the part that has least so far. More parts than tasks would stay empty.
     let mut loads = vec![0; part.count.get().min(weights.len())];
     let mut is_ours = vec![false; weights.len()];
-    for task in heaviest_first {
+    for lot in heaviest_first {
         let lightest = (0..loads.len())
             .min_by_key(|&index| loads[index])
             .unwrap_or(0);
-        loads[lightest] += weights[task];
-        is_ours[task] = lightest + 1 == part.number.get();
+        loads[lightest] += weight(&lot);
+        is_ours[lot].fill(lightest + 1 == part.number.get());
     }
 
     let mut is_ours = is_ours.into_iter();
@@ -58,6 +61,21 @@ pub(super) fn part(mut jobs: Vec<Job>, part: Part) -> Vec<Job> {
     }
     let has_tasks: Vec<_> = jobs.iter().map(|job| !job.tasks.is_empty()).collect();
     keep(jobs, &has_tasks)
+}
+
+/// The runs of tasks that stay together: each task by itself, or all of a job that packs them.
+fn lots(jobs: &[Job]) -> Vec<Range<usize>> {
+    let mut lots = Vec::new();
+    let mut start = 0;
+    for job in jobs {
+        let tasks = start..start + job.tasks.len();
+        start = tasks.end;
+        match job.tasks_and_package() {
+            (_, Some(_)) => lots.push(tasks),
+            (_, None) => lots.extend(tasks.map(|task| task..task + 1)),
+        }
+    }
+    lots
 }
 
 /// How much data a region holds is not known before the input is read. Large regions hold more, but

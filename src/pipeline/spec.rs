@@ -59,7 +59,7 @@ pub(super) struct Job {
     pub stages: Vec<Stage>,
 }
 
-/// Exactly one of ingest, encode and verify.
+/// Exactly one of ingest, encode, verify and package.
 #[derive(Debug, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
@@ -68,6 +68,16 @@ pub(super) struct Stage {
     pub encode: Option<Box<Encode>>,
     #[serde(default, deserialize_with = "even_if_empty")]
     pub verify: Option<Box<Verify>>,
+    pub package: Option<Package>,
+}
+
+/// Packs all that the job publishes. It is the job's last stage.
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(super) struct Package {
+    /// The zip file to write.
+    pub zip: Scalar,
 }
 
 fn even_if_empty<'de, D: Deserializer<'de>>(

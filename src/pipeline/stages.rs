@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::expect::Expectations;
 use super::job::{Task, Work};
 use super::options::{self, Refusal};
-use super::spec::{Defaults, Encode, Ingest, Stage, Verify};
+use super::package;
+use super::spec::{Defaults, Encode, Ingest, Package, Stage, Verify};
 use super::spec_error::{SpecError, SpecPath};
 use super::template::Variables;
 use crate::encode::{map, transit};
@@ -98,15 +99,16 @@ impl Translator<'_> {
         // before it, or those of that stage again.
         let mut group = 0..0;
         let mut is_group_open = false;
+        let mut package = None;
 
         for (index, stage) in stages.iter().enumerate() {
             let at = at.index(index);
-            match (&stage.ingest, &stage.encode, &stage.verify) {
-                (Some(ingest), None, None) => {
+            match (&stage.ingest, &stage.encode, &stage.verify, &stage.package) {
+                (Some(ingest), None, None, None) => {
                     let earlier = source.replace(self.source(ingest, at.key("ingest"))?);
                     refuse_unused(earlier)?;
                 }
-                (None, Some(encode), None) => {
+                (None, Some(encode), None, None) => {
                     let Some(source) = &mut source else {
                         return Err(at.error("an encode stage needs an ingest stage before it"));
                     };
@@ -118,13 +120,19 @@ impl Translator<'_> {
                     group.end = tasks.len();
                     is_group_open = true;
                 }
-                (None, None, Some(verify)) => {
+                (None, None, Some(verify), None) => {
                     self.verify(verify, at.key("verify"), &mut tasks, group.clone())?;
                     is_group_open = false;
                 }
+                (None, None, None, Some(stage)) => {
+                    if index + 1 < stages.len() {
+                        return Err(at.error("a package stage must be the last of its job"));
+                    }
+                    package = Some(self.package(stage, &tasks, at.key("package"))?);
+                }
                 _ => {
                     return Err(at.error(
-                        "a stage is exactly one of ingest, encode and verify. Start each with its own dash",
+                        "a stage is exactly one of ingest, encode, verify and package. Start each with its own dash",
                     ));
                 }
             }
@@ -140,7 +148,22 @@ impl Translator<'_> {
                 self.verify(&Verify::default(), at.clone(), &mut tasks, index..index + 1)?;
             }
         }
+        tasks.extend(package);
         Ok(tasks)
+    }
+
+    fn package(&self, stage: &Package, tasks: &[Task], at: SpecPath) -> Result<Task, SpecError> {
+        let path = self.fill(stage.zip.as_slice(), &at.key("zip"))?.concat();
+        if path.is_empty() || path.contains("{id}") {
+            let cause = "zip takes one path. For a zip file of each region, end the name under mapsforge in .zip";
+            return Err(at.key("zip").error(cause));
+        }
+        let Some(root) = package::root_of(tasks) else {
+            return Err(at.error("a package stage needs an encode stage before it"));
+        };
+        let recipe = vec![format!("root={root:?}")];
+        let output = self.base.join(path);
+        Ok(Task::new(Work::Package { output, root }, recipe, at))
     }
 
     fn fill(&self, texts: &[String], at: &SpecPath) -> Result<Vec<String>, SpecError> {
@@ -259,7 +282,7 @@ impl Translator<'_> {
         settings.check().map_err(|error| at.error(error))?;
 
         let work = Work::Map {
-            settings: Box::new(settings),
+            settings: Box::new(map::device::fill_in(settings)),
             has_own_memory: entries.find("memory").is_some(),
             ingest_at,
         };

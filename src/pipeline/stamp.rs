@@ -129,7 +129,14 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub fn of(task: &Task, path: PathBuf, force: bool, hashes: &Hashes) -> Result<Self> {
+    /// `members` are the files that a package holds, which the spec alone does not tell.
+    pub fn of(
+        task: &Task,
+        members: &[PathBuf],
+        path: PathBuf,
+        force: bool,
+        hashes: &Hashes,
+    ) -> Result<Self> {
         let old = fs::read(&path).ok();
         let old = old.and_then(|bytes| serde_json::from_slice::<Stamp>(&bytes).ok());
         let old = old.filter(|old| old.version == VERSION);
@@ -143,7 +150,7 @@ impl Survey {
             version: VERSION,
             tool: env!("CARGO_PKG_VERSION").into(),
             recipe: digest::of_bytes(recipe.as_bytes()),
-            inputs: inputs(task, old.as_ref(), hashes)?,
+            inputs: inputs(task, members, old.as_ref(), hashes)?,
             products: Vec::new(),
         };
         let why_due = match &old {
@@ -200,13 +207,18 @@ impl Survey {
     }
 }
 
-fn inputs(task: &Task, old: Option<&Stamp>, hashes: &Hashes) -> Result<Vec<StampedFile>> {
+fn inputs(
+    task: &Task,
+    members: &[PathBuf],
+    old: Option<&Stamp>,
+    hashes: &Hashes,
+) -> Result<Vec<StampedFile>> {
     let stamped = old.iter().flat_map(|old| &old.inputs);
     let stamped: HashMap<_, _> = stamped.map(|file| (file.digest.location(), file)).collect();
 
     let matches = digest::matches(task.patterns())?;
     let mut sources = task.sources();
-    sources.extend(matches.iter().map(PathBuf::as_path));
+    sources.extend(matches.iter().chain(members).map(PathBuf::as_path));
     let mut inputs = Vec::new();
     for source in sources {
         for file in digest::files_of(source)? {
@@ -255,10 +267,18 @@ fn check_products(old: &Stamp, hashes: &Hashes) -> Result<Vec<StampedProduct>, S
 /// Why a job would run, or `None` if it would be skipped.
 #[cfg(feature = "cli")]
 pub(crate) fn forecast(plan: &Plan, job: &Job, force: bool, hashes: &Hashes) -> Option<String> {
+    let mut published = Vec::new();
     job.tasks.iter().find_map(|task| {
         let path = path(plan, &name(plan, job, task));
-        match Survey::of(task, path, force, hashes) {
-            Ok(survey) => survey.why_due,
+        let members = match task.work {
+            super::job::Work::Package { .. } => super::report::locations(&published),
+            _ => Vec::new(),
+        };
+        match Survey::of(task, &members, path, force, hashes) {
+            Ok(survey) => {
+                published.extend(survey.products());
+                survey.why_due
+            }
             Err(_) if !job.needs.is_empty() => Some("its inputs are still to be made".into()),
             Err(error) => Some(error.to_string()),
         }

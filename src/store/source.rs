@@ -18,6 +18,7 @@ pub(crate) struct Source<'a> {
 #[derive(Debug, Clone)]
 enum Content<'a> {
     Bytes(&'a [u8]),
+    Owned(Arc<Vec<u8>>),
     File { file: Arc<File>, len: u64 },
 }
 
@@ -26,6 +27,14 @@ impl<'a> Source<'a> {
         Source {
             path: PathBuf::new(),
             content: Content::Bytes(bytes),
+        }
+    }
+
+    /// `path` is only the name for messages.
+    pub fn from_vec(bytes: Vec<u8>, path: &Path) -> Self {
+        Source {
+            path: path.to_owned(),
+            content: Content::Owned(bytes.into()),
         }
     }
 
@@ -50,15 +59,16 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// Empty for bytes in memory.
+    /// Empty for borrowed bytes.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
     pub fn len(&self) -> u64 {
-        match self.content {
+        match &self.content {
             Content::Bytes(bytes) => bytes.len() as u64,
-            Content::File { len, .. } => len,
+            Content::Owned(bytes) => bytes.len() as u64,
+            Content::File { len, .. } => *len,
         }
     }
 
@@ -69,12 +79,19 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// All the bytes, a megabyte at a time.
+    pub fn pieces(&self) -> impl Iterator<Item = Result<Cow<'a, [u8]>>> {
+        const PIECE: u64 = 1 << 20;
+        (0..self.len().div_ceil(PIECE)).map(|piece| self.read(piece * PIECE, PIECE))
+    }
+
     /// Up to `len` bytes from `offset`: fewer only at the end of the source.
     pub fn read(&self, offset: u64, len: u64) -> Result<Cow<'a, [u8]>> {
         let offset = offset.min(self.len());
         let len = len.min(self.len() - offset) as usize;
         match &self.content {
             Content::Bytes(bytes) => Ok(Cow::Borrowed(&bytes[offset as usize..][..len])),
+            Content::Owned(bytes) => Ok(Cow::Owned(bytes[offset as usize..][..len].to_vec())),
             Content::File { file, .. } => {
                 let mut bytes = vec![0; len];
                 read_exact_at(file, &mut bytes, offset).map_err(Error::io("read", &self.path))?;
@@ -98,6 +115,13 @@ pub(super) fn not_a_file(kind: fs::FileType) -> io::Error {
 pub(crate) struct SourceReader<'a> {
     source: Source<'a>,
     offset: u64,
+}
+
+impl SourceReader<'_> {
+    /// Of the next byte.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
 }
 
 impl Read for SourceReader<'_> {

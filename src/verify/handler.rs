@@ -26,8 +26,17 @@ pub enum Format {
 }
 
 impl Format {
-    /// Recognises the format of an input by its content.
+    /// Recognises the format of an input by its content. A packed map counts as a map.
     pub fn of(input: &Input<'_>) -> Result<Option<Format>> {
+        #[cfg(feature = "unpack")]
+        if super::packed::holds_a_map(input) {
+            return Ok(Some(Format::Mapsforge));
+        }
+        Format::as_it_is(input)
+    }
+
+    /// Without a look into any container of maps.
+    pub(super) fn as_it_is(input: &Input<'_>) -> Result<Option<Format>> {
         let head = input.head()?;
         // Heights can look like the weak signs below: zeros, or a version of HAFAS.
         if input.kind() == Some(FileKind::Hgt) {

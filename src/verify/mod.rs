@@ -1,6 +1,7 @@
 //! Recognises, validates, describes, dumps, packs and round-trips a file of any supported format.
 //!
-//! All of it is safe on untrusted bytes. A format is recognised by content, never by file name.
+//! All of it is safe on untrusted bytes. A format is recognised by content, never by file name. With the feature
+//! `unpack`, a map may be inside LZMA, gzip or a zip file. A large one is unpacked into a temporary file.
 //!
 //! ```
 //! use mapwright::verify::{self, Input};
@@ -17,6 +18,8 @@ mod handler;
 mod input;
 mod mapsforge;
 mod outcome;
+#[cfg(feature = "unpack")]
+mod packed;
 mod pbf;
 pub(crate) mod raptor;
 mod unknown;
@@ -37,8 +40,16 @@ use crate::finding::Findings;
 
 /// Checks every rule of the input's format. Bad data gives findings; only a failure to read is an `Err`.
 pub fn validate(input: &Input<'_>) -> Result<Report> {
+    #[cfg(feature = "unpack")]
+    if let Some(report) = packed::validate(input, validate_as_it_is)? {
+        return Ok(report);
+    }
+    validate_as_it_is(input)
+}
+
+fn validate_as_it_is(input: &Input<'_>) -> Result<Report> {
     let mut findings = Findings::default();
-    let format = Format::of(input)?;
+    let format = Format::as_it_is(input)?;
     match format {
         Some(format) => format.handler().validate(input, &mut findings)?,
         None => findings.push(unknown::finding(input)?),
@@ -52,6 +63,11 @@ pub fn validate(input: &Input<'_>) -> Result<Report> {
 
 /// What a person wants to know about the input.
 pub fn info(input: &Input<'_>) -> Result<Info> {
+    #[cfg(feature = "unpack")]
+    if let Some(packed::Unpacked { map, packing, .. }) = packed::require(input)? {
+        let info = Format::Mapsforge.handler().info(&map)?;
+        return Ok(info.with("packing", &packing, packing.line()));
+    }
     known_format(input)?.handler().info(input)
 }
 
@@ -67,6 +83,11 @@ pub(crate) fn dump_to(
     out: &mut dyn Write,
     name: &Path,
 ) -> Result<()> {
+    #[cfg(feature = "unpack")]
+    let unpacked = unpacked(input)?;
+    #[cfg(feature = "unpack")]
+    let input = unpacked.as_ref().unwrap_or(input);
+
     let format = known_format(input)?;
     let mut writer = DumpWriter::new(out, name);
     format.handler().dump(input, options, &mut writer)?;
@@ -125,11 +146,24 @@ pub(crate) fn pack_if(
 
 /// Parses the input, encodes it again from the model, and compares the bytes.
 pub fn round_trip(input: &Input<'_>) -> Result<RoundTrip> {
+    #[cfg(feature = "unpack")]
+    if let Some(map) = unpacked(input)? {
+        return Ok(RoundTrip {
+            compared: "the unpacked map".into(),
+            ..Format::Mapsforge.handler().round_trip(&map)?
+        });
+    }
     known_format(input)?.handler().round_trip(input)
 }
 
+/// The map inside the input, if that is a container with one.
+#[cfg(feature = "unpack")]
+pub(crate) fn unpacked(input: &Input<'_>) -> Result<Option<Input<'static>>> {
+    Ok(packed::require(input)?.map(|unpacked| unpacked.map))
+}
+
 fn known_format(input: &Input<'_>) -> Result<Format> {
-    match Format::of(input)? {
+    match Format::as_it_is(input)? {
         Some(format) => Ok(format),
         None => Err(unknown::error(input)?),
     }

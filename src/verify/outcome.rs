@@ -60,6 +60,14 @@ impl Info {
             lines,
         }
     }
+
+    /// Adds a fact under `key`, and a last line.
+    #[cfg(feature = "unpack")]
+    pub(super) fn with(mut self, key: &str, fact: &impl Serialize, line: String) -> Self {
+        self.facts[key] = serde_json::to_value(fact).unwrap_or_default();
+        self.lines.push(line);
+        self
+    }
 }
 
 impl fmt::Display for Info {

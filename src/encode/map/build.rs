@@ -9,11 +9,12 @@ use super::backdrop::{self, Backdrops};
 use super::budget::Budget;
 use super::finish::{Finisher, StagedMap};
 use super::ledger::Ledger;
+use super::packing::Packer;
 use super::request::Request;
 use super::style::Style;
 use super::target::Target;
 use super::tiles::Tiler;
-use super::{Outcome, Settings, Summary, draw, header, regions};
+use super::{Outcome, Settings, Summary, device, draw, header, regions};
 use crate::assemble::coast::{self, Coast};
 use crate::assemble::{Extract, Resources};
 use crate::error::{Error, Result};
@@ -25,13 +26,13 @@ use crate::store::spool::Spool;
 
 /// Builds one map. A failed build leaves an existing map untouched.
 ///
-/// Fails with [`Error::Settings`] if the settings are at fault or ask for many maps, with
+/// Fails with [`Error::Settings`] if the settings are at fault or ask for many maps or a device, with
 /// [`Error::Invalid`] if a file is, and with [`Error::Io`] if one cannot be read or written.
 pub fn build(settings: &Settings, progress: &dyn Progress) -> Result<Summary> {
     stage(settings, progress)?.publish()
 }
 
-/// Builds any number of maps, with their regions and grids. Those with the same inputs share one
+/// Builds any number of maps, with their regions, grids and devices. Those with the same inputs share one
 /// read, under the `threads` and `memory` of the first of them, in the first `temp_dir` given. Each map has the bytes
 /// that it would have if it were built alone.
 ///
@@ -56,7 +57,7 @@ pub fn build_all(settings: &[Settings], progress: &dyn Progress) -> Result<Vec<O
     let mut requests = Vec::new();
     for settings in settings {
         settings.check()?;
-        requests.extend(regions::multiply(settings)?);
+        requests.extend(regions::multiply(&device::fill_in(settings.clone()))?);
     }
     regions::refuse_common_outputs(&requests)?;
 
@@ -86,9 +87,9 @@ pub fn build_all(settings: &[Settings], progress: &dyn Progress) -> Result<Vec<O
 /// Builds one map, and leaves it to the caller to put it in place.
 pub(crate) fn stage(settings: &Settings, progress: &dyn Progress) -> Result<StagedMap> {
     settings.check()?;
-    if settings.regions.is_some() || settings.grid.is_some() {
+    if settings.regions.is_some() || settings.grid.is_some() || settings.device.is_some() {
         return Err(Error::settings(
-            "regions and grids give many maps. Call build_all instead of build",
+            "regions, grids and devices give many files. Call build_all instead of build",
         ));
     }
     let result = OnceLock::new();
@@ -164,7 +165,7 @@ impl Build<'_> {
 
         let with_temp_dir = requests.iter().find(|request| request.temp_dir.is_some());
         let temp_folder = with_temp_dir.unwrap_or(&self.first).temp_folder();
-        let inputs = self.first.stated_inputs();
+        let inputs = self.first.stated_inputs()?;
         let opened = inputs.iter().map(|input| input.open(temp_folder));
         let opened = opened.collect::<Result<Vec<_>>>()?;
         let large_blobs = opened.iter().map(|input| input.file.large_blob_bytes());
@@ -189,7 +190,7 @@ impl Build<'_> {
             .iter()
             .map(|request| request.clip.as_deref().map(ClipArea::new));
         let clips: Vec<_> = clips.collect();
-        let targets = self.targets(&loaded, &clips, &styles, &extract);
+        let targets = self.targets(&loaded, &clips, &styles, &extract)?;
         let tiler = Tiler::new(&targets, &spool, budget.sort_buffer, self.listing);
         let drawn = self.draw(&extract, &styles, &tiler, &spool)?;
 
@@ -197,7 +198,8 @@ impl Build<'_> {
             runs: tiler.take_records(),
             ledger: drawn.ledger,
             style_failures: drawn.style_failures,
-            default_date: header::default_date(&extract)?,
+            packer: Packer::new(self.first.memory),
+            temp_folder,
             extent: extract.extent(),
             input_tally: extract.tally.clone(),
             input_remarks: extract.remarks.clone(),
@@ -215,12 +217,13 @@ impl Build<'_> {
         clips: &'t [Option<ClipArea<'t>>],
         styles: &'t [Style],
         extract: &Extract<'_>,
-    ) -> Vec<Target<'t>> {
+    ) -> Result<Vec<Target<'t>>> {
+        let date = header::default_date(extract)?;
         let mut targets = Vec::new();
         for (request, clip) in loaded.iter().zip(clips) {
             let style = &styles[request.style.0];
             if let Err(error) =
-                Target::add_all(&mut targets, request, style, clip.as_ref(), extract)
+                Target::add_all(&mut targets, request, style, clip.as_ref(), extract, date)
             {
                 self.fail(request.index, request.settings, error);
             }
@@ -230,7 +233,7 @@ impl Build<'_> {
         for sparse in certain.filter_map(|target| target.sparse.as_ref()) {
             self.progress.warn(&sparse.text);
         }
-        targets
+        Ok(targets)
     }
 
     /// Fills the tiler's sorter with the records of all targets.
@@ -304,6 +307,9 @@ impl Build<'_> {
                 let remarks = backdrop.into_inner().unwrap_or(Ok(Vec::new()));
                 let result = remarks.and_then(|remarks| finisher.write(target, remarks));
                 Error::unless_cancelled(self.progress.is_cancelled())?;
+                let Some(result) = result.transpose() else {
+                    continue;
+                };
                 (self.deliver)(Delivery {
                     request: target.request.index,
                     number: target.id.index(),

@@ -1,9 +1,14 @@
 //! Turns the sorted records of one target into a file and its summary.
 
+use std::fs::File;
+use std::path::Path;
+
+use super::device::{self, Companions};
 use super::draw::StyleFailures;
 use super::ledger::Ledger;
+use super::packing::{Packer, Packing};
 use super::target::Target;
-use super::{Summary, header, tiles, topics};
+use super::{Device, Summary, header, tiles, topics};
 use crate::assemble::Tally;
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
@@ -11,17 +16,34 @@ use crate::notice::{Listing, NoticeKind, Remark};
 use crate::progress::Progress;
 use crate::store::output::StagedFile;
 use crate::store::sorter::Runs;
+use crate::store::source::Source;
 
 /// A whole map that is not yet in its place.
 pub(crate) struct StagedMap {
     pub file: StagedFile,
     pub summary: Summary,
+    pub companions: Companions,
 }
 
 impl StagedMap {
     pub fn publish(self) -> Result<Summary> {
-        self.file.publish()?;
+        self.companions.publish_with(self.file)?;
         Ok(self.summary)
+    }
+}
+
+/// Where a map is written. Its index is filled in last, so it cannot be packed on the way.
+enum Draft {
+    Plain(StagedFile),
+    ToPack(File, Packing),
+}
+
+impl Draft {
+    fn file(&self) -> &File {
+        match self {
+            Draft::Plain(staged) => staged.file(),
+            Draft::ToPack(file, _) => file,
+        }
     }
 }
 
@@ -30,7 +52,8 @@ pub(super) struct Finisher<'a> {
     pub runs: Runs,
     pub ledger: Ledger,
     pub style_failures: StyleFailures,
-    pub default_date: i64,
+    pub packer: Packer,
+    pub temp_folder: &'a Path,
     /// The box around the nodes of the input.
     pub extent: BoundingBox,
     pub input_tally: Tally,
@@ -40,7 +63,12 @@ pub(super) struct Finisher<'a> {
 }
 
 impl Finisher<'_> {
-    pub fn write(&self, target: &Target<'_>, backdrop_remarks: Vec<Remark>) -> Result<StagedMap> {
+    /// `None` for a tile that the device is better off without.
+    pub fn write(
+        &self,
+        target: &Target<'_>,
+        backdrop_remarks: Vec<Remark>,
+    ) -> Result<Option<StagedMap>> {
         let Target {
             settings, style, ..
         } = *target;
@@ -52,17 +80,40 @@ impl Finisher<'_> {
                 .total(target.id, style.id, Listing::all_if(settings.list_ids));
         account.tally.absorb(&self.input_tally);
 
-        let file = StagedFile::create(&target.output())?;
-        let header = header::draft(settings, style.tag_values, target.bounds, self.default_date);
+        let output = target.output();
+        let packing = Packing::asked_for_by(&output);
+        let draft = match packing {
+            Some(packing) => {
+                let failed = Error::io("create a temporary file", self.temp_folder);
+                Draft::ToPack(
+                    tempfile::tempfile_in(self.temp_folder).map_err(failed)?,
+                    packing,
+                )
+            }
+            None => Draft::Plain(StagedFile::create(&output)?),
+        };
+        let header = header::draft(settings, style.tag_values, target.bounds, target.date);
         let tally = &mut account.tally;
         let written = tiles::write_map(
-            file.file(),
+            draft.file(),
             header,
             target,
             &self.runs,
             tally,
             self.progress,
         )?;
+
+        let file = match draft {
+            Draft::Plain(file) => file,
+            Draft::ToPack(map, packing) => {
+                let map = Source::from_file(map, &output)?;
+                if settings.device == Some(Device::Wahoo) && device::wahoo::is_blank(&map)? {
+                    return Ok(None);
+                }
+                self.packer.pack(&map, packing, self.progress)?
+            }
+        };
+        let companions = Companions::of(settings, &output);
 
         let idle_rules = style.describer.warnings.iter();
         let mut remarks: Vec<_> = idle_rules
@@ -72,6 +123,7 @@ impl Finisher<'_> {
         remarks.extend(target.sparse.clone());
         remarks.extend(backdrop_remarks);
         remarks.extend(written.remarks);
+        remarks.extend(companions.remarks());
         if account.pois + account.ways == 0 {
             remarks.push(self.empty_map(target.bounds));
         }
@@ -84,12 +136,17 @@ impl Finisher<'_> {
             ways: account.ways,
             tiles: written.tiles,
             largest_tile: written.largest_tile,
-            bytes: written.bytes,
+            bytes: file.source()?.len(),
+            unpacked_bytes: packing.map(|_| written.bytes),
             spilled_bytes: self.spilled_bytes,
             notices,
             warnings: remarks.into_iter().map(|remark| remark.text).collect(),
         };
-        Ok(StagedMap { file, summary })
+        Ok(Some(StagedMap {
+            file,
+            summary,
+            companions,
+        }))
     }
 
     fn empty_map(&self, bounds: BoundingBox) -> Remark {

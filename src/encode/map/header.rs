@@ -47,7 +47,7 @@ pub(super) fn input_bounds(extract: &Extract<'_>) -> Result<BoundingBox> {
 
 /// In all sub-files together.
 pub(super) fn tile_count(settings: &Settings, bounds: BoundingBox) -> u64 {
-    let intervals = settings.zoom_interval_conf.0.iter();
+    let intervals = settings.intervals().0.iter();
     intervals
         .map(|interval| TileGrid::covering(bounds, interval.base).len())
         .sum()
@@ -60,7 +60,7 @@ pub(super) fn check_bounds(settings: &Settings, bounds: BoundingBox) -> Result<(
             "the box {bounds} needs {} tiles at the zoom intervals {}, and the limit is {}. \
              Give a smaller --bbox, or a lower base zoom in --zoom-interval-conf",
             grouped(tiles),
-            settings.zoom_interval_conf,
+            settings.intervals(),
             grouped(TILES_WRITTEN)
         )));
     }
@@ -91,12 +91,21 @@ fn millis(time: SystemTime) -> i64 {
     since.map_or(0, |since| since.as_millis() as i64)
 }
 
+/// The date of one map, in milliseconds since 1970.
+pub(super) fn date(settings: &Settings, default_date: i64) -> i64 {
+    // Readers refuse an earlier date, and reproducible builds often set it to 0.
+    settings
+        .created
+        .map_or(default_date, millis)
+        .max(EARLIEST_DATE)
+}
+
 /// The header, still without its tag tables and sizes.
 pub(super) fn draft(
     settings: &Settings,
     tag_values: bool,
     bounds: BoundingBox,
-    default_date: i64,
+    created_millis: i64,
 ) -> Header {
     let languages = &settings.preferred_languages;
     let version = match languages.len() {
@@ -104,16 +113,16 @@ pub(super) fn draft(
         2.. => 4,
         _ => 3,
     };
-    let created = settings.created.map_or(default_date, millis);
+    let plain = Header::new(bounds, settings.intervals().0.iter().copied());
     Header {
         version,
-        // Readers refuse an earlier date, and reproducible builds often set it to 0.
-        created_millis: created.max(EARLIEST_DATE),
+        created_millis,
+        created_by: settings.created_by.clone().or(plain.created_by),
         debug: settings.debug_file,
         start_position: settings.map_start_position,
         start_zoom: settings.map_start_zoom,
         languages: (!languages.is_empty()).then(|| languages.join(",")),
         comment: settings.comment.clone(),
-        ..Header::new(bounds, settings.zoom_interval_conf.0.iter().copied())
+        ..plain
     }
 }

@@ -16,23 +16,27 @@
 
 // How the parts fit, in the order of the work:
 //
-// - `settings` and `options` say what is wanted. `regions` multiplies one request into many.
+// - `settings` and `options` say what is wanted. A `device` fills in its own, and `regions` multiplies one
+//   request into many.
 // - `request` loads what a request names, and gives it a `style`: a `profile`, ready to `describe` tags.
 // - `build` has the inputs assembled into one extract, and makes a `target` of each map.
 // - `draw` walks the extract once, and the `router` hands each feature to the targets near it.
 //   `backdrop` adds their sea and land.
 // - `tiles` cuts and encodes features into one sorter, which `finish` merges into the files.
+//   `packing` compresses those whose names ask for it.
 
 mod backdrop;
 mod budget;
 mod build;
 mod codec;
 mod describe;
+pub(crate) mod device;
 mod draw;
 mod finish;
 mod header;
 mod ledger;
 pub(crate) mod options;
+pub(crate) mod packing;
 pub(crate) mod profile;
 pub(crate) mod regions;
 mod request;
@@ -52,7 +56,7 @@ pub use options::Settings;
 #[cfg(feature = "pipeline")]
 pub(crate) use settings::LEAST_MEMORY;
 pub use summary::{Outcome, Summary};
-pub use values::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
+pub use values::{ByteSize, Country, DeltaEncoding, Device, OversizedTiles, Sea, ZoomIntervals};
 #[cfg(feature = "pipeline")]
 pub(crate) use {
     build::{Delivery, stage_all},

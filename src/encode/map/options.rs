@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::profile::Profile;
-use super::{ByteSize, DeltaEncoding, OversizedTiles, Sea, ZoomIntervals};
+use super::{ByteSize, Country, DeltaEncoding, Device, OversizedTiles, Sea, ZoomIntervals};
 use crate::assemble::Input;
 use crate::geometry::{BoundingBox, Point};
 use crate::ingest::regions::Region;
@@ -31,6 +31,7 @@ pub(crate) struct OptionSpec {
 pub(crate) enum Group {
     Content,
     ManyMaps,
+    Devices,
     Header,
     Tiles,
     /// These make no difference to a map.
@@ -88,6 +89,8 @@ macro_rules! options {
             pub(crate) default_profile: &'static str,
             /// Set once `regions` has been multiplied out.
             pub(crate) region: Option<Arc<Region>>,
+            /// Set instead of `region` for a grid: only the tiles that touch one of these are made.
+            pub(crate) tile_pickers: Vec<Arc<Region>>,
             pub(crate) created: Option<SystemTime>,
             $(pub(crate) $name: $field,)+
         }
@@ -100,6 +103,7 @@ macro_rules! options {
                     output: output.into(),
                     default_profile: "default",
                     region: None,
+                    tile_pickers: Vec::new(),
                     created: None,
                     $($name: $default,)+
                 }
@@ -126,9 +130,14 @@ macro_rules! options {
 }
 
 options! {
-    /// An XML tag mapping, a YAML profile, or a built-in profile: `default`, `outdoor` or `classic`.
+    /// An XML tag mapping, a YAML profile, or a built-in profile: `default`, `outdoor`, `classic`,
+    /// `wahoo` or `igpsport`.
     tag_conf_file: Option<PathBuf> = None,
         (impl Into<PathBuf> => some), (profile => Single "FILE|NAME" Content);
+    /// An Osmosis tag transform, which rewrites the tags of all inputs before the profile sees them.
+    /// Several are applied in order.
+    tag_transform: Vec<PathBuf> = Vec::new(),
+        (impl Into<PathBuf> => push), (path => Repeated "FILE" Content);
     /// The mapped area, as `minLat,minLon,maxLat,maxLon`. Default: that of the clip polygon, else the
     /// inputs' own boxes, else their data's.
     bbox: Option<BoundingBox> = None,
@@ -175,6 +184,20 @@ options! {
     grid: Option<u8> = None,
         (u8 => some), (parsed => Single "ZOOM" ManyMaps);
 
+    /// Makes the files that a bike computer takes: `wahoo` or `igpsport`. The output is a folder.
+    device: Option<Device> = None,
+        (Device => some), (parsed => Single "DEVICE" Devices);
+    /// For `wahoo`: the number that ends the name of each tile's marker. Default: 17.
+    marker_number: Option<u16> = None,
+        (u16 => some), (parsed => Single "NUMBER" Devices);
+    /// For `igpsport`: the two letters that start the map's name, such as `CH`.
+    country: Option<Country> = None,
+        (Country => some), (parsed => Single "XX" Devices);
+    /// For `igpsport`: the number that follows them, up to 9999. Default: 0, the whole country. Regions
+    /// in one folder count up from it, or else from 1.
+    region_code: Option<u16> = None,
+        (u16 => some), (parsed => Single "NUMBER" Devices);
+
     /// Where an app first shows the map, as `lat,lon`.
     map_start_position: Option<Point> = None,
         (Point => some), (parsed => List "POSITION" Header);
@@ -184,11 +207,14 @@ options! {
     /// Text for the header, often the attribution.
     comment: Option<String> = None,
         (impl Into<String> => unless_empty), (text => Single "TEXT" Header);
+    /// The program that the header names as the map's maker. Default: mapwright and its version.
+    created_by: Option<String> = None,
+        (impl Into<String> => unless_empty), (text => Single "TEXT" Header);
 
     /// The sub-files, as triples of base, least and greatest zoom level. Default:
-    /// `5,0,7,10,8,11,14,12,21`.
-    zoom_interval_conf: ZoomIntervals = ZoomIntervals::default(),
-        (ZoomIntervals => plain), (parsed => List "LIST" Tiles);
+    /// `5,0,7,10,8,11,14,12,21`, or those of the device.
+    zoom_interval_conf: Option<ZoomIntervals> = None,
+        (ZoomIntervals => some), (parsed => List "LIST" Tiles);
     /// The margin around each tile in metres. Default: 20.
     bbox_enlargement: u32 = 20,
         (u32 => plain), (parsed => Single "METRES" Tiles);

@@ -5,13 +5,16 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Settings;
+use super::{Device, Settings, device};
 use crate::error::{Error, Result};
 use crate::format::mapsforge::TileId;
+use crate::geometry::ring::rectangle;
+use crate::geometry::{Shape, overlay};
 use crate::ingest::regions::{self, Region};
 use crate::text::quoted;
 
-/// One request for each region, or the request itself if it names no regions.
+/// One request for each region, or the request itself if it names no regions. A device's settings
+/// must have been filled in.
 ///
 /// Fails if the regions cannot be read, or two of them would be written to one place.
 pub(crate) fn multiply(settings: &Settings) -> Result<Vec<Settings>> {
@@ -23,19 +26,59 @@ pub(crate) fn multiply(settings: &Settings) -> Result<Vec<Settings>> {
         region_ids: Vec::new(),
         ..settings.clone()
     };
+    let regions = regions::read(path, &settings.region_ids)?;
+    let regions: Vec<_> = regions.into_iter().map(Arc::new).collect();
+    if settings.device == Some(Device::Wahoo) {
+        return Ok(grids_of(template, regions));
+    }
+
     let mut requests = Vec::new();
-    for region in regions::read(path, &settings.region_ids)? {
-        let output = fill(&settings.output, &[("{id}", &region.id)]);
+    for (index, region) in regions.into_iter().enumerate() {
+        let mut output = fill(&settings.output, &[("{id}", &region.id)]);
+        if settings.device == Some(Device::Igpsport) && !has_id(&settings.output) {
+            output.set_file_name(device::igpsport::numbered_pattern(settings, index)?);
+        }
         template.refuse_overwriting(&output)?;
         crate::store::output::refuse_overwriting(&output, &region.path)?;
         requests.push(Settings {
             output,
-            region: Some(Arc::new(region)),
+            region: Some(region),
             ..template.clone()
         });
     }
     refuse_nesting(&requests)?;
     Ok(requests)
+}
+
+/// A tile that is cut at a border would leave the rest of its square blank, so regions only pick tiles.
+fn grids_of(template: Settings, regions: Vec<Arc<Region>>) -> Vec<Settings> {
+    if !has_id(&template.output) {
+        return vec![Settings {
+            tile_pickers: regions,
+            ..template
+        }];
+    }
+    let grid = |region: Arc<Region>| Settings {
+        output: fill(&template.output, &[("{id}", &region.id)]),
+        tile_pickers: vec![region],
+        ..template.clone()
+    };
+    regions.into_iter().map(grid).collect()
+}
+
+/// Whether this tile of a grid is wanted.
+pub(super) fn is_picked(settings: &Settings, tile: TileId) -> bool {
+    let bounds = tile.bounds();
+    let reaches_in = |region: &Arc<Region>| {
+        region.area.bounds().intersects(bounds)
+            && !overlay::intersection(&region.area, &Shape::from_path(&rectangle(bounds)))
+                .is_empty()
+    };
+    settings.tile_pickers.is_empty() || settings.tile_pickers.iter().any(reaches_in)
+}
+
+fn has_id(output: &Path) -> bool {
+    output.to_string_lossy().contains("{id}")
 }
 
 /// Refuses two requests for the same file.
@@ -95,7 +138,7 @@ pub(super) fn tile_output(pattern: &Path, tile: TileId) -> PathBuf {
 }
 
 /// Works part by part, so that a folder whose name is not UTF-8 stays as it is.
-fn fill(pattern: &Path, values: &[(&str, &str)]) -> PathBuf {
+pub(super) fn fill(pattern: &Path, values: &[(&str, &str)]) -> PathBuf {
     let fill_part = |part: &std::ffi::OsStr| match part.to_str() {
         Some(text) => {
             let replace = |text: String, &(name, value): &(&str, &str)| text.replace(name, value);

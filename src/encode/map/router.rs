@@ -29,7 +29,7 @@ struct Level {
 impl Router {
     pub fn new(style: StyleId, targets: &[Target<'_>]) -> Self {
         let targets = || targets.iter().filter(|target| target.style.id == style);
-        let intervals = targets().flat_map(|target| &target.settings.zoom_interval_conf.0);
+        let intervals = targets().flat_map(|target| &target.settings.intervals().0);
         let mut last_zooms: Vec<u8> = intervals.map(|interval| interval.max).collect();
         last_zooms.sort_unstable();
         last_zooms.dedup();

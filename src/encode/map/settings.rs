@@ -1,13 +1,15 @@
 //! What [`Settings`] offers beside its options, and the checks that need no input.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
 use std::time::SystemTime;
 
 use super::profile::Profile;
-use super::{ByteSize, Sea, Settings};
-use crate::assemble::{Ids, Input};
+use super::{ByteSize, Device, Sea, Settings, ZoomIntervals};
+use crate::assemble::{Ids, Input, Step};
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
+use crate::ingest::osm::transform::Transform;
 use crate::limits::mapsforge::{BASE_ZOOM, ZOOM};
 use crate::store::output::refuse_overwriting;
 
@@ -30,7 +32,7 @@ impl From<BadOption> for Error {
     }
 }
 
-fn require(holds: bool, option: &'static str, problem: &str) -> Result<(), BadOption> {
+pub(super) fn require(holds: bool, option: &'static str, problem: &str) -> Result<(), BadOption> {
     if holds {
         return Ok(());
     }
@@ -91,6 +93,7 @@ impl Settings {
     pub(crate) fn check_options(&self) -> Result<(), BadOption> {
         self.check_numbers()?;
         self.check_files()?;
+        super::device::check(self)?;
         self.check_many_maps()
     }
 
@@ -148,7 +151,7 @@ impl Settings {
         require(
             is_profile,
             "tag-conf-file",
-            "takes a file, or default, outdoor or classic",
+            "takes a file, or default, outdoor, classic, wahoo or igpsport",
         )?;
         let is_sea = !self.land_polygons().is_some_and(is_slip);
         require(is_sea, "sea", "takes auto, coastline, none or a shapefile")?;
@@ -183,7 +186,12 @@ impl Settings {
         let output = self.output.to_string_lossy();
         if self.regions.is_some() {
             let example = "needs an output with {id} in it, such as out/{id}.map";
-            require(output.contains("{id}"), "regions", example)?;
+            // A device has names of its own for them.
+            require(
+                output.contains("{id}") || self.device.is_some(),
+                "regions",
+                example,
+            )?;
             let is_alone =
                 self.grid.is_none() && self.bbox.is_none() && self.clip_polygon.is_none();
             let problem = "gives each map its area, so it goes with no grid, box or clip polygon";
@@ -201,7 +209,8 @@ impl Settings {
                            such as out/{x}/{y}.map";
             require(super::regions::is_grid_pattern(&output), "grid", example)?;
         }
-        let is_one_map = self.regions.is_none() && self.grid.is_none();
+        let is_grid = self.grid.is_some() || self.device == Some(Device::Wahoo);
+        let is_one_map = self.regions.is_none() && !is_grid;
         let problem = "can lie in only one of many maps";
         require(
             is_one_map || self.map_start_position.is_none(),
@@ -210,10 +219,21 @@ impl Settings {
         )
     }
 
-    /// The inputs, with what is stated about their ids.
-    pub(super) fn stated_inputs(&self) -> Vec<Input> {
+    pub(super) fn intervals(&self) -> &ZoomIntervals {
+        static DEFAULT: LazyLock<ZoomIntervals> = LazyLock::new(ZoomIntervals::default);
+        self.zoom_interval_conf.as_ref().unwrap_or(&DEFAULT)
+    }
+
+    /// The inputs, with their transforms and what is stated about their ids. Fails if a transform cannot be read.
+    pub(super) fn stated_inputs(&self) -> Result<Vec<Input>> {
+        let mut transforms = Vec::new();
+        for path in &self.tag_transform {
+            transforms.push(Step::Transform(Arc::new(Transform::read(path)?)));
+        }
+
         let mut inputs = self.inputs.clone();
         for input in &mut inputs {
+            input.steps.extend(transforms.iter().cloned());
             let is_in =
                 |paths: &[PathBuf]| paths.iter().any(|path| is_same_file(path, &input.path));
             if is_in(&self.own_ids) {
@@ -222,7 +242,7 @@ impl Settings {
                 input.ids = Some(Ids::Shared);
             }
         }
-        inputs
+        Ok(inputs)
     }
 
     /// Whether both read the same inputs in the same way, so that one read serves both.
@@ -230,6 +250,7 @@ impl Settings {
         let mut pairs = self.inputs.iter().zip(&other.inputs);
         self.inputs.len() == other.inputs.len()
             && pairs.all(|(own, other)| own.is_same_as(other))
+            && self.tag_transform == other.tag_transform
             && self.own_ids == other.own_ids
             && self.shared_ids == other.shared_ids
     }
@@ -255,6 +276,7 @@ impl Settings {
         let inputs = self.inputs.iter().map(|input| input.path.as_path());
         inputs
             .chain(self.profile_file())
+            .chain(self.tag_transform.iter().map(PathBuf::as_path))
             .chain(self.clip_polygon.as_deref())
             .chain(self.land_polygons())
     }

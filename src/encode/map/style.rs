@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::describe::{Describer, DescriberOptions};
 use super::profile::Profile;
-use super::{Sea, Settings};
+use super::{Device, Sea, Settings};
 use crate::error::Result;
 
 /// The settings that a style depends on.
@@ -18,6 +18,7 @@ struct Recipe {
     tag_values: Option<bool>,
     languages: Vec<String>,
     sea: std::mem::Discriminant<Sea>,
+    device_wants_sea: bool,
     skip_invalid_relations: bool,
 }
 
@@ -29,6 +30,8 @@ impl Recipe {
             tag_values: settings.tag_values,
             languages: settings.preferred_languages.clone(),
             sea: std::mem::discriminant(&settings.sea),
+            // A Wahoo tile replaces the ground too, and an XML mapping has no way to ask for it.
+            device_wants_sea: settings.device == Some(Device::Wahoo),
             skip_invalid_relations: settings.skip_invalid_relations,
         }
     }
@@ -44,7 +47,7 @@ pub(super) struct Style {
     pub describer: Describer,
     pub tag_values: bool,
     pub generalise: bool,
-    /// The profile asks for sea and land.
+    /// The profile or the device asks for sea and land.
     pub wants_sea: bool,
     pub closes_cut_areas: bool,
     pub skips_invalid_relations: bool,
@@ -63,11 +66,12 @@ impl Style {
             None => Profile::built_in(settings.default_profile)?,
         };
         let tag_values = settings.tag_values.unwrap_or(profile.tag_values);
+        let wants_sea = profile.sea || recipe.device_wants_sea;
         let options = DescriberOptions {
             tag_values,
             languages: settings.preferred_languages.clone(),
             makes_sea: match settings.sea {
-                Sea::Auto => profile.sea,
+                Sea::Auto => wants_sea,
                 Sea::Coastline | Sea::LandPolygons(_) => true,
                 Sea::None => false,
             },
@@ -79,7 +83,7 @@ impl Style {
             recipe,
             tag_values,
             generalise: profile.generalise,
-            wants_sea: profile.sea,
+            wants_sea,
             closes_cut_areas: profile.close_cut_areas && !settings.skip_invalid_relations,
             skips_invalid_relations: settings.skip_invalid_relations,
             describer: Describer::new(profile, options)?,

@@ -20,8 +20,11 @@ pub struct Summary {
     pub tiles: u64,
     /// The size of the largest tile in bytes.
     pub largest_tile: u64,
-    /// The size of the map in bytes.
+    /// The size of the map's file in bytes.
     pub bytes: u64,
+    /// If the file is packed, the size of the map inside.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unpacked_bytes: Option<u64>,
     /// Bytes that went through temporary files, for all the maps that shared the read.
     pub spilled_bytes: u64,
     /// Problems in the data, by kind. Those that have no position are in every map's summary.

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::request::Request;
 use super::style::Style;
 use super::tiles::Lattice;
-use super::{Settings, header, regions, topics};
+use super::{Device, Settings, device, header, regions, topics};
 use crate::assemble::{Extract, MapEdge};
 use crate::error::{Error, Place, Result};
 use crate::format::mapsforge::grid::TileGrid;
@@ -42,6 +42,8 @@ pub(super) struct Target<'a> {
     pub style: &'a Style,
     pub bounds: BoundingBox,
     pub clip: Option<&'a ClipArea<'a>>,
+    /// In milliseconds since 1970.
+    pub date: i64,
     /// Set if it is part of a grid.
     pub tile: Option<TileId>,
     /// For a box far larger than its data: the warning about that.
@@ -60,6 +62,7 @@ impl<'a> Target<'a> {
         style: &'a Style,
         clip: Option<&'a ClipArea<'a>>,
         extract: &Extract<'_>,
+        default_date: i64,
     ) -> Result<()> {
         let settings = request.settings;
         refuse_swapped_box(request, extract)?;
@@ -70,6 +73,7 @@ impl<'a> Target<'a> {
             style,
             bounds,
             clip,
+            date: header::date(settings, default_date),
             tile,
             sparse: sparse_box(settings, bounds, extract.extent()),
             lattices: OnceLock::new(),
@@ -87,17 +91,17 @@ impl<'a> Target<'a> {
             return Ok(());
         };
 
-        let extent = extract.extent();
-        let area = request
-            .given_bounds()
-            .map_or(extent, |given| given.intersection(extent));
+        let area = grid_area(request, extract)?;
         if area.is_empty() {
             return Ok(());
         }
         let grid = TileGrid::covering(area, zoom);
         header::check_bounds(settings, grid.first.bounds())?;
         refuse_too_many(targets.len() as u64 + grid.len())?;
-        for tile in grid.tiles() {
+        for tile in grid
+            .tiles()
+            .filter(|&tile| regions::is_picked(settings, tile))
+        {
             targets.push(target(targets.len(), tile.bounds(), Some(tile)));
         }
         Ok(())
@@ -106,6 +110,9 @@ impl<'a> Target<'a> {
     pub fn output(&self) -> PathBuf {
         match self.tile {
             Some(tile) => regions::tile_output(&self.settings.output, tile),
+            None if self.settings.device == Some(Device::Igpsport) => {
+                device::igpsport::output(&self.settings.output, self.date, self.bounds)
+            }
             None => self.settings.output.clone(),
         }
     }
@@ -115,7 +122,7 @@ impl<'a> Target<'a> {
     pub fn lattices(&self) -> &[Lattice] {
         self.lattices.get_or_init(|| {
             let margin = self.settings.bbox_enlargement;
-            let intervals = self.settings.zoom_interval_conf.0.iter();
+            let intervals = self.settings.intervals().0.iter();
             intervals
                 .map(|&interval| Lattice::new(self.bounds, interval, margin))
                 .collect()
@@ -126,7 +133,7 @@ impl<'a> Target<'a> {
     ///
     /// A map holds whole tiles, so at the low levels this reaches far beyond its own box.
     pub fn reach(&self, zoom: u8) -> BoundingBox {
-        let intervals = self.settings.zoom_interval_conf.0.iter();
+        let intervals = self.settings.intervals().0.iter();
         let margin = self.settings.bbox_enlargement;
         let of_tiles = intervals
             .filter(|interval| zoom <= interval.max)
@@ -154,6 +161,22 @@ impl<'a> Target<'a> {
     pub fn note_data(&self) {
         self.has_data.store(true, Ordering::Relaxed);
     }
+}
+
+/// The box whose tiles a grid may have.
+fn grid_area(request: &Request<'_>, extract: &Extract<'_>) -> Result<BoundingBox> {
+    let settings = request.settings;
+    let extent = extract.extent();
+    let is_left_to_input = settings.tile_pickers.is_empty() && !extent.is_empty();
+    let wanted = match request.given_bounds() {
+        Some(given) => given,
+        // A few ways that run out of the extract must not cost a Wahoo its own map of the next tile.
+        None if settings.device == Some(Device::Wahoo) && is_left_to_input => {
+            device::wahoo::without_rim(header::input_bounds(extract)?)
+        }
+        None => extent,
+    };
+    Ok(wanted.intersection(extent))
 }
 
 fn refuse_too_many(maps: u64) -> Result<()> {

@@ -12,14 +12,20 @@ use crate::limits::mapsforge::{BASE_ZOOM, ZOOM};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ZoomIntervals(pub(super) Vec<ZoomInterval>);
 
+impl ZoomIntervals {
+    /// From triples of base, least and greatest level that are known to be sound.
+    pub(super) fn of(triples: &[(u8, u8, u8)]) -> Self {
+        let intervals = triples
+            .iter()
+            .map(|&(base, min, max)| ZoomInterval { base, min, max });
+        ZoomIntervals(intervals.collect())
+    }
+}
+
 /// `5,0,7,10,8,11,14,12,21`
 impl Default for ZoomIntervals {
     fn default() -> Self {
-        ZoomIntervals(
-            [(5, 0, 7), (10, 8, 11), (14, 12, 21)]
-                .map(|(base, min, max)| ZoomInterval { base, min, max })
-                .into(),
-        )
+        ZoomIntervals::of(&[(5, 0, 7), (10, 8, 11), (14, 12, 21)])
     }
 }
 
@@ -127,14 +133,56 @@ impl FromStr for OversizedTiles {
     }
 }
 
-fn one_of<T: Copy>(text: &str, choices: [(&str, T); 3]) -> Result<T, Error> {
-    let [a, b, c] = choices.map(|(name, _)| name);
+/// A kind of bike computer. Parses `wahoo` or `igpsport`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Device {
+    /// Wahoo ELEMNT, BOLT and ROAM: `x/y.map.lzma` for each tile of zoom level 8, with a marker.
+    Wahoo,
+    /// iGPSPORT: a map whose name holds its country, date and extent, and a list of MD5 sums.
+    Igpsport,
+}
+
+impl FromStr for Device {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        one_of(text, [("wahoo", Self::Wahoo), ("igpsport", Self::Igpsport)])
+    }
+}
+
+/// Two letters for a country, as in ISO 3166. Parses either case, and displays in capitals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Country([char; 2]);
+
+impl FromStr for Country {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match *text.trim().to_ascii_uppercase().as_bytes() {
+            [first @ b'A'..=b'Z', second @ b'A'..=b'Z'] => {
+                Ok(Country([first.into(), second.into()]))
+            }
+            _ => Err(Error::settings("a country is two letters, such as CH")),
+        }
+    }
+}
+
+impl fmt::Display for Country {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.0[0], self.0[1])
+    }
+}
+
+fn one_of<T: Copy, const N: usize>(text: &str, choices: [(&str, T); N]) -> Result<T, Error> {
     let choice = choices
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-    choice
-        .map(|choice| choice.1)
-        .ok_or_else(|| Error::settings(format!("choose {a}, {b} or {c}")))
+    choice.map(|choice| choice.1).ok_or_else(|| {
+        let names = choices.map(|(name, _)| name);
+        let others = names[..N - 1].join(", ");
+        Error::settings(format!("choose {others} or {}", names[N - 1]))
+    })
 }
 
 /// Where sea and land come from.

@@ -12,6 +12,8 @@ mod tests;
 
 #[cfg(feature = "pack")]
 pub(super) use self::dump::pack;
+#[cfg(feature = "unpack")]
+pub(super) use self::recognise::starts_like_a_map;
 use super::handler::Handler;
 use super::{DumpFormat, DumpOptions, DumpWriter, Format, Info, Input, RoundTrip};
 use crate::error::Result;

@@ -9,7 +9,7 @@ use crate::store::source::Source;
 
 const PROJECTION_OFFSET: usize = 62;
 
-pub(super) fn starts_like_a_map(head: &[u8]) -> bool {
+pub(in crate::verify) fn starts_like_a_map(head: &[u8]) -> bool {
     let matching = head
         .iter()
         .zip(MAGIC)

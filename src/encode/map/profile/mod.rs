@@ -22,10 +22,15 @@ use crate::ingest::text_file::{marked_encoding, read_capped};
 use crate::limits::osm::RULE_FILE_BYTES;
 
 /// Names and texts of the built-in profiles.
-pub(crate) const BUILT_IN: [(&str, &str); 3] = [
+pub(crate) const BUILT_IN: [(&str, &str); 5] = [
     ("default", include_str!("../../../../profiles/default.yaml")),
     ("outdoor", include_str!("../../../../profiles/outdoor.yaml")),
     ("classic", include_str!("../../../../profiles/classic.yaml")),
+    ("wahoo", include_str!("../../../../profiles/wahoo.yaml")),
+    (
+        "igpsport",
+        include_str!("../../../../profiles/igpsport.yaml"),
+    ),
 ];
 
 impl Profile {
@@ -48,7 +53,7 @@ impl Profile {
         match BUILT_IN.iter().find(|(known, _)| *known == name) {
             Some((_, text)) => Ok(text),
             None => Err(Error::settings(format!(
-                "there is no built-in profile {name}. Choose default, outdoor or classic"
+                "there is no built-in profile {name}. Choose default, outdoor, classic, wahoo or igpsport"
             ))),
         }
     }
