@@ -239,9 +239,15 @@ fn two_lists_of_places_in_one_town_stay_apart_although_their_ids_collide() {
 
 #[test]
 fn ids_are_judged_by_all_tags_and_not_by_those_that_the_profile_keeps() {
-    let tagged = |key| triangle(7, 1, 50.0, &format!("<tag k='{key}' v='a'/>"));
-    let map = merged(&[&tagged("unlisted"), &tagged("other")]);
-    assert!(map.log.contains(OWN), "{}", map.log);
+    let node = |lat, value| {
+        format!("<node id='1' lat='{lat}' lon='10'><tag k='unlisted' v='{value}'/></node>")
+    };
+    let has_own_ids = |value| {
+        let map = merged(&[&node(50.0, "a"), &node(50.001, value)]);
+        map.log.contains(OWN)
+    };
+    assert!(!has_own_ids("a"));
+    assert!(has_own_ids("b"));
 }
 
 #[test]

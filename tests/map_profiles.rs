@@ -19,7 +19,7 @@ fn build(data: &Osm, profile: &str) -> Built {
 fn listing(map: &Built) -> Vec<String> {
     map.objects(17)
         .iter()
-        .filter(|object| object.tags != ["natural=nosea"])
+        .filter(|object| !object.has("natural=nosea"))
         .map(|object| format!("{}@{}", object.tags.join(","), object.zoom))
         .collect()
 }

@@ -334,14 +334,11 @@ fn a_map_in_the_middle_of_a_cut_lake_is_water() {
 
 #[test]
 fn tags_beyond_the_limit_of_an_object_are_reported() {
-    let name = "n".repeat(16_000);
-    let names: String = ('a'..='z')
-        .map(|letter| format!(",name:a{letter}={name}"))
-        .collect();
+    let names = format!(",name={}", "n".repeat(16_000)).repeat(20);
     let mut data = Osm::within(47.0, 9.0, 47.1, 9.1);
     data.node((47.05, 9.05), &format!("place=town{names}"));
 
-    let map = data.build(&["--preferred-languages", "aa"]);
+    let map = data.build(&[]);
     map.only("place=town");
     assert!(map.log.contains("tags beyond 256 KiB"), "{}", map.log);
 }
