@@ -6,7 +6,7 @@
 
 use std::hint::black_box;
 use std::ops::{Range, RangeInclusive};
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -17,7 +17,8 @@ use super::records::WayRecord;
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::ingest::osm::NodeId;
-use crate::store::spool::{Piece, Spool};
+use crate::store::pool::Pool;
+use crate::store::spool::{Piece, Spool, Stay};
 use crate::store::table::{Span, Table};
 
 /// Stands for a node that the input lacks.
@@ -88,6 +89,7 @@ struct Run {
 /// The nodes that the ways of one chunk need.
 #[derive(Default)]
 struct Request {
+    chunk: usize,
     /// One for each node of each way. It holds the id, and after the sweep the position. Any
     /// thread may have the section that a node is in, hence the atomics.
     slots: Vec<AtomicI64>,
@@ -119,42 +121,39 @@ pub(super) fn locate(
     }
     let sections = sections(stores);
     let chunks = ways.spans(usize::MAX);
-    let mut remaining = &chunks[..];
-    let mut requests: Vec<Request> = Vec::new();
+    let mut remaining = chunks.iter();
+    let spare_requests: Pool<Request> = Pool::default();
     let mut located = Vec::with_capacity(chunks.len());
 
-    while !remaining.is_empty() {
+    while remaining.len() > 0 {
         Error::unless_cancelled(resources.progress.is_cancelled())?;
-        let (batch, rest) = remaining.split_at(batch_len(ways, remaining, batch_nodes));
-        remaining = rest;
+        let nodes = AtomicU64::new(0);
+        let batch = std::iter::from_fn(|| {
+            let has_room = nodes.load(Relaxed) < batch_nodes.max(1);
+            if has_room { remaining.next() } else { None }
+        });
+        let request_for = |chunk: &Span| {
+            let mut request = spare_requests.take().unwrap_or_default();
+            request.fill(ways, chunk, spaces);
+            nodes.fetch_add(request.slots.len() as u64, Relaxed);
+            request
+        };
+        let mut requests: Vec<Request> = batch.par_bridge().map(request_for).collect();
+        requests.sort_unstable_by_key(|request| request.chunk);
 
-        requests.resize_with(batch.len(), Request::default);
-        let tasks = requests.par_iter_mut().zip(batch).with_max_len(1);
-        tasks.for_each(|(request, chunk)| request.fill(ways, chunk, spaces));
-
-        sections.par_iter().for_each(|section| {
+        sections.par_iter().with_max_len(1).for_each(|section| {
             sweep(section, &stores[section.space.0 as usize], &requests);
         });
 
-        let answers = requests.par_iter_mut().map(|request| request.answer(spool));
+        let answers = requests.into_par_iter().with_max_len(1).map(|mut request| {
+            let points = request.answer(spool)?;
+            resources.progress.advance(points.ways as u64);
+            spare_requests.put(request);
+            Ok(points)
+        });
         located.extend(answers.collect::<Result<Vec<_>>>()?);
-        let batch_ways = batch.iter().map(|chunk| chunk.records.len() as u64);
-        resources.progress.advance(batch_ways.sum());
     }
     Ok(located)
-}
-
-/// How many of the chunks it takes to reach this many nodes.
-fn batch_len(ways: &Table, chunks: &[Span], nodes: u64) -> usize {
-    let mut total = 0;
-    let is_full = |chunk: &Span| {
-        for (_, record) in ways.records(chunk) {
-            total += WayRecord::read(record).node_count as u64;
-        }
-        total >= nodes
-    };
-    let last = chunks.iter().position(is_full);
-    last.map_or(chunks.len(), |last| last + 1)
 }
 
 /// They cover every id of every space, so that missing nodes get their answer too.
@@ -228,6 +227,7 @@ impl Run {
 
 impl Request {
     fn fill(&mut self, ways: &Table, chunk: &Span, spaces: &IdSpaces) {
+        self.chunk = chunk.chunk;
         self.slots.clear();
         self.way_starts.clear();
         self.runs.clear();
@@ -254,7 +254,10 @@ impl Request {
             }
         }
         self.way_starts.push(self.slots.len() as u32);
-        self.runs.sort_unstable_by_key(Run::key);
+
+        // Two sorts by a plain number are quicker than one by a pair. The second mostly has no work.
+        self.runs.sort_unstable_by_key(|run| run.first_id);
+        self.runs.sort_by_key(|run| run.space);
     }
 
     fn runs_in(&self, section: &Section) -> &[Run] {
@@ -273,7 +276,11 @@ impl Request {
             bytemuck::cast_slice(&self.way_starts),
             bytemuck::cast_slice(&points),
         ];
-        let bytes = spool.keep_parts(parts[0].len() + parts[1].len(), parts.into_iter())?;
+        let bytes = spool.keep_parts(
+            Stay::Long,
+            parts[0].len() + parts[1].len(),
+            parts.into_iter(),
+        )?;
         self.slots = points.into_iter().map(AtomicI64::new).collect();
         Ok(WayPoints {
             ways: self.way_starts.len() - 1,

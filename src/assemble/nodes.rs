@@ -1,7 +1,7 @@
 //! Node positions by id, at 5 to 8 bytes a node however sparse, large or negative the ids are.
 //!
 //! Nodes are kept in pages of 64. A page stores ids and coordinates as offsets from its lowest, in
-//! as many bits as its widest needs, so any entry can be read without decoding the others.
+//! as many bytes as its widest needs, so any entry can be read without decoding the others.
 //!
 //! A chunk holds its contents, the heads of its pages, their entries, and last the version and
 //! form of each node, which only merging reads. All but 80 bytes of it lives in the spool.
@@ -11,12 +11,12 @@ use crate::geometry::{BoundingBox, Point};
 use crate::ingest::osm::{Node, NodeForm, NodeId, Version};
 use crate::store::chunks::{Chunk, Contents, Directory};
 use crate::store::codec::{Fields, put_unsigned};
-use crate::store::spool::Spool;
+use crate::store::spool::{Spool, Stay};
 
 const PAGE_NODES: usize = 64;
 
-/// Entries are read and written as 16 bytes, so this much padding follows the last.
-const WORD: usize = 16;
+/// Numbers are read and written as 8 bytes, so this much padding follows the last.
+const WORD: usize = 8;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -26,7 +26,7 @@ struct PageHead {
     len: u8,
     /// An entry starts with how many ids were passed over since the page's first: none at all in a
     /// run of consecutive ids. Then come the latitude and the longitude.
-    gap_bits: u8,
+    gap_bytes: u8,
     lat_bits: u8,
     entry_bytes: u8,
 }
@@ -71,10 +71,8 @@ impl NodePacker {
         self.data.extend([0; WORD]);
 
         let mut highest_version = Version::default();
-        for node in nodes {
-            highest_version = highest_version.max(node.version);
-            let version_and_form = u64::from(node.version.0) << 2 | node.form as u64;
-            put_unsigned(&mut self.data, version_and_form);
+        for page in nodes.chunks(PAGE_NODES) {
+            highest_version = highest_version.max(self.write_details(page));
         }
 
         Contents::write(self.pages.iter().copied(), &mut self.contents);
@@ -85,13 +83,32 @@ impl NodePacker {
             len: self.pages.len(),
             has_repeats: false,
             sequence,
-            bytes: spool.keep_parts(self.contents.len() + self.data.len(), parts.into_iter())?,
+            bytes: spool.keep_parts(
+                Stay::Short,
+                self.contents.len() + self.data.len(),
+                parts.into_iter(),
+            )?,
         };
         Ok(Some(PackedNodes {
             chunk,
             extent,
             highest_version,
         }))
+    }
+
+    /// Returns the highest version.
+    fn write_details(&mut self, nodes: &[Node]) -> Version {
+        let detail = |node: &Node| u64::from(node.version.0) << 2 | node.form as u64;
+        let highest = nodes.iter().map(detail).max().unwrap_or(0);
+        if highest < 0x80 {
+            self.data
+                .extend(nodes.iter().map(|node| detail(node) as u8));
+        } else {
+            for node in nodes {
+                put_unsigned(&mut self.data, detail(node));
+            }
+        }
+        Version((highest >> 2) as u32)
     }
 
     /// Returns the box around the nodes.
@@ -102,15 +119,15 @@ impl NodePacker {
         let first_id = nodes[0].id.0;
         let gap = |index: usize| nodes[index].id.0.abs_diff(first_id) - index as u64;
         let bits = |value: u64| (u64::BITS - value.leading_zeros()) as u8;
-        let gap_bits = bits(gap(nodes.len() - 1));
+        let gap_bytes = bits(gap(nodes.len() - 1)).div_ceil(8);
         let lat_bits = bits(bounds.max.lat.abs_diff(bounds.min.lat).into());
         let lon_bits = bits(bounds.max.lon.abs_diff(bounds.min.lon).into());
         let head = PageHead {
             corner: bounds.min,
             len: nodes.len() as u8,
-            gap_bits,
+            gap_bytes,
             lat_bits,
-            entry_bytes: (gap_bits + lat_bits + lon_bits).div_ceil(8),
+            entry_bytes: gap_bytes + (lat_bits + lon_bits).div_ceil(8),
         };
         self.data[self.pages.len() * HEAD_BYTES..][..HEAD_BYTES]
             .copy_from_slice(bytemuck::bytes_of(&head));
@@ -123,8 +140,10 @@ impl NodePacker {
         for (index, node) in nodes.iter().enumerate() {
             let lat = u64::from((node.position.lat - bounds.min.lat) as u32);
             let lon = u64::from((node.position.lon - bounds.min.lon) as u32);
-            let entry = u128::from(lon << lat_bits | lat) << gap_bits | u128::from(gap(index));
-            entries[index * entry_bytes..][..WORD].copy_from_slice(&entry.to_le_bytes());
+            let entry = &mut entries[index * entry_bytes..];
+            entry[..WORD].copy_from_slice(&gap(index).to_le_bytes());
+            entry[gap_bytes.into()..][..WORD]
+                .copy_from_slice(&(lon << lat_bits | lat).to_le_bytes());
         }
         self.data.truncate(end);
         self.pages.push((first_id, start));
@@ -138,6 +157,8 @@ struct Page<'s> {
     /// How many ids from the first belong to no other page. Zero for no page.
     span: u64,
     head: PageHead,
+    gap_mask: u64,
+    position_mask: u64,
     entries: &'s [u8],
 }
 
@@ -147,6 +168,8 @@ impl<'s> Page<'s> {
             first_id: 0,
             span: 0,
             head: bytemuck::Zeroable::zeroed(),
+            gap_mask: 0,
+            position_mask: 0,
             entries: &[],
         }
     }
@@ -159,10 +182,15 @@ impl<'s> Page<'s> {
         } else {
             chunk.last
         };
+        let head: PageHead =
+            bytemuck::pod_read_unaligned(&contents.data[index * HEAD_BYTES..][..HEAD_BYTES]);
+        let mask = |bytes: u8| !u64::MAX.unbounded_shl(8 * u32::from(bytes));
         Page {
             first_id,
             span: last_id.abs_diff(first_id).saturating_add(1),
-            head: bytemuck::pod_read_unaligned(&contents.data[index * HEAD_BYTES..][..HEAD_BYTES]),
+            head,
+            gap_mask: mask(head.gap_bytes),
+            position_mask: mask(head.entry_bytes - head.gap_bytes),
             entries: contents.data_from(index),
         }
     }
@@ -173,24 +201,27 @@ impl<'s> Page<'s> {
     }
 
     #[inline]
-    fn entry(&self, index: usize) -> u128 {
-        let bytes = &self.entries[index * usize::from(self.head.entry_bytes)..];
-        u128::from_le_bytes(*bytes.first_chunk().expect("a chunk is padded"))
+    fn word(&self, index: usize, offset: u8) -> u64 {
+        let start = index * usize::from(self.head.entry_bytes) + usize::from(offset);
+        u64::from_le_bytes(
+            *self.entries[start..]
+                .first_chunk()
+                .expect("a chunk is padded"),
+        )
     }
 
     /// Of an entry's id from the page's first.
     #[inline]
     fn distance(&self, index: usize) -> u64 {
-        low_bits(self.entry(index) as u64, self.head.gap_bits) + index as u64
+        (self.word(index, 0) & self.gap_mask) + index as u64
     }
 
     #[inline]
     fn position(&self, index: usize) -> Point {
         let head = self.head;
-        let position_bits = 8 * head.entry_bytes - head.gap_bits;
-        let bits = low_bits((self.entry(index) >> head.gap_bits) as u64, position_bits);
+        let bits = self.word(index, head.gap_bytes) & self.position_mask;
         Point::new(
-            head.corner.lat + low_bits(bits, head.lat_bits) as i32,
+            head.corner.lat + (bits & ((1 << head.lat_bits) - 1)) as i32,
             head.corner.lon + (bits >> head.lat_bits) as i32,
         )
     }
@@ -208,11 +239,6 @@ impl<'s> Page<'s> {
         }
         low
     }
-}
-
-#[inline]
-fn low_bits(value: u64, bits: u8) -> u64 {
-    value & !u64::MAX.unbounded_shl(bits.into())
 }
 
 /// Every node of a chunk, in order.
@@ -268,7 +294,7 @@ impl Cursor<'_> {
             self.turn_to(id)?;
         }
         let distance = id.wrapping_sub(self.page.first_id) as u64;
-        if self.page.head.gap_bits == 0 {
+        if self.page.head.gap_bytes == 0 {
             let is_there = distance < self.page.len() as u64;
             return is_there.then(|| self.page.position(distance as usize));
         }
@@ -290,18 +316,19 @@ impl Cursor<'_> {
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&mut self, distance: u64) -> Option<Point> {
         // Where the node is if no id between it and the last one is missing.
         let step = distance.wrapping_sub(self.distance) as usize;
         let guess = self.index.wrapping_add(step);
         let is_right = guess < self.page.len() && self.page.distance(guess) == distance;
-        self.index = if is_right {
-            guess
+        if is_right {
+            self.index = guess;
+            self.distance = distance;
         } else {
-            self.page.search(distance)
-        };
-        self.distance = self.page.distance(self.index);
+            self.index = self.page.search(distance);
+            self.distance = self.page.distance(self.index);
+        }
         (self.distance == distance).then(|| self.page.position(self.index))
     }
 }

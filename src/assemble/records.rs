@@ -4,7 +4,7 @@ use super::InputId;
 use super::tags::{TagList, TagSketch};
 use crate::geometry::Point;
 use crate::ingest::osm::{Member, NodeId, RelationId, Version, WayId};
-use crate::store::codec::{Fields, put_signed, put_sized, put_unsigned};
+use crate::store::codec::{Fields, put_all_signed, put_signed, put_sized, put_unsigned};
 
 /// What every record starts with. Its content follows.
 #[derive(Debug, Clone, Copy)]
@@ -90,10 +90,8 @@ impl<'r> WayRecord<'r> {
         put_sized(out, tags.0);
 
         let mut previous = 0;
-        for &NodeId(id) in nodes {
-            put_signed(out, id.wrapping_sub(previous));
-            previous = id;
-        }
+        let step = |&NodeId(id): &NodeId| id.wrapping_sub(std::mem::replace(&mut previous, id));
+        put_all_signed(out, nodes.iter().map(step));
     }
 
     #[inline]

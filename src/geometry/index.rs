@@ -57,6 +57,13 @@ impl Chain {
     pub fn points<'s>(&self, shape: &'s Shape) -> &'s [Point] {
         &shape.path(self.path as usize)[self.start as usize..=self.end as usize]
     }
+
+    /// Whether any of its segments has a point in the box.
+    #[inline]
+    pub fn meets(&self, shape: &Shape, bounds: BoundingBox) -> bool {
+        let mut segments = self.points(shape).windows(2);
+        bounds.covers(self.bounds) || segments.any(|pair| segment_meets(pair[0], pair[1], bounds))
+    }
 }
 
 /// A place that no segment passes through: half a microdegree east of a point, and a hair over half north.
@@ -157,13 +164,7 @@ impl<'s> ShapeIndex<'s> {
 
     /// Whether any segment has a point in the box.
     pub fn outline_meets(&self, bounds: BoundingBox) -> bool {
-        self.any_chain(bounds, |chain| {
-            bounds.covers(chain.bounds)
-                || chain
-                    .points(self.shape)
-                    .windows(2)
-                    .any(|pair| segment_meets(pair[0], pair[1], bounds))
-        })
+        self.any_chain(bounds, |chain| chain.meets(self.shape, bounds))
     }
 
     /// Whether the shape, taken as an area, fills the gap.

@@ -145,6 +145,7 @@ impl BoundingBox {
         }
     }
 
+    #[inline]
     pub(crate) fn intersects(self, other: Self) -> bool {
         !self.intersection(other).is_empty()
     }

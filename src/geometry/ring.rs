@@ -22,10 +22,14 @@ pub(crate) fn segment_bounds(from: Point, to: Point) -> BoundingBox {
 /// Whether a segment has a point in the box or on its edge.
 #[inline]
 pub(crate) fn segment_meets(from: Point, to: Point, bounds: BoundingBox) -> bool {
-    segment_bounds(from, to).intersects(bounds) && {
-        let sides = corners(bounds).map(|corner| side(from, to, corner));
-        sides.iter().any(|&side| side >= 0) && sides.iter().any(|&side| side <= 0)
+    if !segment_bounds(from, to).intersects(bounds) {
+        return false;
     }
+    if bounds.contains(to) {
+        return true;
+    }
+    let sides = corners(bounds).map(|corner| side(from, to, corner));
+    sides.iter().any(|&side| side >= 0) && sides.iter().any(|&side| side <= 0)
 }
 
 /// Clockwise from the north-west.

@@ -201,8 +201,8 @@ impl Shape {
     }
 
     pub(crate) fn push_line(&mut self, line: &[Point]) {
-        line.iter().for_each(|&point| self.line_to(point));
-        self.end_line();
+        self.points.extend_from_slice(line);
+        self.end_line_without_repeats();
     }
 
     pub(crate) fn push_ring(&mut self, ring: &[Point], role: Role) -> bool {

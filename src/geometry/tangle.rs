@@ -9,7 +9,10 @@ use super::index::Chain;
 use super::ring::{segment_bounds, side};
 use super::{BoundingBox, Point, Shape};
 
-const LEAF_SEGMENTS: usize = 8;
+const LEAF_SEGMENTS: usize = 16;
+
+/// Up to this many rings, their order makes no difference to the tree.
+const UNSORTED_RINGS: usize = 8;
 
 /// Pairs of boxes opened for each leaf before the search gives up. Real outlines need under ten.
 const EFFORT_PER_LEAF: usize = 400;
@@ -48,7 +51,7 @@ pub(crate) fn contacts(
         boxes: Vec::new(),
         effort: 0,
     };
-    if shape.paths().len() == 1 && shape.points().len() <= 2 * LEAF_SEGMENTS {
+    if shape.paths().len() == 1 && shape.points().len() <= LEAF_SEGMENTS + 1 {
         let end = shape.points().len() as u32 - 1;
         return search.within_leaf(Chain {
             path: 0,
@@ -58,7 +61,7 @@ pub(crate) fn contacts(
         });
     }
     search.leaves = Chain::cut(shape, LEAF_SEGMENTS).collect();
-    if shape.paths().len() > LEAF_SEGMENTS {
+    if shape.paths().len() > UNSORTED_RINGS {
         search
             .leaves
             .sort_by_cached_key(|leaf| z_order(shape.path(leaf.path as usize)[0]));
@@ -120,6 +123,57 @@ fn z_order(point: Point) -> u64 {
     spread(point.lat) << 1 | spread(point.lon)
 }
 
+impl Chain {
+    fn segment(&self, index: usize) -> Segment {
+        Segment {
+            path: self.path,
+            point: self.start + index as u32,
+        }
+    }
+}
+
+/// The boxes of a leaf's segments, laid out so that vector instructions test them all at once.
+struct SegmentBoxes {
+    south: [i32; LEAF_SEGMENTS],
+    north: [i32; LEAF_SEGMENTS],
+    west: [i32; LEAF_SEGMENTS],
+    east: [i32; LEAF_SEGMENTS],
+}
+
+impl SegmentBoxes {
+    #[inline]
+    fn of(run: &[Point]) -> Self {
+        let mut boxes = SegmentBoxes {
+            south: [i32::MAX; LEAF_SEGMENTS],
+            north: [i32::MIN; LEAF_SEGMENTS],
+            west: [i32::MAX; LEAF_SEGMENTS],
+            east: [i32::MIN; LEAF_SEGMENTS],
+        };
+        for (index, pair) in run.windows(2).enumerate().take(LEAF_SEGMENTS) {
+            let BoundingBox { min, max } = segment_bounds(pair[0], pair[1]);
+            boxes.south[index] = min.lat;
+            boxes.north[index] = max.lat;
+            boxes.west[index] = min.lon;
+            boxes.east[index] = max.lon;
+        }
+        boxes
+    }
+
+    /// A bit for each segment whose box meets this one.
+    #[inline(always)]
+    fn meeting(&self, BoundingBox { min, max }: BoundingBox) -> u32 {
+        let mut apart = 0;
+        for index in 0..LEAF_SEGMENTS {
+            let is_apart = (self.south[index] > max.lat)
+                | (self.north[index] < min.lat)
+                | (self.west[index] > max.lon)
+                | (self.east[index] < min.lon);
+            apart |= u16::from(is_apart) << index;
+        }
+        (!apart).into()
+    }
+}
+
 struct Search<'s, V> {
     shape: &'s Shape,
     visit: V,
@@ -156,20 +210,13 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
         {
             return ControlFlow::Continue(());
         }
-        for (pair, point) in own.windows(2).zip(first.start..) {
-            let bounds = segment_bounds(pair[0], pair[1]);
-            if bounds.intersects(shared) {
-                self.against(
-                    Segment {
-                        path: first.path,
-                        point,
-                    },
-                    bounds,
-                    second.path,
-                    second.start,
-                    others,
-                )?;
-            }
+        let other_boxes = SegmentBoxes::of(others);
+        let mut candidates = SegmentBoxes::of(own).meeting(shared);
+        while candidates != 0 {
+            let index = candidates.trailing_zeros() as usize;
+            candidates &= candidates - 1;
+            let near = other_boxes.meeting(segment_bounds(own[index], own[index + 1]));
+            self.against(first.segment(index), second, near)?;
         }
         ControlFlow::Continue(())
     }
@@ -179,52 +226,31 @@ impl<V: FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>> Search<'_, 
         if is_monotone(points) {
             return ControlFlow::Continue(());
         }
-        for (index, pair) in points.windows(2).enumerate() {
-            let segment = Segment {
-                path: leaf.path,
-                point: leaf.start + index as u32,
+        let boxes = SegmentBoxes::of(points);
+        for (index, run) in points.windows(3).enumerate() {
+            let mut near = boxes.meeting(segment_bounds(run[0], run[1]));
+            // The next segment is always near, but it can only run back along this one.
+            let passed_over = if side(run[0], run[1], run[2]) == 0 {
+                1
+            } else {
+                2
             };
-            self.against(
-                segment,
-                segment_bounds(pair[0], pair[1]),
-                leaf.path,
-                segment.point + 1,
-                &points[index + 1..],
-            )?;
+            near &= u32::MAX << (index + passed_over);
+            self.against(leaf.segment(index), leaf, near)?;
         }
         ControlFlow::Continue(())
     }
 
-    /// Tests one segment against the run of `path` that begins at its point `start`.
-    #[inline]
-    fn against(
-        &mut self,
-        segment: Segment,
-        bounds: BoundingBox,
-        path: u32,
-        start: u32,
-        run: &[Point],
-    ) -> ControlFlow<Unfinished> {
-        // Which of its segments are not wholly to one side of the box, found without a branch to mispredict.
-        let BoundingBox { min, max } = bounds;
-        let sides = |at: &Point| {
-            u8::from(at.lat < min.lat)
-                | u8::from(at.lat > max.lat) << 1
-                | u8::from(at.lon < min.lon) << 2
-                | u8::from(at.lon > max.lon) << 3
-        };
-        let (mut near, mut after) = (0u32, 0xf);
-        for before in run.iter().rev().map(sides) {
-            near = near << 1 | u32::from(before & std::mem::replace(&mut after, before) == 0);
-        }
-        near &= (1 << (run.len() - 1)) - 1;
-
-        let own = self.shape.path(segment.path as usize);
-        let (a, b) = (own[segment.point as usize], own[segment.point as usize + 1]);
+    /// Tests one segment against those of a leaf that have their bit set in `near`.
+    #[inline(always)]
+    fn against(&mut self, segment: Segment, leaf: Chain, mut near: u32) -> ControlFlow<Unfinished> {
         while near != 0 {
-            let index = near.trailing_zeros();
+            let index = near.trailing_zeros() as usize;
             near &= near - 1;
-            let (c, d, point) = (run[index as usize], run[index as usize + 1], start + index);
+            let own = self.shape.path(segment.path as usize);
+            let [a, b] = [0, 1].map(|end| own[segment.point as usize + end]);
+            let [c, d] = [0, 1].map(|end| leaf.points(self.shape)[index + end]);
+            let Segment { path, point } = leaf.segment(index);
             let apart = segment.point.abs_diff(point) as usize;
             let neighbours = path == segment.path && (apart == 1 || apart == own.len() - 2);
             if let Some(contact) =

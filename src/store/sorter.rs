@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use std::sync::Mutex;
 
 use super::chunks::merged;
-use super::spool::{Piece, Spool};
+use super::spool::{Piece, Spool, Stay};
 use crate::error::Result;
 
 const KEY: usize = 16;
@@ -36,12 +36,18 @@ pub(crate) struct SortBuffer {
 }
 
 /// The key is in halves, because a `u128` would pad the entry from 24 bytes to 32.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
     high: u64,
     low: u64,
     start: u32,
     end: u32,
+}
+
+impl Entry {
+    #[inline]
+    fn key(&self) -> u128 {
+        u128::from(self.high) << 64 | u128::from(self.low)
+    }
 }
 
 struct Run {
@@ -96,7 +102,7 @@ impl<'s> Sorter<'s> {
         if entries.is_empty() {
             return Ok(());
         }
-        entries.sort_unstable();
+        entries.sort_by_key(Entry::key);
 
         let spacing = signpost_spacing(data.len());
         let mut signposts: Vec<Signpost> = Vec::new();
@@ -104,7 +110,7 @@ impl<'s> Sorter<'s> {
         for entry in entries.iter() {
             let is_due = |last: &Signpost| offset >= last.offset + spacing;
             if signposts.last().is_none_or(is_due) {
-                let key = u128::from(entry.high) << 64 | u128::from(entry.low);
+                let key = entry.key();
                 signposts.push(Signpost { key, offset });
             }
             offset += (entry.end - entry.start) as usize;
@@ -113,7 +119,7 @@ impl<'s> Sorter<'s> {
         let in_order = entries
             .iter()
             .map(|entry| &data[entry.start as usize..entry.end as usize]);
-        let records = self.spool.keep_parts(data.len(), in_order)?;
+        let records = self.spool.keep_parts(Stay::Long, data.len(), in_order)?;
         self.runs.lock().unwrap().push(Run { records, signposts });
         entries.clear();
         data.clear();

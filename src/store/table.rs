@@ -4,7 +4,7 @@ use std::ops::Range;
 
 pub(crate) use super::chunks::Chunk;
 use super::chunks::{Contents, Directory, merged};
-use super::spool::Spool;
+use super::spool::{Spool, Stay};
 use crate::error::Result;
 
 const MERGED_CHUNK_BYTES: usize = 256 << 10;
@@ -53,11 +53,11 @@ impl ChunkWriter {
         Contents::write(offsets, &mut self.contents);
         let contents = std::iter::once(&self.contents[..]);
         let bytes = if was_in_order {
-            spool.keep_parts(self.bytes(), contents.chain([&self.data[..]]))?
+            spool.keep_parts(Stay::Long, self.bytes(), contents.chain([&self.data[..]]))?
         } else {
             let records = self.entries.iter();
             let records = records.map(|entry| &self.data[entry.bytes.clone()]);
-            spool.keep_parts(self.bytes(), contents.chain(records))?
+            spool.keep_parts(Stay::Long, self.bytes(), contents.chain(records))?
         };
 
         let chunk = Chunk {

@@ -7,6 +7,10 @@ const CONTINUES: u8 = 0x80;
 const NEGATIVE: u8 = 0x40;
 const LONGEST: usize = 5;
 
+/// The least magnitudes for which a VBE-S needs more than one byte, and more than two.
+pub(crate) const ONE_BYTE_END: u32 = 1 << 6;
+pub(crate) const TWO_BYTES_END: u32 = 1 << 13;
+
 /// The seven-bit groups before the last byte, the last byte, and its shift.
 #[inline]
 fn groups(input: &[u8]) -> Parsed<'_, (u64, u8, u32)> {
@@ -26,8 +30,15 @@ fn groups(input: &[u8]) -> Parsed<'_, (u64, u8, u32)> {
 }
 
 /// VBE-U. Readers hold it in a signed 32-bit integer.
-#[inline]
+#[inline(always)]
 pub(crate) fn unsigned(input: &[u8]) -> Parsed<'_, u32> {
+    match input {
+        [only @ ..CONTINUES, rest @ ..] => Ok((rest, u32::from(*only))),
+        _ => long_unsigned(input),
+    }
+}
+
+fn long_unsigned(input: &[u8]) -> Parsed<'_, u32> {
     let (rest, (low, last, shift)) = groups(input)?;
     match i32::try_from(low | u64::from(last) << shift) {
         Ok(value) => Ok((rest, value as u32)),
@@ -69,7 +80,25 @@ pub(crate) fn short_signed_pair(input: &[u8]) -> Option<(&[u8], [i32; 2])> {
         (value, last_bytes.trailing_zeros() as usize / 8 + 1)
     };
 
+    // Likewise for one or two bytes, in half the time.
+    let decode_short = |word: u32| {
+        let has_two = word & u32::from(CONTINUES) != 0;
+        let last = std::hint::select_unpredictable(has_two, word >> 8, word);
+        let top = last & u32::from(NEGATIVE - 1);
+        let magnitude =
+            std::hint::select_unpredictable(has_two, top << 7 | word & 0x7f, top) as i32;
+        let is_negative = last & u32::from(NEGATIVE) != 0;
+        let value = std::hint::select_unpredictable(is_negative, -magnitude, magnitude);
+        (value, 1 + usize::from(has_two))
+    };
+
     let word = u64::from_le_bytes(*input.first_chunk()?);
+    let continuing = word as u32 & ALL_CONTINUE;
+    if continuing & continuing >> 8 == 0 {
+        let (first, first_len) = decode_short(word as u32);
+        let (second, second_len) = decode_short(word as u32 >> (8 * first_len));
+        return Some((&input[first_len + second_len..], [first, second]));
+    }
     let (first, first_len) = decode(word as u32);
     let (second, second_len) = decode((word >> (8 * first_len)) as u32);
     (first_len.max(second_len) <= 4).then(|| (&input[first_len + second_len..], [first, second]))
@@ -119,39 +148,43 @@ fn signed_bytes(value: i32) -> (u64, usize) {
     )
 }
 
+/// Likewise below [`TWO_BYTES_END`], as nearly all steps of a path are, in a third of the time.
+#[inline(always)]
+fn short_signed_bytes(value: i32) -> (u64, usize) {
+    let magnitude = value.unsigned_abs();
+    let sign = u32::from(value < 0) * u32::from(NEGATIVE);
+    let has_two = magnitude >= ONE_BYTE_END;
+    let two = magnitude & 0x7f | u32::from(CONTINUES) | (magnitude >> 7 | sign) << 8;
+    let bytes = std::hint::select_unpredictable(has_two, two, magnitude | sign);
+    (bytes.into(), 1 + usize::from(has_two))
+}
+
 #[inline]
 pub(crate) fn put_signed(out: &mut Vec<u8>, value: i32) {
-    let (bytes, len) = signed_bytes(value);
+    put_word(out, signed_bytes(value));
+}
+
+#[inline(always)]
+pub(crate) fn put_signed_pair(out: &mut Vec<u8>, pair: [i32; 2]) {
+    if pair[0].unsigned_abs() | pair[1].unsigned_abs() < TWO_BYTES_END {
+        let (first, first_len) = short_signed_bytes(pair[0]);
+        let (second, second_len) = short_signed_bytes(pair[1]);
+        put_word(
+            out,
+            (first | second << (8 * first_len), first_len + second_len),
+        );
+    } else {
+        put_signed(out, pair[0]);
+        put_signed(out, pair[1]);
+    }
+}
+
+/// Copying all eight bytes is one instruction, and copying some is a call.
+#[inline(always)]
+fn put_word(out: &mut Vec<u8>, (bytes, len): (u64, usize)) {
     let end = out.len() + len;
     out.extend_from_slice(&bytes.to_le_bytes());
     out.truncate(end);
-}
-
-/// Writes many VBE-S in a row, with one check for room instead of one for each.
-pub(crate) struct SignedWriter<'o> {
-    out: &'o mut Vec<u8>,
-    end: usize,
-}
-
-impl<'o> SignedWriter<'o> {
-    #[inline]
-    pub fn new(out: &'o mut Vec<u8>, most_numbers: usize) -> Self {
-        let end = out.len();
-        out.resize(end + LONGEST * most_numbers + size_of::<u64>(), 0);
-        SignedWriter { out, end }
-    }
-
-    #[inline(always)]
-    pub fn put(&mut self, value: i32) {
-        let (bytes, len) = signed_bytes(value);
-        self.out[self.end..][..size_of::<u64>()].copy_from_slice(&bytes.to_le_bytes());
-        self.end += len;
-    }
-
-    #[inline]
-    pub fn finish(self) {
-        self.out.truncate(self.end);
-    }
 }
 
 pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
@@ -171,7 +204,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_pair_is_read_as_its_two_numbers_are() {
+    fn a_pair_is_written_and_read_as_its_two_numbers_are() {
         let values = (0..31).flat_map(|bit| [1 << bit, (1 << bit) - 1, -(1 << bit)]);
         for (first, second) in values
             .clone()
@@ -180,6 +213,10 @@ mod tests {
             let mut bytes = Vec::new();
             put_signed(&mut bytes, first);
             put_signed(&mut bytes, second);
+            let mut as_pair = Vec::new();
+            put_signed_pair(&mut as_pair, [first, second]);
+            assert_eq!(as_pair, bytes);
+
             bytes.extend([0xff; 6]);
             let is_short = signed_len(first).max(signed_len(second)) <= 4;
             let expected = is_short.then_some((&[0xff; 6][..], [first, second]));

@@ -153,7 +153,8 @@ impl<'b> DenseReader<'b> {
             return fail(self.message, rules::LENGTHS, cause);
         }
 
-        for node in 0..count {
+        let mut node = self.tags.skip_zeros(count);
+        while node < count {
             let start = out.tags.len();
             while let key @ 1.. = self.next_string()? {
                 let value = self.next_string()?;
@@ -165,6 +166,8 @@ impl<'b> DenseReader<'b> {
             if tags_end > start {
                 out.tagged.push(TaggedIndex { node, tags_end });
             }
+            node += 1;
+            node += self.tags.skip_zeros(count - node);
         }
         Ok(())
     }

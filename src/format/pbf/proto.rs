@@ -3,9 +3,8 @@
 //! A message is a run of fields. Each starts with a key, which holds the field's number and its
 //! wire type, and the wire type says how long the value is.
 
-use nom::Parser;
 use nom::bytes::complete::take;
-use nom::combinator::consumed;
+use nom::{Input, Parser};
 
 use super::rules;
 use crate::format::wire::{ParseError, Parsed, ends_early, fail};
@@ -98,19 +97,26 @@ fn length_delimited(at: &[u8]) -> Parsed<'_, &[u8]> {
         let message = format!("a field claims {len} bytes, but only {left} remain");
         return fail(at, rules::PROTOBUF, message);
     }
-    take(len as usize).parse(input)
+    Ok(input.take_split(len as usize))
 }
 
+/// The two common wire types go without combinators, which the compiler would not inline.
 #[inline(always)]
-fn key_and_value(at: &[u8]) -> Parsed<'_, (u64, Value<'_>)> {
+pub(super) fn field(at: &[u8]) -> Parsed<'_, Field<'_>> {
     let (input, key) = varint(at)?;
     let number = key >> 3;
     if number == 0 || key > u32::MAX.into() {
         return fail(at, rules::PROTOBUF, "a field has no valid number");
     }
     let (rest, value) = match key & 7 {
-        wire_type::VARINT => varint.map(Value::Varint).parse(input)?,
-        wire_type::LENGTH_DELIMITED => length_delimited.map(Value::Bytes).parse(input)?,
+        wire_type::VARINT => {
+            let (rest, value) = varint(input)?;
+            (rest, Value::Varint(value))
+        }
+        wire_type::LENGTH_DELIMITED => {
+            let (rest, bytes) = length_delimited(input)?;
+            (rest, Value::Bytes(bytes))
+        }
         wire_type::FIXED_64 => take(8_usize).map(|_| Value::Fixed).parse(input)?,
         wire_type::FIXED_32 => take(4_usize).map(|_| Value::Fixed).parse(input)?,
         unknown => {
@@ -118,14 +124,8 @@ fn key_and_value(at: &[u8]) -> Parsed<'_, (u64, Value<'_>)> {
             return fail(at, rules::PROTOBUF, message);
         }
     };
-    Ok((rest, (number, value)))
-}
-
-#[inline(always)]
-pub(super) fn field(input: &[u8]) -> Parsed<'_, Field<'_>> {
-    consumed(key_and_value)
-        .map(|(raw, (number, value))| Field { number, value, raw })
-        .parse(input)
+    let raw = &at[..at.len() - rest.len()];
+    Ok((rest, Field { number, value, raw }))
 }
 
 /// Visits each field of a message.
@@ -241,6 +241,15 @@ impl<'a> Column<'a> {
         Ok(Some(number))
     }
 
+    /// Passes over up to `most` zeros, and returns how many. It may stop early.
+    #[inline(always)]
+    pub fn skip_zeros(&mut self, most: usize) -> usize {
+        let bytes = self.packed.iter().take(most);
+        let zeros = bytes.take_while(|&&byte| byte == 0).count();
+        self.packed = &self.packed[zeros..];
+        zeros
+    }
+
     /// Fills `out` as far as the numbers go, and returns how far that is.
     #[inline(always)]
     pub fn fill<T>(
@@ -254,6 +263,18 @@ impl<'a> Column<'a> {
             // A local, so that it stays in registers.
             let mut packed = self.packed;
             while filled < out.len() && !packed.is_empty() {
+                // Ids and versions mostly come as long runs of single bytes.
+                if let Some((bytes, rest)) = packed.split_first_chunk()
+                    && u64::from_le_bytes(*bytes) & CONTINUATION_BITS == 0
+                    && let Some(slots) = out[filled..].first_chunk_mut::<8>()
+                {
+                    for (slot, &byte) in slots.iter_mut().zip(bytes) {
+                        *slot = convert(byte.into());
+                    }
+                    filled += bytes.len();
+                    packed = rest;
+                    continue;
+                }
                 let (rest, value) = number(packed)?;
                 out[filled] = convert(value);
                 filled += 1;

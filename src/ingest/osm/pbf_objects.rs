@@ -4,29 +4,51 @@ use std::ops::Range;
 
 use osmpbf::{BlobReader, PrimitiveGroup, RelMemberType};
 
-use super::block::{Relation, Way, from_nanodegrees};
-use super::{Block, Member, NodeId, RelationId, StringId, Version, WayId};
+use super::block::{Relation, TaggedNode, Way, from_nanodegrees};
+use super::{Block, Member, Node, NodeForm, NodeId, RelationId, StringId, Version, WayId};
 use crate::format::pbf::{DataBlock, DenseNodes, Scale, Screened};
 use crate::geometry::Point;
 
+const OFF_THE_GLOBE: Point = Point::new(i32::MIN, i32::MIN);
+
+/// `out` must be empty.
 pub(super) fn add_dense(dense: &DenseNodes, data: &DataBlock<'_>, out: &mut Block) {
     out.tags
         .extend(dense.tags.iter().map(|tag| tag.map(StringId)));
-    out.nodes.reserve(dense.ids.len());
 
-    let mut tagged = dense.tagged.iter().peekable();
+    // One plain loop over all nodes, and then the few with tags or off the globe.
+    let mut is_any_misplaced = false;
+    let stored = dense.lats.iter().zip(&dense.lons);
+    let columns = dense.ids.iter().zip(&dense.versions).zip(stored);
+    out.nodes
+        .extend(columns.map(|((&id, &version), (&lat, &lon))| {
+            let position = position(data, lat, lon);
+            is_any_misplaced |= position.is_none();
+            Node {
+                id: NodeId(id),
+                position: position.unwrap_or(OFF_THE_GLOBE),
+                version: Version(version),
+                form: NodeForm::Untagged,
+            }
+        }));
+
     let mut tags_start = 0;
-    for (index, &id) in dense.ids.iter().enumerate() {
-        let tags_end = tagged
-            .next_if(|tagged| tagged.node == index)
-            .map_or(tags_start, |tagged| tagged.tags_end);
-        out.push_node(
-            NodeId(id),
-            position(data, dense.lats[index], dense.lons[index]),
-            Version(dense.versions[index]),
-            tags_start..tags_end,
-        );
-        tags_start = tags_end;
+    for tagged in &dense.tagged {
+        let node = &mut out.nodes[tagged.node];
+        node.form = NodeForm::Tagged;
+        if node.position != OFF_THE_GLOBE {
+            out.tagged_nodes.push(TaggedNode {
+                node: *node,
+                tags: tags_start..tagged.tags_end,
+            });
+        }
+        tags_start = tagged.tags_end;
+    }
+    if is_any_misplaced {
+        let misplaced = out
+            .nodes
+            .extract_if(.., |node| node.position == OFF_THE_GLOBE);
+        out.misplaced.extend(misplaced.map(|node| node.id));
     }
 }
 
@@ -37,11 +59,15 @@ pub(super) fn add_screened(
     out: &mut Block,
 ) -> osmpbf::Result<()> {
     for blob in BlobReader::new(screened.frame.as_slice()) {
-        for group in blob?.to_primitiveblock()?.groups() {
-            add_nodes(&group, &screened.node_versions, data, out);
-            add_ways(&group, &screened.way_versions, data, out);
-            add_relations(&group, &screened.relation_versions, out);
-        }
+        let block = blob?.to_primitiveblock()?;
+        let mut groups = block.groups();
+        let objects = groups.next().expect("the gate writes two groups");
+        let long_way = groups.next().and_then(|group| group.ways().next());
+        let long_way = long_way.expect("the gate writes the long way");
+
+        add_nodes(&objects, &screened.node_versions, data, out);
+        add_ways(screened, &long_way, &objects, data, out);
+        add_relations(&objects, &screened.relation_versions, out);
     }
     Ok(())
 }
@@ -54,21 +80,43 @@ fn add_nodes(group: &PrimitiveGroup<'_>, versions: &[u32], data: &DataBlock<'_>,
     }
 }
 
-fn add_ways(group: &PrimitiveGroup<'_>, versions: &[u32], data: &DataBlock<'_>, out: &mut Block) {
-    for (way, &version) in group.ways().zip(versions) {
-        let tags = add_tags(way.raw_tags(), out);
+fn add_ways(
+    screened: &Screened,
+    long_way: &osmpbf::Way<'_>,
+    group: &PrimitiveGroup<'_>,
+    data: &DataBlock<'_>,
+    out: &mut Block,
+) {
+    let mut first_tag = add_tags(long_way.raw_tags(), out).start;
+    let mut later_steps = long_way.raw_refs();
+    let mut ways_with_locations = group.ways();
+
+    for share in &screened.ways {
+        let steps;
+        (steps, later_steps) = later_steps.split_at(share.nodes);
         let first_node = out.way_nodes.len();
-        out.way_nodes.extend(way.refs().map(NodeId));
-        for (location, id) in way.node_locations().zip(way.refs()) {
-            let position = decoded_position(data, location.nano_lat(), location.nano_lon());
-            out.push_way_position(NodeId(id), position);
+        let mut id = 0;
+        out.way_nodes.extend(steps.iter().map(|step| {
+            id += step;
+            NodeId(id)
+        }));
+        let nodes = first_node..out.way_nodes.len();
+
+        if share.has_locations
+            && let Some(way) = ways_with_locations.next()
+        {
+            for (location, node) in way.node_locations().zip(nodes.clone()) {
+                let position = decoded_position(data, location.nano_lat(), location.nano_lon());
+                out.push_way_position(out.way_nodes[node], position);
+            }
         }
         out.ways.push(Way {
-            id: WayId(way.id()),
-            version: Version(version),
-            tags,
-            nodes: first_node..out.way_nodes.len(),
+            id: WayId(share.id),
+            version: Version(share.version),
+            tags: first_tag..first_tag + share.tags,
+            nodes,
         });
+        first_tag += share.tags;
     }
 }
 

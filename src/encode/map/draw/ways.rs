@@ -10,9 +10,9 @@ use crate::encode::map::describe::{Description, Mends, Subject, Vocabulary};
 use crate::encode::map::profile::Usage;
 use crate::encode::map::tiles::Feature;
 use crate::error::Result;
-use crate::geometry::Shape;
 use crate::geometry::polygonise::{Outcome, polygonise, separate};
 use crate::geometry::ring::{has_extent, is_closed};
+use crate::geometry::{Figure, Shape};
 
 impl<'e> Drawer<'_, 'e, '_> {
     #[inline]
@@ -178,12 +178,11 @@ impl<'e> Drawer<'_, 'e, '_> {
         match outcome {
             _ if ring.is_empty() => self.placer.report(active, NO_EXTENT, object, all),
             Outcome::Sound => {
-                self.polygon(
-                    active,
-                    &Feature::area(origin, description, ring),
-                    way.id,
-                    all,
-                )?;
+                let feature = Feature {
+                    figure: Figure::Area,
+                    ..Feature::within(object.bounds, origin, description, ring)
+                };
+                self.polygon(active, &feature, way.id, all)?;
             }
             Outcome::Redrawn => {
                 self.placer.report(active, SELF_CROSSING, object, all);

@@ -4,11 +4,15 @@ use std::f64::consts::PI;
 
 use crate::format::mapsforge::grid::{TileGrid, north_edge, west_edge};
 use crate::format::mapsforge::{TileId, ZoomInterval};
-use crate::geometry::ring::{fills, segment_meets};
+use crate::geometry::index::Chain;
+use crate::geometry::ring::{fills, rectangle};
 use crate::geometry::{BoundingBox, Figure, Point, Shape};
 
 const EARTH_RADIUS_METRES: f64 = 6_378_137.0;
 const TILE_PIXELS: f64 = 256.0;
+
+/// Segments that are passed over together if their box meets no new cell.
+const CHAIN_SEGMENTS: usize = 16;
 
 pub(in crate::encode::map) struct Lattice {
     pub interval: ZoomInterval,
@@ -156,6 +160,11 @@ impl Lattice {
         bounds: BoundingBox,
         figure: Figure,
     ) -> u16 {
+        let frame = self.tile_frame(tile);
+        // Most tiles of a coastal map are all sea or all land.
+        if bounds == frame && figure == Figure::Area && shape.points() == rectangle(frame) {
+            return u16::MAX;
+        }
         let (row, column) = self.row_and_column(tile);
         let cells = Cells {
             tops: std::array::from_fn(|index| self.cell_tops[4 * row + index]),
@@ -165,26 +174,22 @@ impl Lattice {
         let possible = cells.meeting(bounds);
         // One connected path reaches every cell of a single row or column that its box does.
         let is_strip = in_one_row(possible) || in_one_column(possible);
-        if is_strip && shape.paths().len() == 1 && self.tile_frame(tile).covers(bounds) {
+        if is_strip && shape.paths().len() == 1 && frame.covers(bounds) {
             return possible;
         }
-        let mut found = shape.points().iter().fold(0, |found, &at| {
-            found | cells.meeting(BoundingBox { min: at, max: at })
-        });
-        for cell in (0..16).filter(|cell| possible & 0x8000 >> cell != 0) {
-            let frame = cells.frame(cell);
-            let is_crossed = || {
-                shape.paths().any(|path| {
-                    path.windows(2)
-                        .any(|pair| segment_meets(pair[0], pair[1], frame))
-                })
-            };
-            if found & 0x8000 >> cell == 0
-                && ((figure == Figure::Area && fills(shape.paths(), frame.centre()))
-                    || is_crossed())
-            {
-                found |= 0x8000 >> cell;
+
+        let mut found = 0;
+        for chain in Chain::cut(shape, CHAIN_SEGMENTS) {
+            if found == possible {
+                return found;
             }
+            let near = cells.meeting(chain.bounds) & !found;
+            found |= cells.select(near, |frame| chain.meets(shape, frame));
+        }
+        if figure == Figure::Area {
+            found |= cells.select(possible & !found, |frame| {
+                fills(shape.paths(), frame.centre())
+            });
         }
         found
     }
@@ -224,6 +229,20 @@ impl Cells {
             Point::new(self.tops[row], self.lefts[column + 1]),
         );
         BoundingBox { min, max }.grown(self.margins.0, self.margins.1)
+    }
+
+    /// Those of some cells whose frames pass a test.
+    #[inline]
+    fn select(&self, mut cells: u16, test: impl Fn(BoundingBox) -> bool) -> u16 {
+        let mut passed = 0;
+        while cells != 0 {
+            let cell = cells.leading_zeros() as usize;
+            cells &= !(0x8000 >> cell);
+            if test(self.frame(cell)) {
+                passed |= 0x8000 >> cell;
+            }
+        }
+        passed
     }
 
     #[inline]

@@ -5,6 +5,9 @@
 
 use std::fs::File;
 use std::ops::Range;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{io, thread};
 
 use rayon::prelude::*;
 
@@ -33,6 +36,10 @@ const RANGE_BYTES: usize = 512 << 10;
 
 /// Ranges for each thread in one round, so that a large tile leaves the others something to do.
 const RANGES_PER_THREAD: usize = 3;
+
+/// A map of fewer ranges is written before the first pause is over.
+const RANGES_WORTH_SYNCING: usize = 16;
+const SYNC_PAUSE: Duration = Duration::from_millis(10);
 
 #[derive(Default)]
 pub(in crate::encode::map) struct Written {
@@ -83,19 +90,44 @@ pub(in crate::encode::map) fn write_map(
         oversized: 0,
     };
 
-    let mut merged = Vec::new();
-    for round in ranges.chunks(RANGES_PER_THREAD * rayon::current_num_threads()) {
-        Error::unless_cancelled(progress.is_cancelled())?;
-        let merge_round = || {
-            let round = round.par_iter().with_max_len(1);
-            round.map(|keys| merger.merge(keys.clone())).collect()
-        };
-        let (written, next) = rayon::join(|| sink.write(merged, progress), merge_round);
-        written?;
-        merged = next;
+    let stream = || {
+        let mut merged = Vec::new();
+        for round in ranges.chunks(RANGES_PER_THREAD * rayon::current_num_threads()) {
+            Error::unless_cancelled(progress.is_cancelled())?;
+            let merge_round = || {
+                let round = round.par_iter().with_max_len(1);
+                round.map(|keys| merger.merge(keys.clone())).collect()
+            };
+            let (written, next) = rayon::join(|| sink.write(merged, progress), merge_round);
+            written?;
+            merged = next;
+        }
+        sink.write(merged, progress)?;
+        sink.finish()
+    };
+    if ranges.len() < RANGES_WORTH_SYNCING {
+        return stream();
     }
-    sink.write(merged, progress)?;
-    sink.finish()
+    while_syncing(file, stream).map_err(Error::io("write", &output))?
+}
+
+/// Sends a file to the disk while `work` writes it, so that publishing has little left to wait for.
+fn while_syncing<R>(file: &File, work: impl FnOnce() -> R) -> io::Result<R> {
+    let (working, finished) = mpsc::channel::<()>();
+    let sync = move || {
+        while finished.recv_timeout(SYNC_PAUSE) == Err(RecvTimeoutError::Timeout) {
+            file.sync_data()?;
+        }
+        Ok(())
+    };
+    thread::scope(|scope| {
+        let syncer = thread::Builder::new().spawn_scoped(scope, sync)?;
+        let result = work();
+        drop(working);
+        // The system tells of a failed write only once, so this error must not be lost.
+        let synced: io::Result<()> = syncer.join().expect("syncing does not panic");
+        synced.map(|()| result)
+    })
 }
 
 /// How many records have each provisional tag id.

@@ -9,7 +9,7 @@ use super::{Failure, TileContext, flagged};
 use crate::format::mapsforge::{
     Encoding, Layer, Poi, SIGNATURE_BYTES, Tag, TagValue, ValueType, Way, flags, rules, vbe,
 };
-use crate::format::wire::{Parsed, bounded, fail, repeated};
+use crate::format::wire::{Parsed, bounded, fail};
 use crate::geometry::{Point, Role, Shape};
 use crate::limits::mapsforge as limits;
 
@@ -80,6 +80,8 @@ pub(super) fn poi<'a>(input: &'a [u8], context: &TileContext<'_>, zoom: u8) -> P
     ))
 }
 
+// Inlined with its parts, or a tenth of validation goes into copying the result.
+#[inline(always)]
 pub(super) fn way<'a>(
     input: &'a [u8],
     context: &TileContext<'_>,
@@ -184,31 +186,27 @@ fn text(input: &[u8]) -> Parsed<'_, Cow<'_, str>> {
 }
 
 /// All ids come first, and then the values of the wildcards among them.
+#[inline(always)]
 fn layer_and_tags<'a>(
     input: &'a [u8],
     types: &[Option<ValueType>],
 ) -> Parsed<'a, (Layer, Vec<Tag<'a>>)> {
-    let (input, special) = be_u8(input)?;
-    let (mut input, mut tags) = repeated(input, usize::from(special & 0x0f), |at: &'a [u8]| {
-        let (input, id) = vbe::unsigned(at)?;
+    let (mut input, special) = be_u8(input)?;
+    let count = usize::from(special & 0x0f);
+    let mut tags = Vec::with_capacity(count);
+    for _ in 0..count {
+        let (rest, id) = vbe::unsigned(input)?;
         if id as usize >= types.len() {
-            return fail(
-                at,
-                rules::TAG_ID,
-                format!(
-                    "the tag id is {id}, but the table has {} entries",
-                    types.len()
-                ),
-            );
+            let entries = types.len();
+            let message = format!("the tag id is {id}, but the table has {entries} entries");
+            return fail(input, rules::TAG_ID, message);
         }
-        Ok((
-            input,
-            Tag {
-                id: id as u16,
-                value: None,
-            },
-        ))
-    })?;
+        tags.push(Tag {
+            id: id as u16,
+            value: None,
+        });
+        input = rest;
+    }
     for tag in &mut tags {
         if let Some(value_type) = types[usize::from(tag.id)] {
             let (rest, value) = tag_value(input, value_type)?;
@@ -239,7 +237,7 @@ fn block_count(at: &[u8]) -> Parsed<'_, usize> {
     ))
 }
 
-#[inline]
+#[inline(always)]
 fn ring_count(at: &[u8]) -> Parsed<'_, u32> {
     let (input, count) = vbe::unsigned(at)?;
     if !(1..=limits::POLYGON_RINGS).contains(&(count as usize)) {
@@ -280,8 +278,8 @@ fn coordinate_block<'a>(
 ) -> Parsed<'a, ()> {
     let (input, count) = point_count(input)?;
     let (mut input, mut point) = point_from(input, origin)?;
-    path.clear();
     path.resize(count, point);
+    path[0] = point;
     let mut step = [0; 2];
     for next in &mut path[1..] {
         let (rest, change) = offset(input)?;
@@ -306,6 +304,7 @@ fn offset(input: &[u8]) -> Parsed<'_, [i64; 2]> {
     Ok((input, [lat.into(), lon.into()]))
 }
 
+#[inline(always)]
 fn point_from(at: &[u8], origin: Point) -> Parsed<'_, Point> {
     let (input, offset) = offset(at)?;
     Ok((input, moved(at, origin, offset)?))

@@ -127,19 +127,23 @@ pub(crate) fn way_view(out: &mut Vec<u8>, way: &WayView<'_>, origin: Point) {
 }
 
 /// Writes what `body` writes, with its length before it.
+#[inline]
 pub(super) fn sized(out: &mut Vec<u8>, body: impl FnOnce(&mut Vec<u8>)) {
     let at = out.len();
     out.push(0);
     body(out);
-    let (end, size) = (out.len(), out.len() - at - 1);
+    let end = out.len();
+    let size = end - at - 1;
+    // Most ways fit the one byte that was left for their size.
+    if size < 0x80 {
+        out[at] = size as u8;
+        return;
+    }
     vbe::put_unsigned(out, size as u64);
     let mut field = [0; 10];
     let field = &mut field[..out.len() - end];
     field.copy_from_slice(&out[end..]);
-    // Most ways are under 128 bytes, and fit the one byte that was left for their size.
-    if field.len() > 1 {
-        out.copy_within(at + 1..end, at + field.len());
-    }
+    out.copy_within(at + 1..end, at + field.len());
     out[at..][..field.len()].copy_from_slice(field);
     out.pop();
 }
@@ -164,36 +168,50 @@ fn coordinate_block(out: &mut Vec<u8>, path: &[Point], origin: Point, encoding: 
     let Some(&first) = path.first() else { return };
     put_offset(out, offset(origin, first));
 
-    let mut numbers = vbe::SignedWriter::new(out, 2 * path.len());
     let mut before = Point::default();
     for pair in path.windows(2) {
         let step = offset(pair[0], pair[1]);
-        let stored = offset(before, step);
-        numbers.put(stored.lat);
-        numbers.put(stored.lon);
+        put_offset(out, offset(before, step));
         if encoding == Encoding::DoubleDelta {
             before = step;
         }
     }
-    numbers.finish();
 }
 
 /// Single delta on a tie. The first step of a path costs the same either way.
 pub(crate) fn shorter_encoding(shape: &Shape) -> Encoding {
-    let len = |step: Point| (vbe::signed_len(step.lat) + vbe::signed_len(step.lon)) as i32;
-    let saving = |run: &[Point]| {
-        let step = offset(run[1], run[2]);
-        len(step) - len(offset(offset(run[0], run[1]), step))
-    };
-    let saved: i64 = shape
-        .paths()
-        .map(|path| i64::from(path.windows(3).map(saving).sum::<i32>()))
-        .sum();
+    let saved: i64 = shape.paths().map(saved_by_double_delta).sum();
     if saved > 0 {
         Encoding::DoubleDelta
     } else {
         Encoding::SingleDelta
     }
+}
+
+/// In bytes.
+#[inline]
+fn saved_by_double_delta(path: &[Point]) -> i64 {
+    // Nearly every path has only short steps, whose lengths one comparison tells.
+    let mut all_bits = 0;
+    let if_short = saved_with(path, |number| {
+        all_bits |= number.unsigned_abs();
+        i32::from(number.unsigned_abs() >= vbe::ONE_BYTE_END)
+    });
+    if all_bits < vbe::TWO_BYTES_END {
+        return if_short.into();
+    }
+    saved_with(path, |number| vbe::signed_len(number) as i32).into()
+}
+
+#[inline(always)]
+fn saved_with(path: &[Point], mut len: impl FnMut(i32) -> i32) -> i32 {
+    let mut saved = 0;
+    for run in path.windows(3) {
+        let step = offset(run[1], run[2]);
+        let change = offset(offset(run[0], run[1]), step);
+        saved += len(step.lat) + len(step.lon) - len(change.lat) - len(change.lon);
+    }
+    saved
 }
 
 /// Nothing wraps for points on the globe.
@@ -202,8 +220,7 @@ fn offset(from: Point, to: Point) -> Point {
     Point::new(to.lat.wrapping_sub(from.lat), to.lon.wrapping_sub(from.lon))
 }
 
-#[inline]
+#[inline(always)]
 fn put_offset(out: &mut Vec<u8>, offset: Point) {
-    vbe::put_signed(out, offset.lat);
-    vbe::put_signed(out, offset.lon);
+    vbe::put_signed_pair(out, [offset.lat, offset.lon]);
 }

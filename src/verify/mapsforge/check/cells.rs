@@ -10,6 +10,9 @@ use crate::geometry::{BoundingBox, Point};
 /// Microdegrees by which writers' rounding can move a point across a border.
 pub(super) const ROUNDING: i32 = 3;
 
+/// Segments that are passed over together if their box meets no cell in question.
+const STRETCH_SEGMENTS: usize = 8;
+
 /// The least and greatest latitude of each row and longitude of each column, less the doubtful rim.
 pub(super) struct Cells {
     rows: [(i32, i32); 4],
@@ -31,6 +34,7 @@ impl Cells {
     }
 
     /// The row and column of a cell that the path runs through although `bitmap` leaves it out.
+    #[inline]
     pub fn missed(
         &self,
         path: &[Point],
@@ -41,7 +45,19 @@ impl Cells {
         if suspects == 0 {
             return None;
         }
-        path.windows(2).find_map(|pair| {
+        self.first_met(path, suspects)
+    }
+
+    fn first_met(&self, path: &[Point], suspects: u16) -> Option<(usize, usize)> {
+        let starts = (0..path.len() - 1).step_by(STRETCH_SEGMENTS);
+        let stretches =
+            starts.map(|start| &path[start..path.len().min(start + STRETCH_SEGMENTS + 1)]);
+        let is_near =
+            |points: &&[Point]| self.touched_by(BoundingBox::around(points)) & suspects != 0;
+        let mut segments = stretches
+            .filter(is_near)
+            .flat_map(|points| points.windows(2));
+        segments.find_map(|pair| {
             let mut near = self.touched_by(segment_bounds(pair[0], pair[1])) & suspects;
             while near != 0 {
                 let cell = near.leading_zeros() as usize;

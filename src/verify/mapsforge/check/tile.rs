@@ -187,11 +187,7 @@ impl<'c> Checker<'c> {
                     }
                 }
             }
-            repeated = repeated.or_else(|| {
-                path.windows(2)
-                    .find(|pair| pair[0] == pair[1])
-                    .map(|pair| pair[0])
-            });
+            repeated = repeated.or_else(|| first_repeat(path));
             if can_miss && missed.is_none() {
                 missed = cells
                     .get_or_init(|| Cells::of(tile))
@@ -307,6 +303,14 @@ impl<'c> Checker<'c> {
             );
         }
     }
+}
+
+#[inline]
+fn first_repeat(path: &[Point]) -> Option<Point> {
+    // One comparison for each point, where the derived one makes two.
+    let bits = |point: Point| u64::from(point.lon as u32) << 32 | u64::from(point.lat as u32);
+    let repeat = path.windows(2).find(|pair| bits(pair[0]) == bits(pair[1]));
+    repeat.map(|pair| pair[0])
 }
 
 /// Where a tile's POIs may lie. The outermost rows also hold what is beyond the projection's reach.
