@@ -4,7 +4,7 @@
 version: 1
 sea: coastline
 generalise: false
-house-numbers: false
+house-numbers: stored
 close-cut-areas: true
 
 pois:

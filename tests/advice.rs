@@ -162,10 +162,12 @@ fn a_poi_database_is_named() {
 
 #[test]
 fn a_packed_file_must_be_unpacked() {
-    assert_advice(b"\x5d\0\0\x80\0\xff\xff", &[], "lzma", "xz -d");
+    let opened_by = [&CHECKS[..], &["preview"]].concat();
+    let map = read("corpus/seeds/packed_map/town.map.lzma");
+    assert_advice(&map, &opened_by, "lzma", "xz -d");
     assert_advice(b"\xfd7zXZ\0\0\x04", &[], "xz", "xz -d");
     let map = gzipped(&read(TOWN));
-    assert_advice(&map, &[], "a Mapsforge map inside gzip", "gunzip");
+    assert_advice(&map, &opened_by, "a Mapsforge map inside gzip", "gunzip");
     let pbf = gzipped(&read("corpus/samples/harbour.osm.pbf"));
     assert_advice(&pbf, &[], "PBF file inside gzip", "gunzip");
 }

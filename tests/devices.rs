@@ -191,6 +191,19 @@ mod wahoo {
     }
 
     #[test]
+    fn a_house_number_comes_along_but_adds_no_object() {
+        let folder = Folder::new();
+        let mut osm = Osm::within(54.4, 10.4, 54.6, 10.6);
+        osm.node((54.5, 10.5), "amenity=cafe,addr:housenumber=1");
+        osm.node((54.5, 10.501), "addr:housenumber=2");
+        folder.file("in.osm", osm.xml());
+        run(&folder, 0, "map in.osm --device wahoo -o out");
+        let tile = unpack_lzma(&read(&folder, WAHOO_TILE));
+        assert!(tile.only("amenity=cafe").has("number=1"));
+        assert!(tile.with("number=2").is_empty());
+    }
+
+    #[test]
     fn a_tile_of_only_sea_and_land_is_not_written() {
         let folder = Folder::new();
         let mut osm = Osm::within(54.4, 11.2, 54.6, 11.3);
@@ -576,6 +589,7 @@ mod packed {
             );
             assert!(run(&folder, 0, "dump input") == dump);
             assert!(run(&folder, 0, "roundtrip input").contains("identical"));
+            run(&folder, 0, "preview input -o input.png");
 
             let info: Value = serde_json::from_str(&run(&folder, 0, "info --json input")).unwrap();
             assert_eq!(
@@ -889,8 +903,7 @@ mod conformance {
 
         let [theirs, ours] = ["theirs", "ours"].map(|name| {
             let objects = unpacked(folder.path(&format!("{name}/{TILE}"))).objects(17);
-            let spelled = |mut object: Object| {
-                object.tags.retain(|tag| !tag.starts_with("number="));
+            let spelled = |object: Object| {
                 format!(
                     "{:?} from zoom {} at {:?}",
                     object.tags, object.zoom, object.paths

@@ -12,6 +12,7 @@ use crate::geometry::BoundingBox;
 use crate::preview::{self, HEAT_RANGE, Options, Picture};
 use crate::store::output::{refuse_overwriting, write_file};
 use crate::text::byte_size;
+use crate::verify::{self, Input};
 
 /// Draw a map as a PNG picture
 #[derive(clap::Args)]
@@ -52,12 +53,16 @@ pub(super) fn run(
         check_name(&output, Written::Png, console)?;
     }
 
+    let file = match verify::unpacked(&Input::open(&map)?)? {
+        Some(unpacked) => MapFile::from_source(unpacked.source()?.clone())?,
+        None => MapFile::open(&map)?,
+    };
     let Picture {
         png,
         width,
         height,
         zoom,
-    } = preview::render(&MapFile::open(&map)?, Options { bbox, zoom, heat })?;
+    } = preview::render(&file, Options { bbox, zoom, heat })?;
     let name = if is_piped {
         console.result_bytes(&png)?;
         STANDARD_OUTPUT.into()

@@ -196,7 +196,7 @@ impl FileKind {
             FileKind::Raptor | FileKind::Hafas => "`mapwright validate`, `info` and `dump` take it",
             FileKind::Dump => "Turn it back into a binary file with `mapwright pack FILE -o OUT`",
             FileKind::TagMapping => "Give it to `mapwright map --tag-conf-file`",
-            FileKind::TagTransform => "Give it to `mapwright osmosis --tag-transform`",
+            FileKind::TagTransform => "Give it to `mapwright map --tag-transform`",
             FileKind::RenderTheme => "It belongs in the app that shows the map",
             FileKind::WebPage => "The server probably sent an error page: check the address",
             FileKind::Xml | FileKind::Picture => "Check that it is the file you meant",

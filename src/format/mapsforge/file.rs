@@ -66,7 +66,7 @@ impl<'a> MapFile<'a> {
         Self::from_source(Source::from_bytes(bytes))
     }
 
-    fn from_source(source: Source<'a>) -> Result<Self> {
+    pub(crate) fn from_source(source: Source<'a>) -> Result<Self> {
         Ok(MapFile {
             head: Head::require(&source)?,
             source,

@@ -108,7 +108,7 @@ impl<'t> Description<'t> {
         let shows_number = match settings.house_numbers {
             HouseNumbers::All => true,
             HouseNumbers::Official => settings.subject == Subject::Poi && self.tags.is_empty(),
-            HouseNumbers::None => false,
+            HouseNumbers::Stored | HouseNumbers::None => false,
         };
         if shows_number && self.house_number.is_some() {
             style.zoom = earlier(style.zoom, HOUSE_NUMBER_ZOOM);

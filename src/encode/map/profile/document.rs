@@ -1,10 +1,12 @@
 //! The YAML form of a profile, as it is written. The comments here become the published schema.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
-use serde::Deserialize;
+use serde::de::{self, Unexpected, Visitor};
+use serde::{Deserialize, Deserializer};
 
-use super::model::{Numbers, Shape, Usage};
+use super::model::{HouseNumbers, Numbers, Shape, Usage};
 use crate::ingest::yaml;
 
 pub(super) const VERSION: u32 = 1;
@@ -30,8 +32,10 @@ pub(super) struct Document {
     pub generalise: Option<bool>,
     /// The default of `--tag-values`. Default: false.
     pub tag_values: Option<bool>,
-    /// With true every house number is on the map, with false none. Default: as the official writer.
-    pub house_numbers: Option<bool>,
+    /// With true every house number is on the map, with false none, and with stored only those of objects
+    /// that are on it anyway. Default: as the official writer.
+    #[cfg_attr(test, schemars(with = "Option<serde_json::Value>", extend("enum" = [true, false, "stored", null])))]
+    pub house_numbers: Option<HouseNumbers>,
     /// Give every area with a name or a house number a label position. Default: false.
     pub label_areas: Option<bool>,
     /// Draw an area whose outline leaves the input, if it can be closed outside the map. Default: false.
@@ -117,6 +121,38 @@ pub(super) struct Relations {
     /// For borders and routes: each key that members get, and the key under which they get it.
     #[serde(default)]
     pub pass: BTreeMap<String, String>,
+}
+
+/// By hand, because the error of an untagged enum would lose its line.
+impl<'de> Deserialize<'de> for HouseNumbers {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(SwitchOrStored)
+    }
+}
+
+struct SwitchOrStored;
+
+impl Visitor<'_> for SwitchOrStored {
+    type Value = HouseNumbers;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("true, false or stored")
+    }
+
+    fn visit_bool<E: de::Error>(self, is_on: bool) -> Result<HouseNumbers, E> {
+        Ok(if is_on {
+            HouseNumbers::All
+        } else {
+            HouseNumbers::None
+        })
+    }
+
+    fn visit_str<E: de::Error>(self, word: &str) -> Result<HouseNumbers, E> {
+        match word {
+            "stored" => Ok(HouseNumbers::Stored),
+            _ => Err(E::invalid_value(Unexpected::Str(word), &self)),
+        }
+    }
 }
 
 #[test]

@@ -44,6 +44,8 @@ pub(in crate::encode::map) enum HouseNumbers {
     #[default]
     Official,
     All,
+    /// They are stored, but put nothing on the map.
+    Stored,
     None,
 }
 

@@ -20,6 +20,7 @@ impl Display for Profile {
         match self.house_numbers {
             HouseNumbers::Official => {}
             HouseNumbers::All => writeln!(f, "house-numbers: true")?,
+            HouseNumbers::Stored => writeln!(f, "house-numbers: stored")?,
             HouseNumbers::None => writeln!(f, "house-numbers: false")?,
         }
         if self.label_areas {

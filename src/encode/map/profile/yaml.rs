@@ -7,8 +7,7 @@ use std::path::Path;
 use super::document::{Document, Relations, Rule, SeaSource, Tags, VERSION};
 use super::lint;
 use super::model::{
-    Condition, Conditions, Entry, HouseNumbers, Placement, Profile, RelationRule, Section, Subject,
-    Usage, Value,
+    Condition, Conditions, Entry, Placement, Profile, RelationRule, Section, Subject, Usage, Value,
 };
 use crate::error::{Error, Place, Result};
 use crate::ingest::yaml::{self, Step};
@@ -139,11 +138,7 @@ impl<'a> Reader<'a> {
             tag_values: document.tag_values.unwrap_or(base.tag_values),
             label_areas: document.label_areas.unwrap_or(base.label_areas),
             close_cut_areas: document.close_cut_areas.unwrap_or(base.close_cut_areas),
-            house_numbers: match document.house_numbers {
-                Some(true) => HouseNumbers::All,
-                Some(false) => HouseNumbers::None,
-                None => base.house_numbers,
-            },
+            house_numbers: document.house_numbers.unwrap_or(base.house_numbers),
             numbers: document.numbers.unwrap_or(base.numbers),
             warnings,
             warning_without_tag_values: self.text_rule_warning(),
