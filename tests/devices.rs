@@ -352,6 +352,19 @@ mod igpsport {
     }
 
     #[test]
+    fn a_later_map_leaves_the_vendors_own_and_says_so() {
+        let folder = workplace();
+        run(&folder, 0, &format!("{BUILD} --created-by vendor"));
+        let later = command(&folder, BUILD)
+            .env("SOURCE_DATE_EPOCH", NEXT_DAY)
+            .assert()
+            .success();
+        let log = String::from_utf8_lossy(&later.get_output().stderr);
+        assert!(log.contains("covers the same ground"), "{log}");
+        assert!(written(&folder).contains(&IGPSPORT_MAP.to_owned()));
+    }
+
+    #[test]
     fn the_sums_of_other_maps_stay_and_that_of_a_rebuilt_one_does_not() {
         let folder = workplace();
         run(&folder, 0, BUILD);

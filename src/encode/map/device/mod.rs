@@ -13,11 +13,13 @@ use std::{fs, io};
 use super::settings::{BadOption, require};
 use super::{Device, Settings};
 use crate::error::{Error, Result};
+use crate::format::mapsforge::MapFile;
 use crate::notice::Remark;
 use crate::store::output::StagedFile;
 
 crate::notice::topics! {
     SUPERSEDED: Noted "superseded" "maps of another date that this one replaces";
+    OTHER_DATE: Doubted "other-date" "maps of the same place from another writer, which stay";
 }
 
 /// Refuses what the device cannot take, and options of a device that was not chosen.
@@ -93,6 +95,8 @@ pub(crate) enum Companions {
     Md5List {
         map: PathBuf,
         superseded: Vec<PathBuf>,
+        /// They may be the vendor's, and the only copy.
+        foreign: Vec<PathBuf>,
     },
 }
 
@@ -101,10 +105,15 @@ impl Companions {
         match settings.device {
             None => Companions::None,
             Some(Device::Wahoo) => Companions::Marker(wahoo::marker(settings, map)),
-            Some(Device::Igpsport) => Companions::Md5List {
-                map: map.to_owned(),
-                superseded: igpsport::of_other_dates(map),
-            },
+            Some(Device::Igpsport) => {
+                let others = igpsport::of_other_dates(map).into_iter();
+                let (superseded, foreign) = others.partition(|other| is_ours(other));
+                Companions::Md5List {
+                    map: map.to_owned(),
+                    superseded,
+                    foreign,
+                }
+            }
         }
     }
 
@@ -124,8 +133,18 @@ impl Companions {
     }
 
     pub(super) fn remarks(&self) -> impl Iterator<Item = Remark> {
-        let paths = self.superseded().iter();
-        paths.map(|path| Remark::new(SUPERSEDED, path.display().to_string()))
+        let foreign = match self {
+            Companions::Md5List { foreign, .. } => &foreign[..],
+            _ => &[],
+        };
+        let removed = |path: &PathBuf| Remark::new(SUPERSEDED, path.display().to_string());
+        let kept = |path: &PathBuf| {
+            let path = path.display();
+            let text = format!("{path} covers the same ground. Copy only one of the two maps");
+            Remark::new(OTHER_DATE, text)
+        };
+        let superseded = self.superseded().iter();
+        superseded.map(removed).chain(foreign.iter().map(kept))
     }
 
     /// The map goes first, so that nothing ever announces one that is not there.
@@ -148,6 +167,13 @@ impl Companions {
             _ => Ok(()),
         }
     }
+}
+
+fn is_ours(map: &Path) -> bool {
+    let writer = MapFile::open(map)
+        .ok()
+        .and_then(|map| map.header().created_by.clone());
+    writer.is_some_and(|writer| writer.starts_with("mapwright"))
 }
 
 fn folder_of(file: &Path) -> &Path {
