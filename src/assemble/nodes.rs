@@ -98,9 +98,13 @@ impl NodePacker {
 
     /// Returns the highest version.
     fn write_details(&mut self, nodes: &[Node]) -> Version {
+        let highest = nodes
+            .iter()
+            .map(|node| node.version)
+            .max()
+            .unwrap_or_default();
         let detail = |node: &Node| u64::from(node.version.0) << 2 | node.form as u64;
-        let highest = nodes.iter().map(detail).max().unwrap_or(0);
-        if highest < 0x80 {
+        if highest.0 < 0x80 >> 2 {
             self.data
                 .extend(nodes.iter().map(|node| detail(node) as u8));
         } else {
@@ -108,7 +112,7 @@ impl NodePacker {
                 put_unsigned(&mut self.data, detail(node));
             }
         }
-        Version((highest >> 2) as u32)
+        highest
     }
 
     /// Returns the box around the nodes.
@@ -117,7 +121,7 @@ impl NodePacker {
             bounds.union(BoundingBox::at(node.position))
         });
         let first_id = nodes[0].id.0;
-        let gap = |index: usize| nodes[index].id.0.abs_diff(first_id) - index as u64;
+        let gap = |index: usize| nodes[index].id.0.wrapping_sub(first_id) as u64 - index as u64;
         let bits = |value: u64| (u64::BITS - value.leading_zeros()) as u8;
         let gap_bytes = bits(gap(nodes.len() - 1)).div_ceil(8);
         let lat_bits = bits(bounds.max.lat.abs_diff(bounds.min.lat).into());
@@ -135,14 +139,14 @@ impl NodePacker {
         let start = self.data.len();
         let entry_bytes = usize::from(head.entry_bytes);
         let end = start + nodes.len() * entry_bytes;
-        self.data.resize(end + WORD, 0);
+        self.data.resize(end + 2 * WORD, 0);
         let entries = &mut self.data[start..];
         for (index, node) in nodes.iter().enumerate() {
             let lat = u64::from((node.position.lat - bounds.min.lat) as u32);
             let lon = u64::from((node.position.lon - bounds.min.lon) as u32);
-            let entry = &mut entries[index * entry_bytes..];
+            let entry = &mut entries[index * entry_bytes..][..2 * WORD];
             entry[..WORD].copy_from_slice(&gap(index).to_le_bytes());
-            entry[gap_bytes.into()..][..WORD]
+            entry[usize::from(gap_bytes).min(WORD)..][..WORD]
                 .copy_from_slice(&(lon << lat_bits | lat).to_le_bytes());
         }
         self.data.truncate(end);

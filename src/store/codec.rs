@@ -75,6 +75,10 @@ impl<'r> Fields<'r> {
 
     #[inline]
     pub fn unsigned(&mut self) -> u64 {
+        if let [only @ ..0x80, rest @ ..] = self.0 {
+            self.0 = rest;
+            return (*only).into();
+        }
         let mut value = 0;
         let mut shift = 0;
         loop {

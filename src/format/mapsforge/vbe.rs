@@ -7,9 +7,48 @@ const CONTINUES: u8 = 0x80;
 const NEGATIVE: u8 = 0x40;
 const LONGEST: usize = 5;
 
-/// The least magnitudes for which a VBE-S needs more than one byte, and more than two.
-pub(crate) const ONE_BYTE_END: u32 = 1 << 6;
-pub(crate) const TWO_BYTES_END: u32 = 1 << 13;
+/// Nearly all steps of a path are nearer to zero than this, and so take one or two bytes.
+const SHORT: i32 = 1 << 12;
+
+/// The bytes of each VBE-S from `-SHORT` on, lowest first.
+static SHORT_BYTES: [u16; 2 * SHORT as usize] = {
+    let mut table = [0; 2 * SHORT as usize];
+    let mut index = 0;
+    while index < table.len() {
+        let value = index as i32 - SHORT;
+        let magnitude = value.unsigned_abs() as u16;
+        let sign = if value < 0 { NEGATIVE as u16 } else { 0 };
+        table[index] = if has_one_byte(value) {
+            magnitude | sign
+        } else {
+            magnitude & 0x7f | CONTINUES as u16 | (magnitude >> 7 | sign) << 8
+        };
+        index += 1;
+    }
+    table
+};
+
+#[inline(always)]
+pub(crate) const fn has_one_byte(value: i32) -> bool {
+    const LARGEST: i32 = NEGATIVE as i32 - 1;
+    value.wrapping_add(LARGEST) as u32 <= 2 * LARGEST as u32
+}
+
+/// Tells whether many numbers are all short, for two instructions each.
+#[derive(Default)]
+pub(crate) struct AllShort(u32);
+
+impl AllShort {
+    #[inline(always)]
+    pub fn add(&mut self, value: i32) {
+        self.0 |= value.wrapping_add(SHORT) as u32;
+    }
+
+    #[inline(always)]
+    pub fn holds(&self) -> bool {
+        self.0 < 2 * SHORT as u32
+    }
+}
 
 /// The seven-bit groups before the last byte, the last byte, and its shift.
 #[inline]
@@ -63,10 +102,10 @@ pub(crate) fn signed(input: &[u8]) -> Parsed<'_, i32> {
     }
 }
 
-/// Two VBE-S of up to four bytes each, with eight bytes left to read, as nearly all coordinates are.
-/// `None` leaves any other case to [`signed`]. It has no branch on the lengths, which cannot be predicted.
+/// The two VBE-S that start eight bytes, and their length, if each has up to four, as nearly all
+/// coordinates do. It has no branch on the lengths, which cannot be predicted.
 #[inline(always)]
-pub(crate) fn short_signed_pair(input: &[u8]) -> Option<(&[u8], [i32; 2])> {
+pub(crate) fn signed_pair_in(word: u64) -> Option<([i32; 2], usize)> {
     const ALL_CONTINUE: u32 = u32::from_le_bytes([CONTINUES; 4]);
     // The value and its length in bytes. The length is 5 if the number does not end in the word.
     let decode = |word: u32| {
@@ -80,28 +119,9 @@ pub(crate) fn short_signed_pair(input: &[u8]) -> Option<(&[u8], [i32; 2])> {
         (value, last_bytes.trailing_zeros() as usize / 8 + 1)
     };
 
-    // Likewise for one or two bytes, in half the time.
-    let decode_short = |word: u32| {
-        let has_two = word & u32::from(CONTINUES) != 0;
-        let last = std::hint::select_unpredictable(has_two, word >> 8, word);
-        let top = last & u32::from(NEGATIVE - 1);
-        let magnitude =
-            std::hint::select_unpredictable(has_two, top << 7 | word & 0x7f, top) as i32;
-        let is_negative = last & u32::from(NEGATIVE) != 0;
-        let value = std::hint::select_unpredictable(is_negative, -magnitude, magnitude);
-        (value, 1 + usize::from(has_two))
-    };
-
-    let word = u64::from_le_bytes(*input.first_chunk()?);
-    let continuing = word as u32 & ALL_CONTINUE;
-    if continuing & continuing >> 8 == 0 {
-        let (first, first_len) = decode_short(word as u32);
-        let (second, second_len) = decode_short(word as u32 >> (8 * first_len));
-        return Some((&input[first_len + second_len..], [first, second]));
-    }
     let (first, first_len) = decode(word as u32);
     let (second, second_len) = decode((word >> (8 * first_len)) as u32);
-    (first_len.max(second_len) <= 4).then(|| (&input[first_len + second_len..], [first, second]))
+    (first_len.max(second_len) <= 4).then_some(([first, second], first_len + second_len))
 }
 
 pub(crate) fn string(input: &[u8]) -> Parsed<'_, &str> {
@@ -148,35 +168,22 @@ fn signed_bytes(value: i32) -> (u64, usize) {
     )
 }
 
-/// Likewise below [`TWO_BYTES_END`], as nearly all steps of a path are, in a third of the time.
-#[inline(always)]
-fn short_signed_bytes(value: i32) -> (u64, usize) {
-    let magnitude = value.unsigned_abs();
-    let sign = u32::from(value < 0) * u32::from(NEGATIVE);
-    let has_two = magnitude >= ONE_BYTE_END;
-    let two = magnitude & 0x7f | u32::from(CONTINUES) | (magnitude >> 7 | sign) << 8;
-    let bytes = std::hint::select_unpredictable(has_two, two, magnitude | sign);
-    (bytes.into(), 1 + usize::from(has_two))
-}
-
 #[inline]
 pub(crate) fn put_signed(out: &mut Vec<u8>, value: i32) {
     put_word(out, signed_bytes(value));
 }
 
+/// Looking short numbers up takes a third of the instructions of working them out.
 #[inline(always)]
 pub(crate) fn put_signed_pair(out: &mut Vec<u8>, pair: [i32; 2]) {
-    if pair[0].unsigned_abs() | pair[1].unsigned_abs() < TWO_BYTES_END {
-        let (first, first_len) = short_signed_bytes(pair[0]);
-        let (second, second_len) = short_signed_bytes(pair[1]);
-        put_word(
-            out,
-            (first | second << (8 * first_len), first_len + second_len),
-        );
-    } else {
+    let look_up = |value: i32| SHORT_BYTES.get(value.wrapping_add(SHORT) as u32 as usize);
+    let (Some(&first), Some(&second)) = (look_up(pair[0]), look_up(pair[1])) else {
         put_signed(out, pair[0]);
-        put_signed(out, pair[1]);
-    }
+        return put_signed(out, pair[1]);
+    };
+    let len = |bytes: u16| 1 + usize::from(bytes as u8 >> 7);
+    let bytes = u64::from(first) | u64::from(second) << (8 * len(first));
+    put_word(out, (bytes, len(first) + len(second)));
 }
 
 /// Copying all eight bytes is one instruction, and copying some is a call.
@@ -217,10 +224,11 @@ mod tests {
             put_signed_pair(&mut as_pair, [first, second]);
             assert_eq!(as_pair, bytes);
 
-            bytes.extend([0xff; 6]);
             let is_short = signed_len(first).max(signed_len(second)) <= 4;
-            let expected = is_short.then_some((&[0xff; 6][..], [first, second]));
-            assert_eq!(short_signed_pair(&bytes), expected);
+            let expected = is_short.then_some(([first, second], bytes.len()));
+            bytes.extend([0xff; 6]);
+            let word = u64::from_le_bytes(*bytes.first_chunk().unwrap());
+            assert_eq!(signed_pair_in(word), expected);
         }
     }
 

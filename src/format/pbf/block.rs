@@ -63,11 +63,15 @@ impl Scale {
 
     /// Makes sure that no coordinate up to this far from zero overflows when it is scaled.
     pub(super) fn check(self, at: &[u8], magnitude: u64) -> Checked {
-        let scaled = i128::from(magnitude) * i128::from(self.granularity);
-        if scaled + i128::from(self.offset).abs() > i64::MAX.into() {
+        if !self.fits(magnitude) {
             return fail(at, rules::OVERFLOW, "a coordinate does not fit 64 bits");
         }
         Ok(())
+    }
+
+    pub(super) fn fits(self, magnitude: u64) -> bool {
+        let scaled = i128::from(magnitude) * i128::from(self.granularity);
+        scaled + i128::from(self.offset).abs() <= i64::MAX.into()
     }
 }
 

@@ -1,10 +1,10 @@
 //! DenseNodes: parallel arrays of ids, latitudes, longitudes and tags. Checking them is decoding them.
 
 use super::block::{DataBlock, PART_OBJECTS, Scale};
-use super::proto::{self, Checked, Column, varint, varint_of_any_length, zigzag};
+use super::proto::{self, Checked, Column, Lengths, zigzag};
 use super::rules;
 use super::schema::{dense_nodes, info, node};
-use crate::format::wire::{Parsed, fail};
+use crate::format::wire::fail;
 
 /// The nodes of one part. The first four vectors are equally long.
 #[derive(Default)]
@@ -41,38 +41,47 @@ impl<'b> Deltas<'b> {
         }
     }
 
-    /// Replaces `out` with the next sums, and returns a bound on how far they are from zero.
+    /// Replaces `out` with the next sums. Returns a bound on how far they are from zero, which is
+    /// exact if `is_small` does not hold for a rough one.
     #[inline(always)]
     fn read(
         &mut self,
         message: &[u8],
-        number: impl Fn(&'b [u8]) -> Parsed<'b, u64>,
+        lengths: Lengths,
+        is_small: impl Fn(u64) -> bool,
         out: &mut Vec<i64>,
     ) -> Checked<u64> {
         let mut sum = self.sum;
-        let mut has_overflowed = false;
-        let mut magnitude = 0;
-
+        let mut all_bits = 0;
         out.resize(PART_OBJECTS, 0);
-        let len = self.column.fill(out, number, |delta| {
-            let (next, overflows) = sum.overflowing_add(zigzag(delta));
-            has_overflowed |= overflows;
-            magnitude = magnitude.max(next.unsigned_abs());
-            sum = next;
-            next
+        let len = self.column.fill(out, lengths, |delta| {
+            all_bits |= delta;
+            sum = sum.wrapping_add(zigzag(delta));
+            sum
         })?;
         out.truncate(len);
-        self.sum = sum;
+        let start = std::mem::replace(&mut self.sum, sum);
 
-        if has_overflowed {
-            let cause = "deltas add up to more than 64 bits";
-            return fail(message, rules::OVERFLOW, cause);
+        // Real files stay far below this bound, and so need no check of each sum.
+        let rough = u128::from(start.unsigned_abs()) + len as u128 * u128::from(all_bits);
+        if let Ok(rough) = i64::try_from(rough)
+            && is_small(rough as u64)
+        {
+            return Ok(rough as u64);
         }
-        Ok(magnitude)
+        let mut before = start;
+        for &sum in out.iter() {
+            if before.checked_add(sum.wrapping_sub(before)).is_none() {
+                let cause = "deltas add up to more than 64 bits";
+                return fail(message, rules::OVERFLOW, cause);
+            }
+            before = sum;
+        }
+        Ok(out.iter().map(|sum| sum.unsigned_abs()).max().unwrap_or(0))
     }
 
     fn read_coordinates(&mut self, message: &[u8], scale: Scale, out: &mut Vec<i64>) -> Checked {
-        let magnitude = self.read(message, varint_of_any_length, out)?;
+        let magnitude = self.read(message, Lengths::Mixed, |bound| scale.fits(bound), out)?;
         scale.check(message, magnitude)
     }
 }
@@ -114,7 +123,8 @@ impl<'b> DenseReader<'b> {
     /// Replaces `out` with the next nodes. Returns whether there were any.
     pub fn read(&mut self, out: &mut DenseNodes) -> Checked<bool> {
         let message = self.message;
-        self.ids.read(message, varint, &mut out.ids)?;
+        self.ids
+            .read(message, Lengths::MostlyOne, |_| true, &mut out.ids)?;
         self.lats
             .read_coordinates(message, self.block.lat, &mut out.lats)?;
         self.lons
@@ -132,7 +142,7 @@ impl<'b> DenseReader<'b> {
         out.versions.resize(count, 0);
         if self
             .versions
-            .fill(&mut out.versions, varint, version)
+            .fill(&mut out.versions, Lengths::MostlyOne, version)
             .is_err()
         {
             self.versions = Column::default();

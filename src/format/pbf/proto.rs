@@ -48,24 +48,19 @@ pub(super) fn varint(input: &[u8]) -> Parsed<'_, u64> {
     }
 }
 
-/// For coordinates, whose lengths the processor cannot predict. It has no branch on the length.
+/// A varint of up to four bytes, and its length. For coordinates, whose lengths the processor
+/// cannot predict, so it has no branch on them.
 #[inline(always)]
-pub(super) fn varint_of_any_length(input: &[u8]) -> Parsed<'_, u64> {
-    let Some(word) = input.first_chunk().copied().map(u64::from_le_bytes) else {
-        return long_varint(input);
-    };
-    let last_bytes = !word & CONTINUATION_BITS;
+fn varint_in(word: u32) -> Option<(u64, usize)> {
+    let last_bytes = !word & CONTINUATION_BITS as u32;
     if last_bytes == 0 {
-        return long_varint(input);
+        return None;
     }
-    let len = last_bytes.trailing_zeros() as usize / 8 + 1;
-
-    // Close the gaps between the groups of seven bits: in pairs, in fours, and then all eight.
-    let groups = word & (last_bytes ^ (last_bytes - 1)) & !CONTINUATION_BITS;
-    let pairs = (groups & 0x007f_007f_007f_007f) | (groups & 0x7f00_7f00_7f00_7f00) >> 1;
-    let fours = (pairs & 0x0000_3fff_0000_3fff) | (pairs & 0x3fff_0000_3fff_0000) >> 2;
-    let value = (fours & 0x0fff_ffff) | (fours & 0x0fff_ffff_0000_0000) >> 4;
-    Ok((&input[len..], value))
+    // Close the gaps between the groups of seven bits: in pairs, and then all four.
+    let own = word & (last_bytes ^ (last_bytes - 1));
+    let pairs = (own & 0x007f_007f) | (own & 0x7f00_7f00) >> 1;
+    let value = (pairs & 0x3fff) | (pairs & 0x3fff_0000) >> 2;
+    Some((value.into(), last_bytes.trailing_zeros() as usize / 8 + 1))
 }
 
 fn long_varint(input: &[u8]) -> Parsed<'_, u64> {
@@ -203,6 +198,13 @@ impl<'a> Field<'a> {
     }
 }
 
+/// How many bytes the numbers of a column tend to have. It picks the quickest way to read them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lengths {
+    MostlyOne,
+    Mixed,
+}
+
 /// The numbers of one repeated field, read a few at a time. A message may hold it in several parts.
 #[derive(Default)]
 pub(super) struct Column<'a> {
@@ -255,7 +257,7 @@ impl<'a> Column<'a> {
     pub fn fill<T>(
         &mut self,
         out: &mut [T],
-        number: impl Fn(&'a [u8]) -> Parsed<'a, u64>,
+        lengths: Lengths,
         mut convert: impl FnMut(u64) -> T,
     ) -> Checked<usize> {
         let mut filled = 0;
@@ -263,8 +265,17 @@ impl<'a> Column<'a> {
             // A local, so that it stays in registers.
             let mut packed = self.packed;
             while filled < out.len() && !packed.is_empty() {
-                // Ids and versions mostly come as long runs of single bytes.
-                if let Some((bytes, rest)) = packed.split_first_chunk()
+                if lengths == Lengths::Mixed
+                    && let Some(bytes) = packed.first_chunk()
+                    && let Some((value, len)) = varint_in(u32::from_le_bytes(*bytes))
+                {
+                    out[filled] = convert(value);
+                    filled += 1;
+                    packed = &packed[len..];
+                    continue;
+                }
+                if lengths == Lengths::MostlyOne
+                    && let Some((bytes, rest)) = packed.split_first_chunk()
                     && u64::from_le_bytes(*bytes) & CONTINUATION_BITS == 0
                     && let Some(slots) = out[filled..].first_chunk_mut::<8>()
                 {
@@ -275,7 +286,7 @@ impl<'a> Column<'a> {
                     packed = rest;
                     continue;
                 }
-                let (rest, value) = number(packed)?;
+                let (rest, value) = varint(packed)?;
                 out[filled] = convert(value);
                 filled += 1;
                 packed = rest;
@@ -317,9 +328,9 @@ fn both_ways_to_read_a_varint_agree_at_every_length() {
         crate::format::mapsforge::vbe::put_unsigned(&mut bytes, value);
         bytes.extend([0xff; 8]);
         assert_eq!(varint(&bytes).unwrap(), (&[0xff; 8][..], value));
-        assert_eq!(
-            varint_of_any_length(&bytes).unwrap(),
-            (&[0xff; 8][..], value)
-        );
+
+        let word = u32::from_le_bytes(*bytes.first_chunk().unwrap());
+        let len = bytes.len() - 8;
+        assert_eq!(varint_in(word), (len <= 4).then_some((value, len)));
     }
 }

@@ -277,8 +277,12 @@ fn coordinate_block<'a>(
     path: &mut Vec<Point>,
 ) -> Parsed<'a, ()> {
     let (input, count) = point_count(input)?;
+    path.resize(count, origin);
+    if let Some(rest) = usual_points(input, origin, encoding, path) {
+        return Ok((rest, ()));
+    }
+
     let (mut input, mut point) = point_from(input, origin)?;
-    path.resize(count, point);
     path[0] = point;
     let mut step = [0; 2];
     for next in &mut path[1..] {
@@ -293,12 +297,51 @@ fn coordinate_block<'a>(
     Ok((input, ()))
 }
 
-// As a call, this is a quarter of the time that validation takes.
+/// Fills `path` in half the time, and returns the rest. `None` leaves long numbers and all faults
+/// to the plain parser.
 #[inline(always)]
-fn offset(input: &[u8]) -> Parsed<'_, [i64; 2]> {
-    if let Some((rest, pair)) = vbe::short_signed_pair(input) {
-        return Ok((rest, pair.map(i64::from)));
+fn usual_points<'a>(
+    input: &'a [u8],
+    origin: Point,
+    encoding: Encoding,
+    path: &mut [Point],
+) -> Option<&'a [u8]> {
+    // Fewer bytes are no more than a very short line.
+    let last_word = input.len().checked_sub(8)?;
+    let mut at = 0;
+    let mut point = [origin.lat, origin.lon];
+    let mut step = [0_i32; 2];
+    // No bits for the first point, which is no step, and then all bits under double delta.
+    let mut carried = 0;
+    let later_carried = if encoding == Encoding::DoubleDelta {
+        -1
+    } else {
+        0
+    };
+
+    for slot in path {
+        // Near the end, the last eight bytes are shifted down: a branch would be mispredicted.
+        let start = last_word.min(at);
+        let word = u64::from_le_bytes(*input[start..].first_chunk()?);
+        let (stored, len) = vbe::signed_pair_in(word.checked_shr(8 * (at - start) as u32)?)?;
+        at += len;
+        for axis in 0..2 {
+            // Nothing overflows: the last step stayed on the globe, and four bytes hold 27 bits.
+            let moved = step[axis] + stored[axis];
+            point[axis] += moved;
+            step[axis] = moved & carried;
+        }
+        carried = later_carried;
+        *slot = Point::new(point[0], point[1]);
+        if !slot.is_on_globe() {
+            return None;
+        }
     }
+    input.get(at..)
+}
+
+#[inline]
+fn offset(input: &[u8]) -> Parsed<'_, [i64; 2]> {
     let (input, lat) = vbe::signed(input)?;
     let (input, lon) = vbe::signed(input)?;
     Ok((input, [lat.into(), lon.into()]))

@@ -137,6 +137,7 @@ impl<'a> Sections<'a> {
         records(
             self.ways,
             self.zooms(context, |row| row.ways),
+            #[inline(always)]
             |input, zoom| way(input, context, zoom),
             left_over,
         )
@@ -161,14 +162,20 @@ fn records<'a, T>(
     left_over: impl Fn(&[u8]) -> Record<'a, T>,
 ) -> impl Iterator<Item = Record<'a, T>> {
     let mut next = Some(input);
-    iter::from_fn(move || {
-        let at = next.take()?;
-        let Some(zoom) = zooms.next() else {
-            return (!at.is_empty()).then(|| left_over(at));
-        };
-        Some(object(at, zoom).map(|(rest, object)| {
-            next = Some(rest);
-            (&at[..at.len() - rest.len()], object)
-        }))
-    })
+    iter::from_fn(
+        #[inline(always)]
+        move || {
+            let at = next.take()?;
+            let Some(zoom) = zooms.next() else {
+                return (!at.is_empty()).then(|| left_over(at));
+            };
+            Some(match object(at, zoom) {
+                Ok((rest, object)) => {
+                    next = Some(rest);
+                    Ok((&at[..at.len() - rest.len()], object))
+                }
+                Err(failure) => Err(failure),
+            })
+        },
+    )
 }

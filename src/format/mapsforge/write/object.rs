@@ -192,12 +192,12 @@ pub(crate) fn shorter_encoding(shape: &Shape) -> Encoding {
 #[inline]
 fn saved_by_double_delta(path: &[Point]) -> i64 {
     // Nearly every path has only short steps, whose lengths one comparison tells.
-    let mut all_bits = 0;
+    let mut all_short = vbe::AllShort::default();
     let if_short = saved_with(path, |number| {
-        all_bits |= number.unsigned_abs();
-        i32::from(number.unsigned_abs() >= vbe::ONE_BYTE_END)
+        all_short.add(number);
+        i32::from(!vbe::has_one_byte(number))
     });
-    if all_bits < vbe::TWO_BYTES_END {
+    if all_short.holds() {
         return if_short.into();
     }
     saved_with(path, |number| vbe::signed_len(number) as i32).into()

@@ -146,15 +146,18 @@ impl<'c> Checker<'c> {
 
     fn ways(&mut self, sections: &Sections<'c>) -> Result<(), Failure> {
         let (cells, mut path) = (OnceCell::new(), Vec::new());
-        for (number, lazy) in sections.ways(self.context).enumerate() {
+        for (number, item) in sections.ways(self.context).enumerate() {
             self.object = Some((Table::Ways, number));
-            let (record, lazy) = lazy?;
+            // By reference, as `?` would copy the way.
+            let Ok((record, lazy)) = &item else {
+                return item.map(drop);
+            };
             let way = &lazy.way;
             self.record = record;
             self.marks(way.debug_id, way.layer, way.reserved_flags);
             self.tags(Table::Ways, &way.tags);
             self.texts([&way.name, &way.house_number, &way.reference]);
-            self.geometry(&lazy, &cells, &mut path)?;
+            self.geometry(lazy, &cells, &mut path)?;
         }
         Ok(())
     }

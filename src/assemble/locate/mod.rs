@@ -4,8 +4,10 @@
 //! wait for memory, or for the disk once the store has outgrown it. So a batch takes as many ways
 //! as its memory allows, sorts their node ids, and sweeps the store once from front to back.
 
+mod radix;
+
 use std::hint::black_box;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -76,10 +78,24 @@ impl<'e> Positions<'e> {
     }
 }
 
+/// An id without its low bits. Ids that differ only in those lie close together in the store, so
+/// sorting them would gain nothing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RoughId(i64);
+
+impl RoughId {
+    const END: Self = RoughId(i64::MAX);
+
+    #[inline]
+    fn of(id: i64) -> Self {
+        RoughId(id >> 6)
+    }
+}
+
 /// Consecutive nodes of a request whose ids are close. Sorting these is cheaper than sorting ids.
 #[derive(Clone, Copy)]
 struct Run {
-    first_id: i64,
+    first_id: RoughId,
     space: Space,
     /// Its first slot.
     start: u32,
@@ -102,7 +118,7 @@ struct Request {
 /// A range of ids in the store of one space.
 struct Section {
     space: Space,
-    ids: RangeInclusive<i64>,
+    ids: Range<RoughId>,
     /// Those of the store that hold them.
     chunks: Range<usize>,
 }
@@ -123,6 +139,7 @@ pub(super) fn locate(
     let chunks = ways.spans(usize::MAX);
     let mut remaining = chunks.iter();
     let spare_requests: Pool<Request> = Pool::default();
+    let spare_runs = Pool::default();
     let mut located = Vec::with_capacity(chunks.len());
 
     while remaining.len() > 0 {
@@ -134,7 +151,7 @@ pub(super) fn locate(
         });
         let request_for = |chunk: &Span| {
             let mut request = spare_requests.take().unwrap_or_default();
-            request.fill(ways, chunk, spaces);
+            spare_runs.with(Vec::new, |spare| request.fill(ways, chunk, spaces, spare));
             nodes.fetch_add(request.slots.len() as u64, Relaxed);
             request
         };
@@ -169,10 +186,12 @@ fn sections(stores: &[NodeStore]) -> Vec<Section> {
             } else {
                 chunks[first].first
             };
-            let last_id = chunks.get(end).map_or(i64::MAX, |next| next.first - 1);
+            let end_id = chunks
+                .get(end)
+                .map_or(RoughId::END, |next| RoughId::of(next.first));
             sections.push(Section {
                 space,
-                ids: first_id..=last_id,
+                ids: RoughId::of(first_id)..end_id,
                 chunks: first..end,
             });
         }
@@ -220,52 +239,59 @@ fn sweep(section: &Section, store: &NodeStore, requests: &[Request]) {
 
 impl Run {
     #[inline]
-    fn key(&self) -> (Space, i64) {
+    fn key(&self) -> (Space, RoughId) {
         (self.space, self.first_id)
     }
 }
 
 impl Request {
-    fn fill(&mut self, ways: &Table, chunk: &Span, spaces: &IdSpaces) {
+    fn fill(&mut self, ways: &Table, chunk: &Span, spaces: &IdSpaces, spare_runs: &mut Vec<Run>) {
         self.chunk = chunk.chunk;
         self.slots.clear();
         self.way_starts.clear();
         self.runs.clear();
 
-        let mut previous = 0;
         for (_, record) in ways.records(chunk) {
             let way = WayRecord::read(record);
-            self.way_starts.push(self.slots.len() as u32);
-            for NodeId(id) in way.nodes() {
-                let space = spaces.of(way.head.input, id);
-                match self.runs.last_mut() {
-                    Some(run) if run.space == space && id.abs_diff(previous) <= RUN_REACH => {
-                        run.len += 1
-                    }
-                    _ => self.runs.push(Run {
-                        first_id: id,
-                        space,
-                        start: self.slots.len() as u32,
-                        len: 1,
-                    }),
-                }
-                self.slots.push(AtomicI64::new(id));
-                previous = id;
-            }
+            let start = self.slots.len();
+            self.way_starts.push(start as u32);
+            self.slots
+                .extend(way.nodes().map(|NodeId(id)| AtomicI64::new(id)));
+            self.add_runs(start, |id| spaces.of(way.head.input, id));
         }
         self.way_starts.push(self.slots.len() as u32);
 
-        // Two sorts by a plain number are quicker than one by a pair. The second mostly has no work.
-        self.runs.sort_unstable_by_key(|run| run.first_id);
-        self.runs.sort_by_key(|run| run.space);
+        // A sixth of the instructions of a sort that compares. The second sort mostly has no work.
+        radix::sort_by_key(&mut self.runs, spare_runs, |run| run.first_id.0);
+        radix::sort_by_key(&mut self.runs, spare_runs, |run| run.space.0.into());
+    }
+
+    /// For the slots from `start` on.
+    #[inline]
+    fn add_runs(&mut self, mut start: usize, space_of: impl Fn(i64) -> Space) {
+        let are_close = |a: &AtomicI64, b: &AtomicI64| {
+            let [a, b] = [a.load(Relaxed), b.load(Relaxed)];
+            // Negative ids may be in another space.
+            (a.abs_diff(b) <= RUN_REACH) & ((a < 0) == (b < 0))
+        };
+        for slots in self.slots[start..].chunk_by(are_close) {
+            let first_id = slots[0].load(Relaxed);
+            self.runs.push(Run {
+                first_id: RoughId::of(first_id),
+                space: space_of(first_id),
+                start: start as u32,
+                len: slots.len() as u32,
+            });
+            start += slots.len();
+        }
     }
 
     fn runs_in(&self, section: &Section) -> &[Run] {
-        let first = (section.space, *section.ids.start());
-        let last = (section.space, *section.ids.end());
-        let start = self.runs.partition_point(|run| run.key() < first);
-        let end = self.runs.partition_point(|run| run.key() <= last);
-        &self.runs[start..end]
+        let before = |id| {
+            self.runs
+                .partition_point(|run| run.key() < (section.space, id))
+        };
+        &self.runs[before(section.ids.start)..before(section.ids.end)]
     }
 
     fn answer(&mut self, spool: &Spool) -> Result<WayPoints> {
