@@ -72,6 +72,8 @@ pub(super) struct WayRecord<'r> {
     pub tags: TagList<'r>,
     /// Each id as its difference from the one before.
     nodes: &'r [u8],
+    /// The whole record.
+    pub bytes: &'r [u8],
 }
 
 impl<'r> WayRecord<'r> {
@@ -106,6 +108,7 @@ impl<'r> WayRecord<'r> {
             node_count: (count_and_flags >> 2) as usize,
             tags: TagList(fields.sized()),
             nodes: fields.0,
+            bytes: record,
         }
     }
 

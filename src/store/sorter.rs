@@ -3,7 +3,7 @@
 //! Each thread fills its own buffer. A full buffer is sorted and goes to the spool as a run. A run
 //! has a sparse index, so that threads can merge separate ranges of keys at the same time.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Mutex;
 
 use super::chunks::merged;
@@ -137,11 +137,19 @@ fn signpost_spacing(run_bytes: usize) -> usize {
 }
 
 impl Run {
+    /// Where the records with these keys are, with a few others at both ends.
+    fn stretch(&self, keys: &Keys) -> Range<usize> {
+        let posts = &self.signposts;
+        let after_start = posts.partition_point(|post| post.key < *keys.start());
+        let after_end = posts.partition_point(|post| post.key <= *keys.end());
+        let end = posts.get(after_end).map_or(self.records.len(), |post| post.offset);
+        posts[after_start.saturating_sub(1)].offset..end
+    }
+
     fn records_in(&self, keys: Keys) -> impl Iterator<Item = (u128, &[u8])> + use<'_> {
+        let stretch = self.stretch(&keys);
         let (first, last) = keys.into_inner();
-        let after = self.signposts.partition_point(|post| post.key < first);
-        let start = self.signposts[after.saturating_sub(1)].offset;
-        records(&self.records[start..])
+        records(&self.records[stretch])
             .skip_while(move |&(key, _)| key < first)
             .take_while(move |&(key, _)| key <= last)
     }
@@ -171,6 +179,13 @@ impl Runs {
         keys: Keys,
     ) -> impl Iterator<Item = impl Iterator<Item = (u128, &[u8])> + Send> {
         self.0.iter().map(move |run| run.records_in(keys.clone()))
+    }
+
+    /// Starts to fetch the records with these keys, if they are on disk.
+    pub fn prefetch(&self, keys: &Keys) {
+        for run in &self.0 {
+            run.records.prefetch(run.stretch(keys));
+        }
     }
 
     /// Cuts a range of keys into ranges of `least_bytes` or somewhat more. Keys that differ only in

@@ -203,6 +203,22 @@ impl Spool {
     }
 }
 
+impl Piece {
+    /// Has the system fetch these bytes if they are on disk. It then reads just those, and for many
+    /// pieces at once. Left to itself, it waits for each, and reads hundreds of kilobytes around it.
+    pub fn prefetch(&self, range: Range<usize>) {
+        let is_file = self.mapping.free_memory.is_none();
+        if is_file && !range.is_empty() {
+            #[cfg(unix)]
+            let _ = self.mapping.bytes.advise_range(
+                memmap2::Advice::WillNeed,
+                self.range.start + range.start,
+                range.len(),
+            );
+        }
+    }
+}
+
 impl Deref for Piece {
     type Target = [u8];
 

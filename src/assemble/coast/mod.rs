@@ -7,6 +7,7 @@
 
 mod closure;
 mod gaps;
+mod islands;
 mod land_marks;
 mod repair;
 mod sound;

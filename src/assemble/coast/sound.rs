@@ -1,11 +1,10 @@
 //! The land of a box in which the coast has no loose end.
 
 use super::closure::close_against_box;
-use super::{Land, frame};
+use super::{Land, frame, islands};
 use crate::geometry::clip::Clipper;
 use crate::geometry::index::ShapeIndex;
 use crate::geometry::join::{Loops, head_to_tail};
-use crate::geometry::polygonise::fill_windings;
 use crate::geometry::ring::{is_closed, segment_bounds, side, twice_area};
 use crate::geometry::{BoundingBox, Point, Role, Shape};
 
@@ -53,7 +52,7 @@ pub(super) fn land(
         None => rings.append(&frame(bounds)),
     }
     Some(Land {
-        polygons: Some(fill_windings(&rings)?),
+        polygons: Some(islands::fill(&rings)?),
         remarks: Vec::new(),
     })
 }

@@ -26,8 +26,9 @@ use crate::store::table::{Span, Table};
 /// Stands for a node that the input lacks.
 const MISSING: Point = Point::new(i32::MIN, i32::MIN);
 
-/// A slot, and a share of a run: real ways start a new run at every second or third node.
-const BYTES_PER_NODE: u64 = 16;
+/// A slot, and a share of a run: real ways start a new run at every second or third node. The
+/// rest is for requests that keep the size of an earlier, larger one.
+const BYTES_PER_NODE: u64 = 24;
 
 /// Nodes in a batch while the store is in memory. A larger one would only leave the cache.
 const NODES_IN_MEMORY_BATCH: u64 = 1 << 20;
@@ -67,6 +68,14 @@ impl WayPoints {
 pub(super) struct Positions<'e>(&'e [[u8; 8]]);
 
 impl<'e> Positions<'e> {
+    pub fn from_bytes(bytes: &'e [u8]) -> Self {
+        Positions(bytes.as_chunks().0)
+    }
+
+    pub fn bytes(self) -> &'e [u8] {
+        self.0.as_flattened()
+    }
+
     /// `None` for a node that the input lacks.
     #[inline]
     pub fn iter(self) -> impl ExactSizeIterator<Item = Option<Point>> + Clone + use<'e> {
