@@ -159,10 +159,10 @@ impl<'a> Applied<'a> {
     }
 }
 
-type Links = HashMap<RelationId, Vec<RelationId>>;
+pub(super) type Links = HashMap<RelationId, Vec<RelationId>>;
 
 /// Adds all that can be reached through the links. A cycle does no harm.
-fn follow(mut reached: HashSet<RelationId>, links: &Links) -> HashSet<RelationId> {
+pub(super) fn follow(mut reached: HashSet<RelationId>, links: &Links) -> HashSet<RelationId> {
     let mut pending: Vec<_> = reached.iter().copied().collect();
     while let Some(id) = pending.pop() {
         let linked = links.get(&id).into_iter().flatten();

@@ -1,6 +1,7 @@
 //! The merged data of all inputs, and the views through which it is walked.
 
 use super::area_filter::AreaFilters;
+use super::changes::Schedule;
 use super::coast::LandMarks;
 use super::id_spaces::IdSpaces;
 use super::locate::{self, Positions, WayPoints};
@@ -20,6 +21,7 @@ use crate::store::table::{Chunk, Span, Table};
 const OVERPASS_REMEDY: &str = "End the Overpass query with `out geom;`, or with `(._;>;); out;`";
 
 pub(crate) struct Extract<'a> {
+    /// Without the change files, which are part of the inputs before them by now.
     pub inputs: Vec<&'a Input>,
     /// One for each input.
     pub facts: Vec<InputFacts>,
@@ -124,8 +126,11 @@ impl<'a> Extract<'a> {
         } = *resources;
         progress.stage("Reading", inputs.iter().map(|open| open.file.len()).sum());
         let keys = KeyTable::new(is_wanted_key);
-        let Read { mut objects, facts } = read::read(inputs, &keys, resources)?;
-        let mut remarks = check_positions(inputs, &facts)?;
+        let mut schedule = Schedule::new(inputs, resources)?;
+        let Read { mut objects, facts } = read::read(&mut schedule, &keys, resources)?;
+        let (extracts, mut remarks) = schedule.finish();
+        let inputs = &extracts[..];
+        remarks.extend(check_positions(inputs, &facts)?);
 
         let spaces = IdSpaces::decide(inputs, &facts, &objects)?;
         remarks.extend(report_ids(inputs, &spaces));
@@ -327,7 +332,7 @@ fn node_stores(
 }
 
 /// Says why inputs have no positions, which would otherwise show only as an empty result.
-fn check_positions(inputs: &[OpenInput<'_>], facts: &[InputFacts]) -> Result<Vec<Remark>> {
+fn check_positions(inputs: &[&OpenInput<'_>], facts: &[InputFacts]) -> Result<Vec<Remark>> {
     let has_no_nodes = facts.iter().all(|facts| facts.extent.is_empty());
     let mut remarks = Vec::new();
     for (open, facts) in inputs.iter().zip(facts) {
@@ -355,7 +360,7 @@ fn check_positions(inputs: &[OpenInput<'_>], facts: &[InputFacts]) -> Result<Vec
     Ok(remarks)
 }
 
-fn report_ids(inputs: &[OpenInput<'_>], spaces: &IdSpaces) -> Vec<Remark> {
+fn report_ids(inputs: &[&OpenInput<'_>], spaces: &IdSpaces) -> Vec<Remark> {
     let mut reports = Vec::new();
     for (open, verdict) in inputs.iter().zip(&spaces.verdicts) {
         let topic = match verdict {

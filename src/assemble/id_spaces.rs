@@ -56,7 +56,7 @@ impl IdSpaces {
     }
 
     pub fn decide(
-        inputs: &[OpenInput<'_>],
+        inputs: &[&OpenInput<'_>],
         facts: &[InputFacts],
         objects: &Unmerged,
     ) -> Result<Self> {

@@ -1,9 +1,10 @@
 //! The files that go into an extract.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, Result};
+use crate::format::osm::Position;
 use crate::geometry::Shape;
 use crate::ingest::osm::transform::Transform;
 use crate::ingest::osm::{BlockNumber, OsmFile};
@@ -38,6 +39,8 @@ pub(crate) struct Input {
     pub steps: Vec<Step>,
     /// `None` leaves it to be found out.
     pub ids: Option<Ids>,
+    /// Content that `path` only names: a temporary file, or standard input once it is saved.
+    content: Arc<OnceLock<Source<'static>>>,
 }
 
 /// What an input means by an id.
@@ -59,10 +62,14 @@ pub(crate) enum Step {
 #[derive(Debug)]
 pub(crate) struct AreaFilter {
     pub area: Shape,
+    /// If the area is a box, its corners with all their decimals.
+    pub exact_box: Option<[Position; 2]>,
     /// A kept way keeps its nodes outside the area too.
     pub complete_ways: bool,
     /// A kept relation keeps all its members.
     pub complete_relations: bool,
+    /// A relation is kept for a kept relation in it, even one that comes later.
+    pub cascading_relations: bool,
     /// A way goes straight from one kept node to the next, instead of having a gap.
     pub clip_incomplete: bool,
 }
@@ -78,7 +85,14 @@ impl Input {
             path,
             steps: Vec::new(),
             ids: None,
+            content: Arc::default(),
         }
+    }
+
+    pub fn of_temporary(file: Source<'static>) -> Self {
+        let input = Input::new(file.path().to_owned());
+        input.content.get_or_init(|| file);
+        input
     }
 
     /// Whether both are the same file, passed through the very same steps.
@@ -88,7 +102,9 @@ impl Input {
             (Step::Filter(a), Step::Filter(b)) => Arc::ptr_eq(a, b),
             _ => false,
         };
+        let are_plain_files = self.content.get().is_none() && other.content.get().is_none();
         self.path == other.path
+            && (are_plain_files || Arc::ptr_eq(&self.content, &other.content))
             && self.steps.len() == other.steps.len()
             && self.steps.iter().zip(&other.steps).all(is_same_step)
     }
@@ -108,8 +124,12 @@ impl Input {
     }
 
     pub fn open(&self, temp_dir: &Path) -> Result<OpenInput<'_>> {
-        let source = match self.path.to_str() {
-            Some("-" | "/dev/stdin") => save_standard_input(temp_dir)?,
+        let source = match (self.content.get(), self.path.to_str()) {
+            (Some(content), _) => content.clone(),
+            (None, Some("-" | "/dev/stdin")) => {
+                let saved = save_standard_input(temp_dir)?;
+                self.content.get_or_init(|| saved).clone()
+            }
             _ => Source::open(&self.path)?,
         };
         Ok(OpenInput {

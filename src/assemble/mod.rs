@@ -4,7 +4,7 @@
 //!
 //! 1. [`read`] takes each input once, and packs its nodes, tagged nodes, ways and relations into
 //!    chunks. It keeps all of them, because what is needed shows only at the end of a file. Of the
-//!    [`tags`], it keeps those that the caller has a use for.
+//!    [`tags`], it keeps those that the caller has a use for. [`changes`] are applied on the way.
 //! 2. [`id_spaces`] decides which inputs mean the same objects by the same ids.
 //! 3. [`merge`] keeps one copy of each object, and puts the chunks in one order.
 //! 4. [`locate`] looks up the nodes of all ways in sorted batches. After that the ways hold their
@@ -12,11 +12,15 @@
 //!
 //! The caller then walks the extract on any number of threads. It turns ways into lines, relations
 //! into [`multipolygon`]s, and the [`coast`] into land.
+//!
+//! Output that is OSM data again needs no extract, and comes from a [`flow`].
 
 mod area_filter;
+mod changes;
 pub(crate) mod coast;
 mod cut_outline;
 mod extract;
+pub(crate) mod flow;
 mod id_spaces;
 mod input;
 mod locate;
@@ -29,6 +33,7 @@ mod records;
 mod resources;
 mod tags;
 pub(crate) mod topics;
+mod whole_object;
 
 pub(crate) use cut_outline::MapEdge;
 pub(crate) use extract::{Completeness, Extract, Poi, Relation, Way};

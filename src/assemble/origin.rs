@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::format::osm::Kind;
 use crate::ingest::osm::{NodeId, RelationId, WayId};
 
 pub(crate) type Tally = crate::notice::Tally<Origin>;
@@ -17,6 +18,14 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
+    pub fn of((kind, id): (Kind, i64)) -> Self {
+        match kind {
+            Kind::Node => Origin::Node(NodeId(id)),
+            Kind::Way => Origin::Way(WayId(id)),
+            Kind::Relation => Origin::Relation(RelationId(id)),
+        }
+    }
+
     /// The place of its kind in the order: below 8.
     #[inline]
     pub fn rank(self) -> u8 {

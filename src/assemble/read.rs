@@ -1,11 +1,12 @@
 //! Reads the inputs, and turns each block of objects into one chunk for each store.
 
+use super::changes::Schedule;
 use super::coast::NodeSample;
 use super::merge::{self, RetiredPois};
 use super::nodes::NodePacker;
 use super::records::{Head, PoiRecord, RelationRecord, WayRecord};
 use super::tags::{KeyTable, TagPacker, Traits};
-use super::{InputId, OpenInput, Origin, Resources, Tally, topics};
+use super::{InputId, Origin, Resources, Tally, topics};
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
 use crate::ingest::osm::{Block, BlockNumber, FileFacts, Version, WayId};
@@ -103,10 +104,11 @@ pub(super) struct Read {
 }
 
 pub(super) fn read(
-    inputs: &[OpenInput<'_>],
+    schedule: &mut Schedule<'_, '_>,
     keys: &KeyTable<'_>,
     resources: &Resources<'_>,
 ) -> Result<Read> {
+    let inputs = schedule.extracts.clone();
     let mut objects = Unmerged::new(resources);
     let mut all_facts = Vec::new();
 
@@ -121,8 +123,7 @@ pub(super) fn read(
                 || BlockPacker::new(id, TagPacker::new(keys, inputs.len() > 1), resources);
             packers.with(new_packer, |packer| packer.pack(number, block))
         };
-        let at_once = resources.large_blobs_at_once;
-        let file = open.file.read(at_once, resources.progress, &pack)?;
+        let file = schedule.read(id.index(), resources, &pack)?;
 
         let mut facts = InputFacts {
             file,

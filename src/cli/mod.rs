@@ -91,7 +91,8 @@ impl Status {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let args = switches::joined(std::env::args_os(), &Cli::command());
+    let args = osmosis::with_command(std::env::args_os().collect());
+    let args = switches::joined(args.into_iter(), &Cli::command());
     let cli = Cli::try_parse_from(args).unwrap_or_else(|error| escaped(error).exit());
     let console = Console::new(cli.quiet);
     let outcome = match cli.command {

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "map")]
 pub mod map;
+#[cfg(feature = "map")]
+pub(crate) mod osm;
 #[cfg(feature = "transit")]
 pub mod transit;
 

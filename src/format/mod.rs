@@ -4,6 +4,10 @@
 
 pub mod hafas;
 pub mod mapsforge;
+#[cfg(feature = "map")]
+pub(crate) mod o5m;
+#[cfg(feature = "map")]
+pub(crate) mod osm;
 pub(crate) mod pbf;
 pub mod raptor;
 pub(crate) mod recognise;

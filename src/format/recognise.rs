@@ -164,19 +164,11 @@ impl FileKind {
     /// Which command takes it, or how to make it into something that one takes.
     pub fn advice(self) -> &'static str {
         match self {
-            FileKind::OsmPbf | FileKind::OsmXml => {
+            FileKind::OsmPbf | FileKind::OsmXml | FileKind::O5m => {
                 "Build a map from it with `mapwright map FILE -o OUT.map`"
             }
-            FileKind::OsmChange => {
-                "Apply it to its extract with `osmium apply-changes OLD.osm.pbf FILE -o NEW.osm.pbf`, \
-                 and give the result to `mapwright map`"
-            }
-            FileKind::O5m => {
-                "Convert it with `osmconvert FILE -o=OUT.osm.pbf`, and give the result to `mapwright map`"
-            }
-            FileKind::O5c => {
-                "Apply it to its extract with `osmconvert OLD.osm.pbf FILE -o=NEW.osm.pbf`, \
-                 and give the result to `mapwright map`"
+            FileKind::OsmChange | FileKind::O5c => {
+                "Name it after its extract, as in `mapwright map EXTRACT.osm.pbf FILE -o OUT.map`"
             }
             FileKind::Map => "`mapwright validate`, `info`, `dump` and `preview` take it",
             FileKind::Sqlite => "No command of mapwright takes it; `sqlite3` shows what it holds",
@@ -196,7 +188,7 @@ impl FileKind {
             FileKind::Raptor | FileKind::Hafas => "`mapwright validate`, `info` and `dump` take it",
             FileKind::Dump => "Turn it back into a binary file with `mapwright pack FILE -o OUT`",
             FileKind::TagMapping => "Give it to `mapwright map --tag-conf-file`",
-            FileKind::TagTransform => "Give it to `mapwright osmosis --tag-transform`",
+            FileKind::TagTransform => "Give it to `mapwright map --tag-transform`",
             FileKind::RenderTheme => "It belongs in the app that shows the map",
             FileKind::WebPage => "The server probably sent an error page: check the address",
             FileKind::Xml | FileKind::Picture => "Check that it is the file you meant",
@@ -296,7 +288,7 @@ fn inside_gzip(head: &[u8]) -> FileKind {
         return GzipOf(Gzip.description());
     }
     match FileKind::of(&content, 0) {
-        Some(kind @ (OsmXml | OsmChange | Hafas | WebPage | Xml)) => kind,
+        Some(kind @ (OsmXml | OsmChange | O5m | O5c | Hafas | WebPage | Xml)) => kind,
         Some(kind) => GzipOf(kind.description()),
         None => Gzip,
     }

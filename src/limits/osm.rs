@@ -32,6 +32,20 @@ mod map_inputs {
     /// Bytes of text in the tags of one XML object.
     pub(crate) const XML_OBJECT_TEXT_BYTES: usize = 32 << 20;
 
+    /// Bytes in one o5m dataset, which is one object. A land polygon of a million nodes takes 1 MB.
+    pub(crate) const O5M_DATASET_BYTES: u64 = 16 << 20;
+
+    /// Objects in the change files that follow an input, at 24 bytes each. A week of the whole planet
+    /// has about 30 million.
+    pub(crate) const CHANGED_OBJECTS: usize = 200_000_000;
+
+    /// Tasks that lead to one Osmosis writer, counted again for each branch of a `--tee` that is
+    /// merged back. Merging 3,000 files, each with its `--sort`, stays below it.
+    pub(crate) const TASKS_PER_WRITER: usize = 10_000;
+
+    /// Tasks in a row whose data is streamed, each of which takes some stack. Merging a file adds one.
+    pub(crate) const STREAMED_TASKS: usize = 500;
+
     /// Bytes in a tag mapping or a tag transform. The largest mapping in use has 106 kB.
     pub(crate) const RULE_FILE_BYTES: u64 = 8 << 20;
 
@@ -78,6 +92,13 @@ mod map_inputs {
 
     /// Bytes in a compiled pattern of a tag transform.
     pub(crate) const PATTERN_BYTES: usize = 256 << 10;
+
+    /// Steps back that a pattern with look-around or back-references may take on one text. One with
+    /// two `.*` needs 33,000 on the 255 characters that OpenStreetMap allows.
+    pub(crate) const PATTERN_BACKTRACKS: usize = 200_000;
+
+    /// Depth of groups and classes in a pattern. Real ones reach 3.
+    pub(crate) const PATTERN_DEPTH: usize = 50;
 
     /// Patterns in a tag transform. The largest in use has about 1,000.
     pub(crate) const PATTERNS: usize = 10_000;

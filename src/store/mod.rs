@@ -14,6 +14,8 @@ pub(crate) mod chunks;
 #[cfg(feature = "map")]
 pub(crate) mod codec;
 #[cfg(feature = "map")]
+pub(crate) mod id_set;
+#[cfg(feature = "map")]
 pub(crate) mod pool;
 #[cfg(feature = "map")]
 pub(crate) mod sorter;

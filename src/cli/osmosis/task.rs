@@ -1,5 +1,6 @@
 //! Cuts an Osmosis command line into tasks.
 
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -22,12 +23,14 @@ pub(super) struct CommandLine {
 }
 
 impl CommandLine {
-    pub fn parse(words: &[String]) -> Result<Self> {
+    pub fn parse(words: &[OsString]) -> Result<Self> {
+        let words = words.iter().map(|word| text_of(word));
+        let words = words.collect::<Result<Vec<_>>>()?;
         let mut line = CommandLine {
             is_quiet: false,
             tasks: Vec::new(),
         };
-        let mut words = words.iter().peekable();
+        let mut words = words.iter();
         while let Some(word) = words.next() {
             match (word.strip_prefix("--"), line.tasks.last_mut()) {
                 (Some(name), _) => {
@@ -49,10 +52,9 @@ impl CommandLine {
                     }
                 },
                 (None, None) => match word.as_str() {
-                    "-q" | "-quiet" | "-v" | "-verbose" => {
-                        line.is_quiet = word.starts_with("-q");
-                        words.next_if(|level| level.parse::<u8>().is_ok());
-                    }
+                    "-q" | "-quiet" | "-v" | "-verbose" => line.is_quiet = word.starts_with("-q"),
+                    // How quiet or verbose to be. A first -q has been taken for mapwright's own.
+                    level if level.parse::<u8>().is_ok() => {}
                     // The map writer is built in.
                     "-p" | "-plugin" => drop(words.next()),
                     _ => {
@@ -65,6 +67,22 @@ impl CommandLine {
             }
         }
         Ok(line)
+    }
+}
+
+/// Old scripts have a Latin-1 © in their comment. A file's name must not be guessed at like that.
+fn text_of(word: &OsStr) -> Result<String> {
+    let bytes = word.as_encoded_bytes();
+    match word.to_str() {
+        Some(text) => Ok(text.to_owned()),
+        None if bytes.starts_with(b"comment=") => {
+            let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes);
+            Ok(text.into_owned())
+        }
+        None => Err(Error::settings(format!(
+            "{} is not UTF-8, which only a comment= may be. Rename the file",
+            quoted(&word.to_string_lossy())
+        ))),
     }
 }
 
@@ -84,6 +102,20 @@ impl Task {
     /// The argument that may also be given without its key.
     pub fn take_main(&mut self, key: &str) -> Option<String> {
         self.take(key).or_else(|| self.unnamed.take())
+    }
+
+    /// The word without a key, for a task whose keys are all the user's.
+    pub fn take_unnamed(&mut self) -> Option<String> {
+        self.unnamed.take()
+    }
+
+    /// An option of some other program, such as `-b`, which Osmosis passes over.
+    pub fn take_stray_option(&mut self) -> Option<String> {
+        let is_option = |word: &mut String| match word.as_bytes() {
+            [b'-', letter] => letter.is_ascii_alphabetic(),
+            _ => false,
+        };
+        self.unnamed.take_if(is_option)
     }
 
     pub fn take_file(&mut self, default: &str) -> PathBuf {
@@ -114,10 +146,14 @@ impl Task {
             .or_else(|| (index == 0).then(|| self.take(direction))?)
     }
 
-    /// Refuses whatever has not been used, apart from the arguments that only tune Osmosis itself.
-    pub fn finish(&mut self, without_effect: &[&str]) -> Result<()> {
+    /// Takes arguments that only tune Osmosis itself.
+    pub fn discard(&mut self, keys: &[&str]) {
         self.arguments
-            .retain(|(key, _)| !without_effect.contains(&key.as_str()));
+            .retain(|(key, _)| !keys.contains(&key.as_str()));
+    }
+
+    /// Refuses whatever has not been used.
+    pub fn finish(&self) -> Result<()> {
         match self
             .arguments
             .first()

@@ -10,11 +10,15 @@ mod block;
 mod dense;
 mod frame;
 mod header;
+#[cfg(feature = "map")]
+pub(crate) mod lossless;
 mod proto;
 pub(crate) mod rules;
 mod schema;
 mod screen;
 mod survey;
+#[cfg(feature = "map")]
+pub(crate) mod write;
 
 pub(crate) use blob::{Compression, inflate};
 pub(crate) use block::Counts;

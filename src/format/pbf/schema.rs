@@ -27,6 +27,7 @@ pub(super) mod primitive_block {
     pub const STRING_TABLE: u64 = 1;
     pub const GROUP: u64 = 2;
     pub const GRANULARITY: u64 = 17;
+    pub const DATE_GRANULARITY: u64 = 18;
     pub const LAT_OFFSET: u64 = 19;
     pub const LON_OFFSET: u64 = 20;
 }
@@ -53,6 +54,10 @@ pub(super) mod object {
 /// Also DenseInfo.
 pub(super) mod info {
     pub const VERSION: u64 = 1;
+    pub const TIMESTAMP: u64 = 2;
+    pub const CHANGESET: u64 = 3;
+    pub const UID: u64 = 4;
+    pub const USER: u64 = 5;
 }
 
 /// Also DenseNodes.

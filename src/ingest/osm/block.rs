@@ -1,8 +1,9 @@
 //! A few thousand OSM objects that share a table of strings.
 
 use std::ops::Range;
-use std::sync::Arc;
 
+use crate::format::osm::{Batch, Kind, Object, Position};
+pub(crate) use crate::format::osm::{StringId, StringTable, Strings};
 use crate::geometry::Point;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,10 +18,6 @@ pub(crate) struct RelationId(pub i64);
 /// OpenStreetMap counts an object's edits from 1. A file without versions has 0 throughout.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Version(pub u32);
-
-/// An index into the strings of one block. Equal strings may have different ids.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct StringId(pub u32);
 
 /// Keys and values.
 pub(crate) type Tags<'b> = &'b [[StringId; 2]];
@@ -137,6 +134,79 @@ impl Block {
     }
 }
 
+impl Block {
+    /// Copies in the objects of a batch, apart from the deleted ones.
+    pub fn append(&mut self, batch: &Batch) {
+        for object in &batch.objects {
+            let first_tag = self.tags.len();
+            for tag in batch.tags_of(object) {
+                self.tags.push(tag.map(|text| self.strings.push(text)));
+            }
+            self.push_object(batch, object, first_tag..self.tags.len());
+        }
+    }
+
+    fn push_object(&mut self, batch: &Batch, object: &Object, tags: Range<usize>) {
+        let version = Version(object.metadata.version);
+        match object.kind {
+            _ if object.is_deleted => {}
+            Kind::Node => {
+                let position = object.position.and_then(on_globe);
+                self.push_node(NodeId(object.id), position, version, tags);
+            }
+            Kind::Way => {
+                let first = self.way_nodes.len();
+                let nodes = batch.nodes_of(object).iter();
+                self.way_nodes.extend(nodes.map(|&id| NodeId(id)));
+                self.ways.push(Way {
+                    id: WayId(object.id),
+                    version,
+                    tags,
+                    nodes: first..self.way_nodes.len(),
+                });
+            }
+            Kind::Relation => {
+                let first = self.members.len();
+                for member in batch.members_of(object) {
+                    self.members.push(match member.kind {
+                        Kind::Node => Member::Node(NodeId(member.id)),
+                        Kind::Way => Member::Way {
+                            id: WayId(member.id),
+                            is_inner: batch.strings.get(member.role) == "inner",
+                        },
+                        Kind::Relation => Member::Relation(RelationId(member.id)),
+                    });
+                }
+                self.relations.push(Relation {
+                    id: RelationId(object.id),
+                    version,
+                    tags,
+                    members: first..self.members.len(),
+                });
+            }
+        }
+    }
+}
+
+impl From<Batch> for Block {
+    fn from(batch: Batch) -> Self {
+        let mut block = Block::default();
+        for object in &batch.objects {
+            block.push_object(&batch, object, object.tags.clone());
+        }
+        for &(id, position) in &batch.way_positions {
+            block.push_way_position(NodeId(id), on_globe(position));
+        }
+        block.tags = batch.tags;
+        block.strings = batch.strings;
+        block
+    }
+}
+
+pub(crate) fn on_globe(position: Position) -> Option<Point> {
+    from_nanodegrees(position.lat, position.lon)
+}
+
 /// `None` off the globe. Cuts towards zero, as the official writer does, so that both choose the
 /// same tiles.
 #[inline]
@@ -151,60 +221,4 @@ pub(super) fn from_nanodegrees(lat: i64, lon: i64) -> Option<Point> {
         micro(lat, Point::MAX_LAT)?,
         micro(lon, Point::MAX_LON)?,
     ))
-}
-
-/// Strings end to end, at 4 bytes each on top of their own.
-#[derive(Debug, Default)]
-pub(super) struct StringTable {
-    text: String,
-    ends: Vec<u32>,
-}
-
-impl StringTable {
-    pub fn push(&mut self, string: &str) {
-        self.text.push_str(string);
-        self.ends.push(self.text.len() as u32);
-    }
-
-    #[inline]
-    fn get(&self, index: usize) -> &str {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.text[start as usize..self.ends[index] as usize]
-    }
-}
-
-/// The strings of a block: those that it shares with the other parts of a PBF block, then its own.
-#[derive(Debug, Default)]
-pub(crate) struct Strings {
-    shared: Arc<StringTable>,
-    own: StringTable,
-}
-
-impl Strings {
-    pub(super) fn sharing(shared: Arc<StringTable>) -> Self {
-        Strings {
-            shared,
-            own: StringTable::default(),
-        }
-    }
-
-    /// The bytes of the strings that were pushed.
-    pub(super) fn own_bytes(&self) -> usize {
-        self.own.text.len()
-    }
-
-    pub(super) fn push(&mut self, string: &str) -> StringId {
-        let id = self.shared.ends.len() + self.own.ends.len();
-        self.own.push(string);
-        StringId(id as u32)
-    }
-
-    #[inline]
-    pub fn get(&self, StringId(id): StringId) -> &str {
-        let index = id as usize;
-        match index.checked_sub(self.shared.ends.len()) {
-            None => self.shared.get(index),
-            Some(own_index) => self.own.get(own_index),
-        }
-    }
 }

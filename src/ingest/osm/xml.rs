@@ -1,27 +1,26 @@
-//! OSM XML, as Osmosis, JOSM, Overpass and the API write it.
+//! OSM XML, as Osmosis, JOSM, Overpass and the API write it, and its change files (OsmChange).
+//!
+//! A change file has the same objects one level deeper, inside `<create>`, `<modify>` and `<delete>`.
 
 use std::io::Read;
-use std::mem::{Discriminant, discriminant};
 use std::path::Path;
-use std::sync::Mutex;
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
-use super::block::{Relation, Way, from_nanodegrees};
-use super::{
-    Block, BlockNumber, BlockSink, FileFacts, Member, NodeId, RelationId, StringId, Version, WayId,
-};
+use super::block::on_globe;
+use super::{Batches, Detail, FileFacts, StringId};
 use crate::error::Result;
-use crate::format::recognise::FileKind;
+use crate::format::osm::{Batch, Kind, Member, Metadata, Object, Position};
 use crate::geometry::{BoundingBox, Point};
 use crate::ingest::xml::{Element, Item, XmlReader};
 use crate::limits::osm::{XML_OBJECT_PARTS, XML_OBJECT_TEXT_BYTES};
 use crate::text::quoted;
 
-/// Nodes, members and tags after which a block is handed on.
-const BLOCK_PARTS: usize = 32_000;
-const BLOCK_TEXT_BYTES: usize = 1 << 20;
+/// Objects, nodes, members and tags after which a batch is handed on.
+const BATCH_PARTS: usize = 32_000;
+const BATCH_TEXT_BYTES: usize = 1 << 20;
+
+const CHANGES_ROOT: &str = "osmChange";
 
 const DAMAGED: &str = "The file is damaged: export it again";
 
@@ -55,62 +54,67 @@ impl From<String> for Refusal {
     }
 }
 
-pub(super) fn read(
-    path: &Path,
-    bytes: impl Read + Send,
-    sink: &impl BlockSink,
-) -> Result<FileFacts> {
-    let mut reader = XmlReader::new(path, bytes, DAMAGED)?;
-    let mut parser = Parser::default();
-    let blocks = std::iter::from_fn(|| parser.next_block(&mut reader).transpose());
-    // After a failure the reader must not be asked again, though other threads may still want a block.
-    let failed = Mutex::new(None);
-    let blocks = blocks
-        .map_while(|block| {
-            block
-                .map_err(|error| *failed.lock().unwrap() = Some(error))
-                .ok()
+/// What is wrong with a file is left for its reader to say.
+pub(super) fn starts_like_changes(bytes: impl Read) -> bool {
+    let Ok(mut reader) = XmlReader::new(Path::new(""), bytes, DAMAGED) else {
+        return false;
+    };
+    loop {
+        match reader.next() {
+            Ok(Item::Text(_)) => {}
+            Ok(Item::Open(root)) => return root.name() == CHANGES_ROOT,
+            _ => return false,
+        }
+    }
+}
+
+pub(super) struct XmlBatches<'p, R> {
+    reader: XmlReader<'p, R>,
+    parser: Parser,
+}
+
+impl<'p, R: Read> XmlBatches<'p, R> {
+    pub fn new(path: &'p Path, bytes: R, detail: Detail) -> Result<Self> {
+        Ok(XmlBatches {
+            reader: XmlReader::new(path, bytes, DAMAGED)?,
+            parser: Parser {
+                detail,
+                ..Parser::default()
+            },
         })
-        .fuse();
-    blocks
-        .zip(0..)
-        .par_bridge()
-        .try_for_each(|(mut block, number)| sink(BlockNumber(number), &mut block))?;
-    failed.into_inner().unwrap().map_or(Ok(parser.facts), Err)
+    }
+}
+
+impl<R: Read + Send> Batches for XmlBatches<'_, R> {
+    fn next_batch(&mut self) -> Result<Option<Batch>> {
+        self.parser.next_batch(&mut self.reader)
+    }
+
+    fn facts(&self) -> FileFacts {
+        self.parser.facts
+    }
 }
 
 #[derive(Default)]
 struct Parser {
-    block: Block,
+    detail: Detail,
+    batch: Batch,
     interned: HashMap<Box<str>, StringId>,
     facts: FileFacts,
+    /// Known from the first root element on.
+    is_changes: Option<bool>,
     object: Option<Object>,
-    /// A member that brings its own points, as from Overpass's `out geom`, and its first node.
-    inline_way: Option<(WayId, usize)>,
+    /// A member that brings its own points, as from Overpass's `out geom`.
+    inline_way: Option<Object>,
+    in_deletion: bool,
     in_remark: bool,
     in_error: bool,
-    /// The kind and the id of the last object that was kept.
-    previous: Option<(Discriminant<Kind>, i64)>,
-}
-
-#[derive(Clone, Copy)]
-struct Object {
-    kind: Kind,
-    id: i64,
-    version: Version,
-    first_tag: usize,
-    first_part: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Kind {
-    Node(Option<Point>),
-    Way,
-    Relation,
+    /// The last object that was kept.
+    previous: Option<(Kind, i64)>,
 }
 
 impl Parser {
-    fn next_block(&mut self, reader: &mut XmlReader<'_, impl Read>) -> Result<Option<Block>> {
+    fn next_batch(&mut self, reader: &mut XmlReader<'_, impl Read>) -> Result<Option<Batch>> {
         loop {
             let handled = match reader.next()? {
                 Item::Open(element) => self.open(&element),
@@ -122,11 +126,11 @@ impl Parser {
                 Item::Close { .. } if self.in_error => Err(Refusal::unfinished("")),
                 Item::Close { depth } => {
                     self.close(depth);
-                    let is_full = self.parts() >= BLOCK_PARTS
-                        || self.block.strings.own_bytes() >= BLOCK_TEXT_BYTES;
-                    if depth == 0 || (depth == 1 && is_full) {
+                    let is_full = self.parts() >= BATCH_PARTS
+                        || self.batch.strings.own_bytes() >= BATCH_TEXT_BYTES;
+                    if depth == 0 || (depth == self.object_depth() && is_full) {
                         self.interned.clear();
-                        return Ok(Some(std::mem::take(&mut self.block)));
+                        return Ok(Some(std::mem::take(&mut self.batch)));
                     }
                     Ok(())
                 }
@@ -137,175 +141,178 @@ impl Parser {
     }
 
     fn parts(&self) -> usize {
-        let Block {
-            nodes,
-            tags,
-            way_nodes,
-            members,
-            ways,
-            relations,
-            misplaced,
-            ..
-        } = &self.block;
-        nodes.len()
-            + tags.len()
-            + way_nodes.len()
-            + members.len()
-            + ways.len()
-            + relations.len()
-            + misplaced.len()
+        self.batch.objects.len() + self.batch.parts()
+    }
+
+    fn in_changes(&self) -> bool {
+        self.is_changes == Some(true)
+    }
+
+    fn object_depth(&self) -> usize {
+        if self.in_changes() { 2 } else { 1 }
     }
 
     fn open(&mut self, element: &Element<'_>) -> Result<(), Refusal> {
-        if self.parts() > XML_OBJECT_PARTS || self.block.strings.own_bytes() > XML_OBJECT_TEXT_BYTES
+        if self.parts() > XML_OBJECT_PARTS || self.batch.strings.own_bytes() > XML_OBJECT_TEXT_BYTES
         {
             return Err(Refusal::new(
                 "one object has more than 20 million parts or 32 MiB of text",
                 "Split it",
             ));
         }
-        match (
-            element.depth,
-            element.name(),
-            self.object.map(|object| object.kind),
-        ) {
-            (0, "osm", _) => self.note_date(element.attributes(["timestamp"])?[0].as_deref()),
-            (0, "osmChange", _) => {
-                return Err(Refusal::new(
-                    "this is an OSM change file (.osc), not an extract",
-                    FileKind::OsmChange.advice(),
-                ));
-            }
-            (0, name, _) => {
-                let cause = format!("the document is <{name}>, not <osm>");
-                return Err(Refusal::new(cause, "Give OpenStreetMap data"));
-            }
-            (1, "meta", _) => self.note_date(element.attributes(["osm_base"])?[0].as_deref()),
-            (1, "remark", _) => self.in_remark = true,
-            (1, "error", _) => self.in_error = true,
-            (2, "center", Some(_)) => self.facts.has_centres = true,
-            (1, "bounds" | "bound", _) => self.bounds(element)?,
-            (1, "node" | "way" | "relation", _) => self.object(element)?,
-            (2, "tag", Some(_)) => {
+        let Some(level) = element.depth.checked_sub(self.object_depth()) else {
+            return match element.depth {
+                0 => self.root(element),
+                _ => Ok(self.action(element.name())?),
+            };
+        };
+        let parent = self.object.as_ref().map(|object| object.kind);
+        match (level, element.name(), parent) {
+            (0, "meta", _) => self.note_date(element.attributes(["osm_base"])?[0].as_deref()),
+            (0, "remark", _) => self.in_remark = true,
+            (0, "error", _) => self.in_error = true,
+            (1, "center", Some(_)) => self.facts.has_centres = true,
+            (0, "bounds" | "bound", _) => self.bounds(element)?,
+            (0, "node", _) => self.object(Kind::Node, element)?,
+            (0, "way", _) => self.object(Kind::Way, element)?,
+            (0, "relation", _) => self.object(Kind::Relation, element)?,
+            (1, "tag", Some(_)) => {
                 let [Some(key), Some(value)] = element.attributes(["k", "v"])? else {
                     return Err(Refusal::new("a tag lacks k or v", DAMAGED));
                 };
                 let tag = [key, value].map(|text| self.intern(&text));
-                self.block.tags.push(tag);
+                self.batch.tags.push(tag);
             }
-            (2, "nd", Some(Kind::Way)) => self.way_node(element)?,
-            (3, "nd", _) if self.inline_way.is_some() => self.way_node(element)?,
-            (2, "member", Some(Kind::Relation)) => self.member(element)?,
+            (1, "nd", Some(Kind::Way)) => self.way_node(element)?,
+            (2, "nd", _) if self.inline_way.is_some() => self.way_node(element)?,
+            (1, "member", Some(Kind::Relation)) => self.member(element)?,
             _ => {}
+        }
+        Ok(())
+    }
+
+    /// Files that were joined with `cat` have several.
+    fn root(&mut self, element: &Element<'_>) -> Result<(), Refusal> {
+        let name = element.name();
+        if name != "osm" && name != CHANGES_ROOT {
+            let cause = format!("the document is <{name}>, not <osm>");
+            return Err(Refusal::new(cause, "Give OpenStreetMap data"));
+        }
+        let is_changes = name == CHANGES_ROOT;
+        if *self.is_changes.get_or_insert(is_changes) != is_changes {
+            let cause = "an extract and changes are joined in one file";
+            return Err(Refusal::new(cause, "Give each as a file of its own"));
+        }
+        self.note_date(element.attributes(["timestamp"])?[0].as_deref());
+        Ok(())
+    }
+
+    /// An element right inside the root of a change file.
+    fn action(&mut self, name: &str) -> Result<(), String> {
+        match name {
+            "create" | "modify" | "delete" => self.in_deletion = name == "delete",
+            "remark" => self.in_remark = true,
+            "error" => self.in_error = true,
+            "bounds" | "bound" | "note" | "meta" => {}
+            _ => return Err(format!("<{name}> is not <create>, <modify> or <delete>")),
         }
         Ok(())
     }
 
     fn close(&mut self, depth: usize) {
         self.in_remark = false;
-        let block = &mut self.block;
-        if let Some((id, first)) = self.inline_way.take_if(|_| depth == 2)
-            && first < block.way_nodes.len()
+        let level = depth.checked_sub(self.object_depth());
+        if let Some(way) = self.inline_way.take_if(|_| level == Some(1))
+            && way.parts.start < self.batch.way_nodes.len()
         {
-            block.ways.push(Way {
-                id,
-                version: Version::default(),
-                tags: 0..0,
-                nodes: first..block.way_nodes.len(),
-            });
+            self.batch.end(way);
         }
-        let Some(Object {
-            kind,
-            id,
-            version,
-            first_tag,
-            first_part,
-        }) = self.object.take_if(|_| depth == 1)
-        else {
-            return;
-        };
-        let tags = first_tag..block.tags.len();
-        match kind {
-            Kind::Node(position) => block.push_node(NodeId(id), position, version, tags),
-            Kind::Way => block.ways.push(Way {
-                id: WayId(id),
-                version,
-                tags,
-                nodes: first_part..block.way_nodes.len(),
-            }),
-            Kind::Relation => {
-                block.relations.push(Relation {
-                    id: RelationId(id),
-                    version,
-                    tags,
-                    members: first_part..block.members.len(),
-                });
-            }
+        if let Some(object) = self.object.take_if(|_| level == Some(0)) {
+            self.batch.end(object);
         }
     }
 
-    fn object(&mut self, element: &Element<'_>) -> Result<(), Refusal> {
-        let [id, lat, lon, version, action, visible] =
-            element.attributes(["id", "lat", "lon", "version", "action", "visible"])?;
-        if action.as_deref() == Some("delete") {
+    fn object(&mut self, kind: Kind, element: &Element<'_>) -> Result<(), Refusal> {
+        let [id, lat, lon, version, action, visible, timestamp] = element.attributes([
+            "id",
+            "lat",
+            "lon",
+            "version",
+            "action",
+            "visible",
+            "timestamp",
+        ])?;
+        if action.as_deref() == Some("delete") && !self.in_changes() {
             return Ok(());
         }
-        let (kind, first_part) = match element.name() {
-            "node" => (Kind::Node(position(lat.as_deref(), lon.as_deref())?), 0),
-            "way" => (Kind::Way, self.block.way_nodes.len()),
-            _ => (Kind::Relation, self.block.members.len()),
-        };
-        let id = number("id", id.as_deref())?;
-        if visible.as_deref() != Some("false") {
-            self.previous = Some((discriminant(&kind), id));
-            self.object = Some(Object {
-                kind,
-                id,
-                // No map depends on metadata, so a fault in it fails nothing.
-                version: Version(number("version", version.as_deref()).unwrap_or(0)),
-                first_tag: self.block.tags.len(),
-                first_part,
-            });
-        } else if self.previous == Some((discriminant(&kind), id)) {
+        let mut object = self.batch.begin(kind, number("id", id.as_deref())?);
+        object.is_deleted = self.in_deletion || visible.as_deref() == Some("false");
+        if kind == Kind::Node {
+            object.position = position(lat.as_deref(), lon.as_deref())?;
+        }
+        object.metadata.version = optional(version.as_deref());
+        if self.detail >= Detail::Dates {
+            object.metadata.timestamp = timestamp.as_deref().and_then(seconds);
+        }
+        if self.detail >= Detail::Authors {
+            self.author(element, &mut object.metadata)?;
+        }
+
+        if self.in_changes() {
+            if kind == Kind::Node && !object.is_deleted && object.position.is_none() {
+                return Err(Refusal::new("a changed node lacks lat or lon", DAMAGED));
+            }
+        } else if object.is_deleted {
+            if self.previous != Some(object.key()) {
+                return Ok(());
+            }
             return Err(Refusal::new(
                 "this is a history file, with every old and deleted version of each object",
                 "Cut one moment out of it with `osmium time-filter`",
             ));
         }
+        self.previous = Some(object.key());
+        self.object = Some(object);
+        Ok(())
+    }
+
+    fn author(&mut self, element: &Element<'_>, metadata: &mut Metadata) -> Result<(), String> {
+        let [changeset, uid, user] = element.attributes(["changeset", "uid", "user"])?;
+        metadata.changeset = optional(changeset.as_deref());
+        metadata.uid = optional(uid.as_deref());
+        metadata.user = user.map(|name| self.intern(&name));
         Ok(())
     }
 
     fn member(&mut self, element: &Element<'_>) -> Result<(), String> {
         let [kind, id, role] = element.attributes(["type", "ref", "role"])?;
-        let id = || number("ref", id.as_deref());
-        let member = match kind.as_deref() {
-            Some("node") => Member::Node(NodeId(id()?)),
-            Some("relation") => Member::Relation(RelationId(id()?)),
-            Some("way") => {
-                let id = WayId(id()?);
-                self.inline_way = Some((id, self.block.way_nodes.len()));
-                Member::Way {
-                    id,
-                    is_inner: role.as_deref() == Some("inner"),
-                }
-            }
-            _ => return Ok(()),
+        let is_named = |known: &Kind| kind.as_deref() == Some(known.name());
+        let Some(kind) = Kind::ALL.into_iter().find(is_named) else {
+            return Ok(());
         };
-        self.block.members.push(member);
+        let id = number("ref", id.as_deref())?;
+        if kind == Kind::Way {
+            self.inline_way = Some(self.batch.begin(kind, id));
+        }
+        let role = self.intern(&role.unwrap_or_default());
+        self.batch.members.push(Member { kind, id, role });
         Ok(())
     }
 
     fn way_node(&mut self, element: &Element<'_>) -> Result<(), String> {
         let [id, lat, lon] = element.attributes(["ref", "lat", "lon"])?;
         let position = position(lat.as_deref(), lon.as_deref())?;
-        let id = match (id, position) {
+        let point = position.and_then(on_globe);
+        let id = match (id, point) {
             // An id far from any real one, and the same for every way that passes through this point.
             (None, Some(at)) => (1 << 62) + (i64::from(at.lat) << 30) + i64::from(at.lon),
             (None, None) => i64::MIN,
             (id, _) => number("ref", id.as_deref())?,
         };
-        self.block.way_nodes.push(NodeId(id));
-        self.block.push_way_position(NodeId(id), position);
+        self.batch.way_nodes.push(id);
+        if let (Some(position), Some(_)) = (position, point) {
+            self.batch.way_positions.push((id, position));
+        }
         Ok(())
     }
 
@@ -347,7 +354,7 @@ impl Parser {
 
     fn intern(&mut self, text: &str) -> StringId {
         self.interned.get(text).copied().unwrap_or_else(|| {
-            let id = self.block.strings.push(text);
+            let id = self.batch.strings.push(text);
             self.interned.insert(text.into(), id);
             id
         })
@@ -370,12 +377,25 @@ fn nanodegrees(name: &str, text: &str) -> Result<i64, String> {
     })
 }
 
-fn position(lat: Option<&str>, lon: Option<&str>) -> Result<Option<Point>, String> {
+fn position(lat: Option<&str>, lon: Option<&str>) -> Result<Option<Position>, String> {
     let (Some(lat), Some(lon)) = (lat, lon) else {
         return Ok(None);
     };
-    Ok(from_nanodegrees(
-        nanodegrees("lat", lat)?,
-        nanodegrees("lon", lon)?,
-    ))
+    Ok(Some(Position {
+        lat: nanodegrees("lat", lat)?,
+        lon: nanodegrees("lon", lon)?,
+    }))
+}
+
+/// Old editors leave out the time zone, and mean UTC.
+fn seconds(text: &str) -> Option<i64> {
+    let text = text.trim();
+    let time = text.parse().or_else(|_| format!("{text}Z").parse());
+    time.ok().map(jiff::Timestamp::as_second)
+}
+
+/// Fails nothing if it is faulty, since converters write all sorts there.
+fn optional<T: std::str::FromStr + Default>(text: Option<&str>) -> T {
+    text.and_then(|text| text.trim().parse().ok())
+        .unwrap_or_default()
 }

@@ -1,14 +1,17 @@
-//! Applies a tag transform to a block.
+//! Applies a tag transform to a block or a batch.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Kind, Matcher, Output, TagTest, Transform};
+use super::java_order::JavaMap;
+use super::{Kind, Matcher, Output, Pattern, TagTest, Transform};
 use crate::error::{Error, Place, Result};
-use crate::ingest::osm::block::Strings;
-use crate::ingest::osm::{Block, StringId};
-use crate::limits::osm::{TRANSFORMED_TAGS, XML_OBJECT_TEXT_BYTES};
+use crate::format::osm::{self, Batch, StringId, Strings};
+use crate::ingest::osm::Block;
+use crate::limits::osm::{PATTERN_BACKTRACKS, TRANSFORMED_TAGS, XML_OBJECT_TEXT_BYTES};
+use crate::text::{grouped, quoted};
 
 type Tag = [StringId; 2];
 
@@ -16,7 +19,7 @@ type Tag = [StringId; 2];
 type Match<'t> = Option<(usize, &'t TagTest)>;
 
 impl Transform {
-    /// Nodes without tags are left alone.
+    /// Nodes without tags are left alone, and tags keep their order.
     pub fn apply(&self, block: &mut Block) -> Result<()> {
         let Block {
             nodes,
@@ -27,47 +30,46 @@ impl Transform {
             strings,
             ..
         } = block;
-        let text_limit = strings.own_bytes() + XML_OBJECT_TEXT_BYTES;
-        let mut run = Run {
-            transform: self,
-            strings,
-            made: HashMap::default(),
-            key_matches: HashMap::default(),
-            text_limit,
-        };
-        let (mut is_runaway, mut dropped_nodes) = (false, HashSet::default());
-        let mut keep =
-            |kind, id, range: &mut Range<usize>| match run.object(kind, id, &tags[range.clone()]) {
-                Verdict::Unchanged => true,
-                Verdict::Changed(changed) => {
-                    *range = tags.len()..tags.len() + changed.len();
-                    tags.extend(changed);
-                    true
-                }
-                Verdict::Dropped => false,
-                Verdict::Runaway => std::mem::replace(&mut is_runaway, true),
-            };
+        let mut run = Run::new(self, strings, TagOrder::Kept);
+        let mut dropped_nodes = HashSet::default();
         tagged_nodes.retain_mut(|node| {
-            let is_kept = keep(Kind::Node, node.node.id.0, &mut node.tags);
+            let is_kept = run.keeps(Kind::Node, node.node.id.0, &mut node.tags, tags);
             dropped_nodes.extend((!is_kept).then_some(node.node.id));
             is_kept
         });
-        ways.retain_mut(|way| keep(Kind::Way, way.id.0, &mut way.tags));
-        relations.retain_mut(|relation| keep(Kind::Relation, relation.id.0, &mut relation.tags));
+        ways.retain_mut(|way| run.keeps(Kind::Way, way.id.0, &mut way.tags, tags));
+        relations.retain_mut(|relation| {
+            run.keeps(Kind::Relation, relation.id.0, &mut relation.tags, tags)
+        });
         if !dropped_nodes.is_empty() {
             nodes.retain(|node| !dropped_nodes.contains(&node.id));
         }
-        if is_runaway {
-            let cause = "the translations give one object over 2,000 tags, or one block over 32 MiB of new text";
-            return Err(Error::invalid(
-                &self.path,
-                Place::Whole,
-                cause,
-                "Look for a rule that feeds on its own output",
-            ));
-        }
-        Ok(())
+        run.finish()
     }
+
+    /// Gives just what Osmosis does, down to the order of the tags.
+    pub fn apply_as_osmosis(&self, batch: &mut Batch) -> Result<()> {
+        let mut matchers = self.translations.iter().flat_map(|rule| &rule.matcher);
+        let spares_untagged = matchers.all(Matcher::needs_a_tag);
+
+        let mut run = Run::new(self, &mut batch.strings, TagOrder::Java);
+        batch.objects.retain_mut(|object| {
+            let kind = match object.kind {
+                osm::Kind::Node => Kind::Node,
+                osm::Kind::Way => Kind::Way,
+                osm::Kind::Relation => Kind::Relation,
+            };
+            (object.tags.is_empty() && spares_untagged)
+                || run.keeps(kind, object.id, &mut object.tags, &mut batch.tags)
+        });
+        run.finish()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TagOrder {
+    Kept,
+    Java,
 }
 
 enum Verdict {
@@ -80,13 +82,77 @@ enum Verdict {
 struct Run<'a> {
     transform: &'a Transform,
     strings: &'a mut Strings,
+    order: TagOrder,
     made: HashMap<String, StringId>,
     /// For each string that has been used as a key, the key patterns that it matches.
     key_matches: HashMap<StringId, Vec<usize>>,
     text_limit: usize,
+    is_runaway: bool,
+    /// The first pattern that took too much work, and the text that it was given.
+    overworked: Cell<Option<(&'a Pattern, StringId)>>,
 }
 
 impl<'a> Run<'a> {
+    fn new(transform: &'a Transform, strings: &'a mut Strings, order: TagOrder) -> Self {
+        Run {
+            transform,
+            text_limit: strings.own_bytes() + XML_OBJECT_TEXT_BYTES,
+            strings,
+            order,
+            made: HashMap::default(),
+            key_matches: HashMap::default(),
+            is_runaway: false,
+            overworked: Cell::new(None),
+        }
+    }
+
+    fn finish(self) -> Result<()> {
+        let path = &self.transform.path;
+        if let Some((pattern, text)) = self.overworked.get() {
+            let cause = format!(
+                "the pattern {} goes back over {} times on {}",
+                quoted(&pattern.source),
+                grouped(PATTERN_BACKTRACKS as u64),
+                quoted(self.strings.get(text))
+            );
+            let remedy =
+                "Avoid repeats inside repeats, or do without look-around and back-references";
+            return Err(Error::invalid(path, Place::Whole, cause, remedy));
+        }
+        if self.is_runaway {
+            let cause = "the translations give one object over 2,000 tags, or one block over 32 MiB of new text";
+            let remedy = "Look for a rule that feeds on its own output";
+            return Err(Error::invalid(path, Place::Whole, cause, remedy));
+        }
+        Ok(())
+    }
+
+    /// Translates one object, whose tags are a range of `tags`, and returns whether it stays.
+    fn keeps(
+        &mut self,
+        kind: Kind,
+        id: i64,
+        range: &mut Range<usize>,
+        tags: &mut Vec<Tag>,
+    ) -> bool {
+        if self.order == TagOrder::Java {
+            let own = &mut tags[range.clone()];
+            JavaMap::default()
+                .grown_to(own.len())
+                .sort(own, self.strings);
+        }
+        match self.object(kind, id, &tags[range.clone()]) {
+            Verdict::Unchanged => {}
+            Verdict::Changed(changed) => {
+                *range = tags.len()..tags.len() + changed.len();
+                tags.extend(changed);
+            }
+            Verdict::Dropped => return false,
+            Verdict::Runaway => self.is_runaway = true,
+        }
+        true
+    }
+
     fn object(&mut self, kind: Kind, id: i64, original: &[Tag]) -> Verdict {
         let (mut changed, mut matches) = (None::<Vec<Tag>>, Vec::new());
         self.learn_keys(original);
@@ -117,14 +183,22 @@ impl<'a> Run<'a> {
 
     fn learn_keys(&mut self, tags: &[Tag]) {
         for &[key, _] in tags {
-            let patterns = &self.transform.key_patterns;
-            let matching = || {
-                (0..patterns.len())
-                    .filter(|&index| patterns[index].matches(self.strings.get(key)))
-                    .collect()
-            };
-            self.key_matches.entry(key).or_insert_with(matching);
+            if !self.key_matches.contains_key(&key) {
+                let patterns = &self.transform.key_patterns;
+                let matching = (0..patterns.len()).filter(|&at| self.is_match(&patterns[at], key));
+                let matching = matching.collect();
+                self.key_matches.insert(key, matching);
+            }
         }
+    }
+
+    /// Once a pattern has taken too much work the run has failed, and nothing more is tried.
+    fn is_match(&self, pattern: &'a Pattern, text: StringId) -> bool {
+        self.overworked.get().is_none()
+            && pattern.matches(self.strings.get(text)).unwrap_or_else(|_| {
+                self.overworked.set(Some((pattern, text)));
+                false
+            })
     }
 
     /// Adds the matcher's matches, and returns whether there are any.
@@ -140,7 +214,7 @@ impl<'a> Run<'a> {
             self.key_matches
                 .get(&key)
                 .is_some_and(|patterns| patterns.contains(&test.key))
-                && self.transform.value_patterns[test.value].matches(self.strings.get(value))
+                && self.is_match(&self.transform.value_patterns[test.value], value)
         };
         match matcher {
             Matcher::Tag(test) => {
@@ -175,42 +249,12 @@ impl<'a> Run<'a> {
         matches: &[Match<'_>],
     ) -> Option<Vec<Tag>> {
         let mut new: Vec<Tag> = Vec::with_capacity(tags.len() + 1);
-        let is_matched = |index: usize| matches.iter().flatten().any(|found| found.0 == index);
+        let mut map = JavaMap::default();
         for output in outputs {
-            let copied = |matched| {
-                tags.iter()
-                    .enumerate()
-                    .filter(move |tag| is_matched(tag.0) == matched)
-                    .map(|tag| *tag.1)
-            };
-            let added: Vec<Tag> = match output {
-                Output::CopyAll => tags.to_vec(),
-                Output::CopyMatched => copied(true).collect(),
-                Output::CopyUnmatched => copied(false).collect(),
-                Output::Tag {
-                    key,
-                    value,
-                    from_match: None,
-                } => vec![self.intern([key.fill(&[]), value.fill(&[])])?],
-                Output::Tag {
-                    key,
-                    value,
-                    from_match,
-                } => {
-                    let named = matches
-                        .iter()
-                        .flatten()
-                        .filter(|(_, test)| test.id == *from_match);
-                    let make = |&(index, test): &(usize, &TagTest)| {
-                        let [old_key, old_value] = tags[index].map(|id| self.strings.get(id));
-                        let key = key.fill(&self.transform.key_patterns[test.key].groups(old_key));
-                        let value = value
-                            .fill(&self.transform.value_patterns[test.value].groups(old_value));
-                        self.intern([key, value])
-                    };
-                    named.map(make).collect::<Option<_>>()?
-                }
-            };
+            let added = self.output(output, tags, matches)?;
+            if matches!(output, Output::CopyAll | Output::CopyUnmatched) {
+                map = map.ready_for_copy_of(added.len());
+            }
             for tag in added {
                 match new
                     .iter_mut()
@@ -223,8 +267,61 @@ impl<'a> Run<'a> {
                     return None;
                 }
             }
+            map = map.grown_to(new.len());
+        }
+        if self.order == TagOrder::Java {
+            map.sort(&mut new, self.strings);
         }
         Some(new)
+    }
+
+    /// The tags that one output adds.
+    fn output(&mut self, output: &Output, tags: &[Tag], matches: &[Match<'_>]) -> Option<Vec<Tag>> {
+        let matched = || matches.iter().flatten().map(|&(index, _)| index);
+        let copied = |wants_matched| -> Vec<Tag> {
+            let is_wanted = |&index: &usize| matched().any(|found| found == index) == wants_matched;
+            let wanted = (0..tags.len()).filter(is_wanted);
+            wanted.map(|index| tags[index]).collect()
+        };
+        Some(match output {
+            Output::CopyAll => tags.to_vec(),
+            Output::CopyMatched if self.order == TagOrder::Java => {
+                matched().map(|index| tags[index]).collect()
+            }
+            Output::CopyMatched => copied(true),
+            Output::CopyUnmatched => {
+                let mut unmatched = copied(false);
+                // Osmosis takes the matched tags out of a copy of the map.
+                if self.order == TagOrder::Java {
+                    let copy = JavaMap::default().ready_for_copy_of(tags.len());
+                    copy.sort(&mut unmatched, self.strings);
+                }
+                unmatched
+            }
+            Output::Tag {
+                key,
+                value,
+                from_match: None,
+            } => vec![self.intern([key.fill(&[]), value.fill(&[])])?],
+            Output::Tag {
+                key,
+                value,
+                from_match,
+            } => {
+                let named = matches
+                    .iter()
+                    .flatten()
+                    .filter(|(_, test)| test.id == *from_match);
+                let make = |&(index, test): &(usize, &TagTest)| {
+                    let [old_key, old_value] = tags[index].map(|id| self.strings.get(id));
+                    let key = key.fill(&self.transform.key_patterns[test.key].groups(old_key));
+                    let value =
+                        value.fill(&self.transform.value_patterns[test.value].groups(old_value));
+                    self.intern([key, value])
+                };
+                named.map(make).collect::<Option<_>>()?
+            }
+        })
     }
 
     fn intern(&mut self, texts: [String; 2]) -> Option<Tag> {

@@ -1,6 +1,8 @@
 //! Osmosis's tag transforms: rules that rewrite the tags of objects, or drop objects, as they are read.
 
 mod apply;
+mod java_order;
+mod java_syntax;
 mod parse;
 mod pattern;
 
@@ -70,6 +72,22 @@ enum Output {
         value: Template,
         from_match: Option<String>,
     },
+}
+
+impl Matcher {
+    /// Whether it can be ruled out for an object without tags.
+    fn needs_a_tag(&self) -> bool {
+        match self {
+            Matcher::Tag(_) => true,
+            Matcher::NoTag(_) | Matcher::Ids(_) => false,
+            Matcher::Group {
+                needs_all: true,
+                parts,
+                ..
+            } => parts.iter().any(Matcher::needs_a_tag),
+            Matcher::Group { parts, .. } => parts.iter().all(Matcher::needs_a_tag),
+        }
+    }
 }
 
 impl Transform {
@@ -150,7 +168,7 @@ mod tests {
         for (inner, cause) in [
             ("<match user='x'/>", "authors"),
             ("<data/>", "<data>"),
-            ("<match><tag k='(?=a)'/></match>", "pattern"),
+            ("<match><tag k='(a'/></match>", "pattern"),
         ] {
             let xml = format!("<translations><translation>{inner}</translation></translations>");
             assert!(

@@ -1,74 +1,99 @@
 //! The patterns that match keys and values, and the templates that make new ones.
 
-use regex::{Regex, RegexBuilder};
-
-use crate::limits::osm::{PATTERN_BYTES, TEXT_BYTES};
+use super::java_syntax::{self, Translated};
+use crate::limits::osm::{PATTERN_BACKTRACKS, PATTERN_BYTES, TEXT_BYTES};
 use crate::text::quoted;
 
-/// Matches the whole of a text, in linear time.
+/// Matches the whole of a text.
 #[derive(Debug)]
-pub(super) enum Pattern {
-    Literal(String),
-    Regex(Regex),
+pub(super) struct Pattern {
+    pub source: String,
+    engine: Engine,
 }
 
+#[derive(Debug)]
+enum Engine {
+    Literal,
+    Linear(regex::Regex),
+    /// For look-around, back-references, and groups that give nothing back.
+    Backtracking(Box<fancy_regex::Regex>),
+}
+
+/// A pattern has gone back [`PATTERN_BACKTRACKS`] times on one text.
+#[derive(Debug)]
+pub(super) struct TooMuchWork;
+
 impl Pattern {
+    /// `source` is in the syntax of Java.
     pub fn new(source: &str) -> Result<Self, String> {
-        if !source.contains(|c| "\\.+*?()|[]{}^$".contains(c)) {
-            return Ok(Pattern::Literal(source.to_owned()));
+        let engine = Engine::new(source)
+            .map_err(|cause| format!("the pattern {} cannot be used: {cause}", quoted(source)))?;
+        Ok(Pattern {
+            source: source.to_owned(),
+            engine,
+        })
+    }
+
+    pub fn matches(&self, text: &str) -> Result<bool, TooMuchWork> {
+        match &self.engine {
+            Engine::Literal => Ok(self.source == text),
+            Engine::Linear(regex) => Ok(regex.is_match(text)),
+            Engine::Backtracking(regex) => regex.is_match(text).map_err(|_| TooMuchWork),
         }
-        let mut builder = RegexBuilder::new(&format!("^(?:{})$", with_ascii_classes(source)));
-        builder
+    }
+
+    /// The whole of a text that [matches](Self::matches), and then its groups.
+    pub fn groups<'t>(&self, text: &'t str) -> Vec<Option<&'t str>> {
+        match &self.engine {
+            Engine::Literal => vec![Some(text)],
+            Engine::Linear(regex) => {
+                let found = regex.captures(text);
+                let groups = found.iter().flat_map(|groups| groups.iter());
+                groups.map(|group| Some(group?.as_str())).collect()
+            }
+            Engine::Backtracking(regex) => {
+                let found = regex.captures(text).ok().flatten();
+                let groups = found.iter().flat_map(|groups| groups.iter());
+                groups.map(|group| Some(group?.as_str())).collect()
+            }
+        }
+    }
+}
+
+impl Engine {
+    fn new(source: &str) -> Result<Self, String> {
+        if !source.contains(|c| "\\.+*?()|[]{}^$".contains(c)) {
+            return Ok(Engine::Literal);
+        }
+        let Translated { text, backtracks } = java_syntax::translate(source)?;
+        let whole = format!("^(?:{text})$");
+        if backtracks {
+            return fancy_regex::RegexBuilder::new(&whole)
+                .backtrack_limit(PATTERN_BACKTRACKS)
+                .delegate_size_limit(PATTERN_BYTES)
+                .delegate_dfa_size_limit(PATTERN_BYTES)
+                .build()
+                .map(|regex| Engine::Backtracking(Box::new(regex)))
+                .map_err(|error| match error {
+                    // Its position is one in the translation.
+                    fancy_regex::Error::ParseError(_, cause) => cause.to_string(),
+                    error => last_line(&error),
+                });
+        }
+        regex::RegexBuilder::new(&whole)
             .size_limit(PATTERN_BYTES)
             .dfa_size_limit(PATTERN_BYTES)
             .build()
-            .map(Pattern::Regex)
-            .map_err(|error| {
-                let error = error.to_string();
-                let cause = error
-                    .lines()
-                    .last()
-                    .unwrap_or_default()
-                    .trim_start_matches("error: ");
-                format!("the pattern {} cannot be used: {cause}", quoted(source))
-            })
-    }
-
-    pub fn matches(&self, text: &str) -> bool {
-        match self {
-            Pattern::Literal(literal) => literal == text,
-            Pattern::Regex(regex) => regex.is_match(text),
-        }
-    }
-
-    /// The whole of a text that matches, and then its groups.
-    pub fn groups<'t>(&self, text: &'t str) -> Vec<Option<&'t str>> {
-        match self {
-            Pattern::Literal(_) => vec![Some(text)],
-            Pattern::Regex(regex) => regex
-                .captures(text)
-                .iter()
-                .flat_map(|groups| groups.iter())
-                .map(|group| Some(group?.as_str()))
-                .collect(),
-        }
+            .map(Engine::Linear)
+            .map_err(|error| last_line(&error))
     }
 }
 
-/// In Java, `\w` and `\d` know only ASCII.
-fn with_ascii_classes(source: &str) -> String {
-    let (mut out, mut chars) = (String::new(), source.chars());
-    while let Some(c) = chars.next() {
-        match (c == '\\').then(|| chars.next()).flatten() {
-            None => out.push(c),
-            Some('w') => out += "[0-9A-Za-z_]",
-            Some('W') => out += "[^0-9A-Za-z_]",
-            Some('d') => out += "[0-9]",
-            Some('D') => out += "[^0-9]",
-            Some(escaped) => out.extend([c, escaped]),
-        }
-    }
-    out
+/// The lines before it show the translation, which the user has never seen.
+fn last_line(error: &impl ToString) -> String {
+    let message = error.to_string();
+    let line = message.lines().last().unwrap_or_default();
+    line.trim_start_matches("error: ").to_owned()
 }
 
 /// Java's `MessageFormat`: `{1}` is a group, `'…'` quotes, and `''` is an apostrophe.

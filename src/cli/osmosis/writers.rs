@@ -1,0 +1,209 @@
+//! The arguments of the tasks that write: `--mapfile-writer`, `--write-pbf` and `--write-xml`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Parser;
+
+use super::task::Task;
+use crate::assemble::flow::Flow;
+use crate::cli::map_options::MapOptions;
+use crate::cli::output::is_standard;
+use crate::encode::map::{ByteSize, Settings};
+use crate::encode::osm::{Format, PBF_COMPRESSION};
+use crate::error::{Error, Result};
+use crate::format::pbf::write::Style;
+use crate::store::output::refuse_overwriting;
+
+const MAP_WRITERS: [&str; 2] = ["mapfile-writer", "mw"];
+const PBF_WRITERS: [&str; 3] = ["write-pbf", "wb", "write-bin"];
+const XML_WRITERS: [&str; 2] = ["write-xml", "wx"];
+
+/// The options of a map that a file writer takes too.
+const RESOURCES: [&str; 3] = ["memory", "threads", "temp-dir"];
+
+#[derive(Default)]
+pub(super) struct Writers {
+    pub files: Vec<FileWriter>,
+    pub maps: Vec<MapWriter>,
+    /// What any writer has said of [`RESOURCES`]. The first to say so counts.
+    resources: Vec<(String, String)>,
+}
+
+pub(super) struct FileWriter {
+    pub flow: Arc<Flow>,
+    pub output: PathBuf,
+    pub format: Format,
+}
+
+pub(super) struct MapWriter {
+    pub flow: Arc<Flow>,
+    pub output: PathBuf,
+    pub options: MapOptions,
+}
+
+/// What the tasks that stream may use.
+pub(super) struct Allowance {
+    pub memory: ByteSize,
+    pub threads: Option<NonZeroUsize>,
+    pub temp_dir: PathBuf,
+}
+
+/// The map writer's arguments are the options of `map`.
+#[derive(Parser)]
+#[command(
+    no_binary_name = true,
+    args_override_self = true,
+    disable_help_flag = true
+)]
+struct Arguments {
+    #[command(flatten)]
+    options: MapOptions,
+}
+
+impl Writers {
+    pub fn takes(task: &Task) -> bool {
+        let mut names = MAP_WRITERS.iter().chain(&PBF_WRITERS).chain(&XML_WRITERS);
+        names.any(|name| *name == task.name)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.maps.is_empty()
+    }
+
+    pub fn add(&mut self, flow: Arc<Flow>, mut task: Task) -> Result<()> {
+        let mut resources = task.arguments.clone();
+        resources.retain(|(key, _)| RESOURCES.contains(&key.as_str()));
+        map_options(&resources).map_err(|cause| task.error(&cause))?;
+        self.resources.splice(..0, resources);
+
+        if MAP_WRITERS.contains(&task.name.as_str()) {
+            let output = task.take_file("mapsforge.map");
+            let arguments: Vec<_> = task.arguments.drain(..).map(as_official).collect();
+            let options = map_options(&arguments).map_err(|cause| task.error(&cause))?;
+            self.maps.push(MapWriter {
+                flow,
+                output,
+                options,
+            });
+        } else {
+            task.discard(&RESOURCES);
+            let (output, format) = if PBF_WRITERS.contains(&task.name.as_str()) {
+                (task.take_file("dump.osm.pbf"), pbf_format(&mut task)?)
+            } else {
+                let output = task.take_file("dump.osm");
+                let format = xml_format(&mut task, &output)?;
+                (output, format)
+            };
+            self.files.push(FileWriter {
+                flow,
+                output,
+                format,
+            });
+        }
+        task.finish()
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &Path> {
+        let files = self.files.iter().map(|file| file.output.as_path());
+        files.chain(self.maps.iter().map(|map| map.output.as_path()))
+    }
+
+    /// OSM data may replace the file that it came from, as recipes sort in place. Nothing else may.
+    pub fn check_outputs(&self, data_files: &[PathBuf], rule_files: &[PathBuf]) -> Result<()> {
+        for output in self.outputs() {
+            for input in rule_files {
+                refuse_overwriting(output, input)?;
+            }
+        }
+        for map in &self.maps {
+            for input in data_files {
+                refuse_overwriting(&map.output, input)?;
+            }
+        }
+        let absolute = |path: &Path| std::path::absolute(path).ok();
+        for (file, count) in self.files.iter().zip(1..) {
+            let own = absolute(&file.output);
+            let mut later = self.outputs().skip(count);
+            if later.any(|other| absolute(other) == own) {
+                let output = file.output.display();
+                let message = format!("two tasks write {output}. Give each a file of its own");
+                return Err(Error::settings(message));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn allowance(&self) -> Result<Allowance> {
+        let options = map_options(&self.resources).map_err(Error::settings)?;
+        let settings = options.apply(Settings::new("", ""))?;
+        settings.check_options()?;
+
+        // As for a map: beside the output, since the system's folder for them is often in memory.
+        let outputs = self.outputs().filter(|output| !is_standard(output));
+        let mut folders = outputs.flat_map(|output| output.ancestors().skip(1));
+        let beside_output = folders.find(|folder| folder.is_dir());
+        Ok(Allowance {
+            memory: settings.memory,
+            threads: settings.threads,
+            temp_dir: (settings.temp_dir.clone())
+                .unwrap_or_else(|| beside_output.unwrap_or(Path::new(".")).to_owned()),
+        })
+    }
+}
+
+/// Puts right what only the official writer's lax parsing lets through.
+fn as_official((key, value): (String, String)) -> (String, String) {
+    let value = match key.as_str() {
+        "zoom-interval-conf" => value.trim_end_matches(',').to_owned(),
+        // It has no such encoding, and falls back on its default.
+        "encoding" if value.eq_ignore_ascii_case("delta") => "auto".to_owned(),
+        _ => value,
+    };
+    (key, value)
+}
+
+fn map_options(arguments: &[(String, String)]) -> Result<MapOptions, String> {
+    let words = arguments
+        .iter()
+        .map(|(key, value)| format!("--{key}={value}"));
+    let parsed = Arguments::try_parse_from(words).map_err(|error| {
+        let message = error.render().to_string();
+        let line = message.lines().next().unwrap_or_default();
+        line.trim_start_matches("error: ").replace("'--", "'")
+    })?;
+    Ok(parsed.options)
+}
+
+fn pbf_format(task: &mut Task) -> Result<Format> {
+    // They change how objects are stored, not which or what.
+    task.discard(&["batchlimit", "usedense"]);
+    if task.take_number("granularity")?.unwrap_or(100) != 100 {
+        return Err(task.error("positions are written in full, so granularity can only be 100"));
+    }
+    let compression = match task.take("compress").as_deref() {
+        None | Some("deflate") => Some(PBF_COMPRESSION),
+        Some("none") => None,
+        Some(_) => return Err(task.error("compress is deflate or none")),
+    };
+    Ok(Format::Pbf(Style {
+        has_metadata: !task.take_switch("omitmetadata")?,
+        compression,
+    }))
+}
+
+fn xml_format(task: &mut Task, output: &Path) -> Result<Format> {
+    let extension = output.extension().unwrap_or_default();
+    let method = task
+        .take("compressionMethod")
+        .map(|name| name.to_lowercase());
+    match method.as_deref().unwrap_or("auto") {
+        "auto" if extension == "gz" => Ok(Format::GzippedXml),
+        "auto" if extension == "bz2" => Ok(Format::Bzip2Xml),
+        "auto" | "none" => Ok(Format::Xml),
+        "gzip" => Ok(Format::GzippedXml),
+        "bzip2" => Ok(Format::Bzip2Xml),
+        _ => Err(task.error("compressionMethod is auto, none, gzip or bzip2")),
+    }
+}
