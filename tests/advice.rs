@@ -96,16 +96,17 @@ fn a_shapefile_goes_to_sea() {
 }
 
 #[test]
-fn a_change_file_must_be_applied() {
+fn a_change_file_goes_after_its_extract() {
     let change = read("corpus/seeds/file_kind/change.osc");
-    assert_advice(&change, &["map"], "change file", "osmium apply-changes");
-    assert_advice(&gzipped(&change), &["map"], "change file", "osmium");
-    assert_advice(b"\xff\xe0\x04o5c2\xfe", &[], "o5c", "osmconvert");
+    let remedy = "Name it after its extract";
+    assert_advice(&change, &["map"], "change file", remedy);
+    assert_advice(&gzipped(&change), &["map"], "change file", remedy);
+    assert_advice(b"\xff\xe0\x04o5c2\xfe", &["map"], "o5c", remedy);
 }
 
 #[test]
-fn o5m_must_be_converted() {
-    assert_advice(b"\xff\xe0\x04o5m2\xfe", &[], "o5m", "osmconvert");
+fn o5m_goes_to_map() {
+    assert_advice(b"\xff\xe0\x04o5m2\xfe", &["map"], "o5m", "mapwright map");
 }
 
 #[test]

@@ -136,14 +136,22 @@ fn area_filters_keep_nodes_and_complete_ways_as_in_osmosis() {
 fn what_is_not_supported_is_refused_by_name() {
     for (line, cause) in [
         (
-            "--rb a --tag-filter accept-ways --mw",
-            "--tag-filter: this task is not supported",
+            "--rb a --way-key keyList=a --mw",
+            "--way-key: this task is not supported",
         ),
         ("--rb a --mw colour=red", "'colour'"),
         ("--rb a --mw map-start-zoom=high", "map-start-zoom"),
         ("--rb a speed=9 --mw", "\"speed\" is not known"),
         ("--rb a --rb b --mw", "never reaches"),
         ("--m --mw", "no task before it"),
+        ("--rb a --tee --wb b", "never reaches"),
+        ("--rb a --tee 0 --wb b", "outputCount"),
+        ("--rb a --tee --wb b --wx b", "two tasks write b"),
+        ("--rb a --tf keep-ways --wb b", "accept- or reject-"),
+        ("--rb a --wb b granularity=1000", "granularity"),
+        ("--rb a --wb b memory=1K", "at least 32M"),
+        ("--rxc a --wb b", "--apply-change"),
+        ("--rb a --rb b --ac --wb c", "one --read-xml-change"),
     ] {
         let message = fails(
             2,

@@ -35,12 +35,21 @@ pub(crate) fn thread_pool(
     threads: Option<std::num::NonZeroUsize>,
     memory: map::ByteSize,
 ) -> crate::Result<rayon::ThreadPool> {
+    start_threads(rayon::ThreadPoolBuilder::new(), threads, memory)
+}
+
+#[cfg(feature = "map")]
+fn start_threads(
+    builder: rayon::ThreadPoolBuilder,
+    threads: Option<std::num::NonZeroUsize>,
+    memory: map::ByteSize,
+) -> crate::Result<rayon::ThreadPool> {
     const MOST_THREADS: usize = 1024;
     const MEMORY_PER_THREAD: u64 = 32 << 20;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let affordable = (memory.0 / MEMORY_PER_THREAD).clamp(1, cores as u64) as usize;
     let threads = threads.map_or(affordable, usize::from).min(MOST_THREADS);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = builder.num_threads(threads).build();
     pool.map_err(|error| {
         crate::Error::settings(format!(
             "cannot start {threads} threads: {error}. Lower --threads"

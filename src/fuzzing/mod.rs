@@ -4,6 +4,7 @@ pub mod dump;
 pub mod hafas;
 pub mod map;
 pub mod mapsforge;
+pub mod osm;
 pub mod pipeline;
 pub mod raptor;
 pub mod recognise;

@@ -12,7 +12,6 @@ use crate::cli::console::STANDARD_OUTPUT;
 use crate::cli::output::is_standard;
 use crate::cli::{Console, Status};
 use crate::encode::osm::{self, Destination, Format};
-use crate::encode::thread_pool;
 use crate::error::{Error, Result};
 use crate::format::pbf::write::Style;
 use crate::notice::{Listing, Notice, NoticeKind};
@@ -40,7 +39,7 @@ pub(super) fn run(writers: Writers, console: &Console) -> Result<Status> {
 
     let mut run = Run {
         workspace: Workspace::new(allowance.memory.0, allowance.temp_dir, console),
-        start_pool: &|| thread_pool(allowance.threads, allowance.memory),
+        start_pool: &|| osm::thread_pool(allowance.threads, allowance.memory),
         tally: Tally::new(Listing::Few),
         temporary_inputs: HashMap::new(),
     };

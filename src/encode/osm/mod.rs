@@ -6,15 +6,18 @@
 mod xml;
 
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::map::ByteSize;
 use crate::assemble::Tally;
 use crate::assemble::flow::{Flow, Stream, Workspace};
 use crate::error::{Error, Result};
 use crate::format::osm::{Batch, Object};
 use crate::format::pbf::write::{self as pbf, Style};
+use crate::limits::osm::STREAMED_TASKS;
 
 /// zlib's default, 6, takes half as long again for a file that is 1% smaller.
 pub(crate) const PBF_COMPRESSION: u32 = 5;
@@ -34,6 +37,17 @@ pub(crate) enum Format {
 pub(crate) struct Destination<'a> {
     pub out: &'a mut (dyn Write + Send),
     pub path: &'a Path,
+}
+
+/// Threads with the stack that the longest flow needs.
+pub(crate) fn thread_pool(
+    threads: Option<NonZeroUsize>,
+    memory: ByteSize,
+) -> Result<rayon::ThreadPool> {
+    /// A merge takes about 5 KiB, and several times that in a build without optimisation.
+    const STACK_PER_TASK: usize = 32 << 10;
+    let builder = rayon::ThreadPoolBuilder::new().stack_size(STREAMED_TASKS * STACK_PER_TASK);
+    super::start_threads(builder, threads, memory)
 }
 
 /// Writes all objects of a flow on the current thread pool, and returns how many there were of each

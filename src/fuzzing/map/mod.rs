@@ -12,14 +12,31 @@ use crate::encode::map::profile::Profile;
 use crate::encode::map::{self, Settings};
 use crate::geometry::BoundingBox;
 use crate::ingest::osm::transform::Transform;
-use crate::ingest::osm::{Block, OsmFile};
+use crate::ingest::osm::{Block, Detail, OsmFile};
 use crate::ingest::{self, land_polygons::Stream};
 use crate::progress::Silent;
 use crate::store::source::Source;
 use crate::verify::{self, Input};
 
-/// Reads OSM data, and follows every index in its blocks.
-fn read(bytes: &[u8], transform: Option<&Transform>) -> bool {
+/// Reads OSM data with all its metadata, and follows every index in its batches.
+fn read_batches(bytes: &[u8], transform: Option<&Transform>) -> crate::Result<()> {
+    let file = OsmFile::open(Source::from_bytes(bytes))?;
+    let mut batches = file.batches(Detail::Authors, 1, &Silent)?;
+    while let Some(mut batch) = batches.next_batch()? {
+        if let Some(transform) = transform {
+            transform.apply_as_osmosis(&mut batch)?;
+        }
+        for object in &batch.objects {
+            batch.text_bytes(object);
+            batch.nodes_of(object);
+        }
+    }
+    Ok(())
+}
+
+/// Reads OSM data both ways, and follows every index in its blocks. Returns whether a map could use it.
+pub(super) fn read(bytes: &[u8], transform: Option<&Transform>) -> bool {
+    let _ = read_batches(bytes, transform);
     let walk = |_, block: &mut Block| {
         transform
             .map(|transform| transform.apply(block))

@@ -149,3 +149,80 @@ impl Template {
         text
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Patterns, each with a text that Java matches and one that it does not.
+    const CASES: [[&str; 3]; 27] = [
+        [r"\p{Alpha}+", "abc", "äbc"],
+        [r"\p{IsLatin}+", "äbc", "абв"],
+        [r"\p{InCyrillic}+\P{L}", "абв1", "abc1"],
+        [r"\p{IsAlphabetic}\pL\p{javaLowerCase}", "ÄЖß", "ÄЖS"],
+        [r"(?U)\p{Alpha}\w", "äö", "ä-"],
+        [r"\w\d\s", "a1 ", "a1\u{a0}"],
+        [r"\Qa.(b\E+", "a.(bb", "ax(b"],
+        [r"[\Q^]\E]+", "^]", "a"],
+        [r"a\hb\Z", "a\u{a0}b", "a\nb"],
+        [r"[a-z\s-_]+", "a -_", "A"],
+        [r"[]a~~b--/]+", "]~.", "c"],
+        [r"[a-z&&[^aeiou]]", "b", "a"],
+        [r"[^\W\d]", "a", "1"],
+        [r"\<a\>}]", "<a>}]", "a"],
+        [r"\u00e4\x41\0101\cI\uD83D\uDE00", "äAA\t😀", "a"],
+        [r"a.b", "a b", "a\rb"],
+        [r"(?s)a.b\R", "a\nb\r\n", "a\nb"],
+        [r"(?i)aä", "Aä", "AÄ"],
+        [r"(?iu)aä", "AÄ", "AA"],
+        [r"(?i:a)b", "Ab", "AB"],
+        ["(?x) a b # c", "ab", "a b"],
+        [r"(?!no$).*", "yes", "no"],
+        [r".*(?<=\d m|ft)", "3 m", "x m"],
+        [r"(\w+) \1", "a a", "a b"],
+        [r"(?<x>a|b)(c)\k<x>\20", "acac0", "acbc0"],
+        [r"a*+b|a*+a", "aab", "aa"],
+        [r"(?>a|ab)c", "ac", "abc"],
+    ];
+
+    #[test]
+    fn patterns_mean_what_they_do_in_java() {
+        for [source, matching, other] in CASES {
+            let pattern = Pattern::new(source).unwrap();
+            assert!(pattern.matches(matching).unwrap(), "{source}");
+            assert!(!pattern.matches(other).unwrap(), "{source}");
+        }
+    }
+
+    #[test]
+    fn look_around_is_not_counted_as_a_group() {
+        let pattern = Pattern::new(r"(?=a)(?<first>.)(x)?(.)\3").unwrap();
+        let groups = [Some("abb"), Some("a"), None, Some("b")];
+        assert_eq!(pattern.groups("abb"), groups);
+    }
+
+    #[test]
+    fn only_patterns_that_backtrack_can_take_too_much_work() {
+        let text = "a".repeat(60);
+        let matches = |source| Pattern::new(source).unwrap().matches(&text);
+        assert!(!matches("(a|aa)+b").unwrap());
+        assert!(matches(r"(a|aa)+\1[bc]").is_err());
+    }
+
+    #[test]
+    fn broken_patterns_are_refused() {
+        for source in [
+            "a)(b",
+            "[a",
+            r"a\",
+            r"\y",
+            "a{",
+            r"\p{InNowhere}",
+            r"\2",
+            "(?q)",
+            r"\uD800",
+        ] {
+            assert!(Pattern::new(source).is_err(), "{source}");
+        }
+    }
+}
