@@ -28,18 +28,28 @@ def listing(path):
     return subprocess.Popen(["osmium", "cat", "-f", "opl", path], stdout=subprocess.PIPE, text=True).stdout
 
 
+def text_by_kind(path):
+    sizes = collections.Counter()
+    for line in listing(path):
+        sizes[line[0]] += len(line)
+    return sizes
+
+
 def week_of(copies):
-    """Changes as many objects of each kind, for each copy, as one real week did. They are spread over all blocks."""
+    """Changes as much text of each kind of object, for each copy, as one real week did, spread over all blocks."""
     path = WORK / f"week-{copies}.osc.gz"
     if path.exists():
         return path
-    totals = collections.Counter(line[0] for line in listing(bench.DATA / "osm/liechtenstein-2021.osm.pbf"))
-    changed = collections.Counter(line[0] for line in listing(bench.DATA / "changes/liechtenstein-2021-10-21_to_28.osc.gz"))
-    steps = {kind: totals[kind] // changed[kind] for kind in totals}
+    whole = text_by_kind(bench.DATA / "osm/liechtenstein-2021.osm.pbf")
+    week = text_by_kind(bench.DATA / "changes/liechtenstein-2021-10-21_to_28.osc.gz")
+    due = collections.Counter()
     with open(WORK / "week.opl", "w") as out:
-        for number, line in enumerate(listing(bench.mosaic(copies))):
-            if number % steps[line[0]] == 0:
-                print(re.sub(r" v(\d+) dV c\d+ t\S*", r" v1\1 dV c1 t2021-11-01T00:00:00Z", line, count=1), end="", file=out)
+        for line in listing(bench.mosaic(copies)):
+            kind = line[0]
+            due[kind] += len(line) * week[kind] / whole[kind]
+            if due[kind] > 0:
+                due[kind] -= len(line)
+                out.write(re.sub(r" v(\d+) dV c\d+ t\S*", r" v1\1 dV c1 t2021-11-01T00:00:00Z", line, count=1))
     subprocess.run(["osmium", "cat", WORK / "week.opl", "-o", path], check=True)
     return path
 

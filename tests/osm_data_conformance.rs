@@ -92,9 +92,9 @@ fn each_extract_gives_the_same_map_as_o5m() {
         let converts = |source: &str| {
             let mut command = Command::new("osmconvert");
             let output = command.args([source, &format!("-o={o5m}")]).output();
-            output.unwrap().status.success()
+            output.unwrap().stderr.is_empty()
         };
-        // osmconvert takes only sorted files.
+        // osmconvert takes only sorted files, and complains of some others but exits with 0.
         if !converts(source) {
             succeeds("osmium", &["sort", "-O", source, "-o", &sorted]);
             source = &sorted;
@@ -130,6 +130,25 @@ fn every_spelling_of_pbf_and_o5m_is_copied_whole() {
         compared += 1;
     }
     assert!(compared > 5);
+}
+
+#[test]
+#[ignore = "needs real data and the official tools"]
+fn osmosis_and_osmconvert_read_what_is_written() {
+    let folder = Folder::new();
+    let source = "osm/gibraltar-2017.osm.pbf";
+    ours(
+        &format!("--rb @{source} --tee --wb #a.pbf --wx #a.osm.bz2"),
+        &folder,
+    );
+    let copies =
+        "osmosis -q --rb #a.pbf --wb #1.pbf --rbf #a.pbf --wb #2.pbf --rx #a.osm.bz2 --wb #3.pbf";
+    tool("reference", words(copies, &folder));
+    let converted = format!("-o={}", folder.path("4.o5m"));
+    succeeds("osmconvert", &[&folder.path("a.pbf"), &converted]);
+    for copy in ["1.pbf", "2.pbf", "3.pbf", "4.o5m"] {
+        succeeds("osmium", &["diff", "-q", &data(source), &folder.path(copy)]);
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::map::{self, Output};
 use crate::cli::map_options::MapOptions;
+use crate::cli::output::is_standard;
 use crate::cli::{Console, Status};
 use crate::encode::map::{Settings, build_all};
 use crate::error::{Error, Result};
@@ -18,7 +19,7 @@ pub(super) struct Job {
 impl Job {
     /// It has no inputs yet.
     pub fn new(output: PathBuf, options: MapOptions) -> Result<Self> {
-        if crate::cli::output::is_standard(&output) {
+        if is_standard(&output) {
             return Err(Error::settings(
                 "a Mapsforge map cannot go to standard output. Give file= a path; one named - is ./-",
             ));

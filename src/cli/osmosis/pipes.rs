@@ -106,7 +106,7 @@ impl Pipes {
     }
 
     fn output_of(&mut self, task: &mut Task) -> Result<Pipe> {
-        use flow::Task::*;
+        use flow::Task::{FilterArea, FilterTags, Read, Sort};
 
         let step = match task.name.as_str() {
             "read-pbf" | "rb" | "read-bin" => Read(self.input(task, "dump.osm.pbf", &[])),
@@ -131,8 +131,8 @@ impl Pipes {
             "apply-change" | "ac" => self.apply_change(task)?,
             "tag-transform" | "tt" => {
                 task.discard(&["stats"]);
-                let transform = flow_transform(task)?;
-                Transform(self.take_flow(task, 0)?, transform)
+                let transform = Transform::read(&task.take_file("transform.xml"))?;
+                flow::Task::Transform(self.take_flow(task, 0)?, Arc::new(transform))
             }
             "bounding-box" | "bb" | "bounding-polygon" | "bp" => {
                 let filter = Arc::new(area_filter(task)?);
@@ -192,10 +192,6 @@ impl Pipes {
         task.discard(&["idTrackerType"]);
         Ok(flow::Task::KeepUsed(self.take_flow(task, 0)?, kind))
     }
-}
-
-fn flow_transform(task: &mut Task) -> Result<Arc<Transform>> {
-    Transform::read(&task.take_file("transform.xml")).map(Arc::new)
 }
 
 fn flowing(step: flow::Task, task: &Task) -> Result<Pipe> {

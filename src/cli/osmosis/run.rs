@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::maps::{self, Job};
 use super::writers::{FileWriter, MapWriter, Writers};
@@ -151,7 +151,7 @@ impl Run<'_> {
         if let Some(input) = self.temporary_inputs.get(&std::ptr::from_ref(flow)) {
             return Ok(input.clone());
         }
-        let folder: PathBuf = self.workspace.temp_dir.clone();
+        let folder = self.workspace.temp_dir.clone();
         let failed = Error::io("write a temporary file", &folder);
         let mut file = tempfile::tempfile_in(&folder).map_err(failed)?;
         let destination = Destination {

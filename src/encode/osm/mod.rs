@@ -19,7 +19,7 @@ use crate::format::osm::{Batch, Object};
 use crate::format::pbf::write::{self as pbf, Style};
 use crate::limits::osm::STREAMED_TASKS;
 
-/// zlib's default, 6, takes half as long again for a file that is 1% smaller.
+/// One below zlib's default. It is faster, and a file is only 1% larger than osmium's.
 pub(crate) const PBF_COMPRESSION: u32 = 5;
 
 /// A block ends after this many bytes at the most, which leaves room under the format's 32 MiB.

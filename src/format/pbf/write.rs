@@ -60,6 +60,7 @@ pub(crate) fn block(
         has_metadata: style.has_metadata && !objects.iter().all(is_bare),
         strings: StringTable::new(),
         arrays: Default::default(),
+        info_arrays: Default::default(),
     };
     let mut group = Message::default();
     let mut message = Message::default();
@@ -72,6 +73,11 @@ pub(crate) fn block(
             let number = encoder.way_or_relation(object, &mut message);
             group.bytes(number, &message.0);
         }
+    }
+    let mut arrays = encoder.arrays.iter().chain(&encoder.info_arrays);
+    if arrays.any(|array| array.has_overflowed) {
+        let cause = "two ids or dates are further apart than PBF allows. Write XML instead";
+        return Err(io::Error::other(cause));
     }
 
     let mut block = Message::default();
@@ -141,6 +147,8 @@ impl Message {
 struct Array {
     bytes: Vec<u8>,
     last: i64,
+    /// At any time, a difference did not fit 64 bits.
+    has_overflowed: bool,
 }
 
 impl Array {
@@ -151,7 +159,9 @@ impl Array {
 
     #[inline]
     fn push_difference(&mut self, value: i64) {
-        put_signed(&mut self.bytes, value.wrapping_sub(self.last));
+        let (difference, overflows) = value.overflowing_sub(self.last);
+        put_signed(&mut self.bytes, difference);
+        self.has_overflowed |= overflows;
         self.last = value;
     }
 }
@@ -193,6 +203,7 @@ struct Encoder<'b> {
     strings: StringTable<'b>,
     /// Kept between objects for their allocations.
     arrays: [Array; 3],
+    info_arrays: [Array; 5],
 }
 
 impl Encoder<'_> {
@@ -210,18 +221,18 @@ impl Encoder<'_> {
             tags.push(0);
         }
         out.packed(dense_nodes::ID, ids);
-        out.packed(node::LAT, lats);
-        out.packed(node::LON, lons);
-        out.packed(dense_nodes::KEYS_AND_VALUES, &mut tags);
         if self.has_metadata {
             out.bytes(dense_nodes::DENSE_INFO, &self.dense_info(nodes).0);
         }
+        let [_, lats, lons] = &mut self.arrays;
+        out.packed(node::LAT, lats);
+        out.packed(node::LON, lons);
+        out.packed(dense_nodes::KEYS_AND_VALUES, &mut tags);
     }
 
     /// Osmosis fails unless all five arrays are there.
     fn dense_info(&mut self, nodes: &[Object]) -> Message {
-        let mut arrays: [Array; 5] = Default::default();
-        let [versions, timestamps, changesets, uids, users] = &mut arrays;
+        let [versions, timestamps, changesets, uids, users] = &mut self.info_arrays;
         for node in nodes {
             let metadata = &node.metadata;
             versions.push(metadata.version.into());
@@ -231,7 +242,7 @@ impl Encoder<'_> {
             users.push_difference(self.strings.user_index(self.batch.user_of(node)) as i64);
         }
         let mut message = Message::default();
-        for (array, number) in arrays.iter_mut().zip(info::VERSION..) {
+        for (array, number) in self.info_arrays.iter_mut().zip(info::VERSION..) {
             message.packed(number, array);
         }
         message
