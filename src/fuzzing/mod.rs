@@ -5,6 +5,7 @@ pub mod hafas;
 pub mod map;
 pub mod mapsforge;
 pub mod osm;
+pub mod packed;
 pub mod pipeline;
 pub mod raptor;
 pub mod recognise;

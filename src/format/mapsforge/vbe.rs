@@ -7,6 +7,49 @@ const CONTINUES: u8 = 0x80;
 const NEGATIVE: u8 = 0x40;
 const LONGEST: usize = 5;
 
+/// Nearly all steps of a path are nearer to zero than this, and so take one or two bytes.
+const SHORT: i32 = 1 << 12;
+
+/// The bytes of each VBE-S from `-SHORT` on, lowest first.
+static SHORT_BYTES: [u16; 2 * SHORT as usize] = {
+    let mut table = [0; 2 * SHORT as usize];
+    let mut index = 0;
+    while index < table.len() {
+        let value = index as i32 - SHORT;
+        let magnitude = value.unsigned_abs() as u16;
+        let sign = if value < 0 { NEGATIVE as u16 } else { 0 };
+        table[index] = if has_one_byte(value) {
+            magnitude | sign
+        } else {
+            magnitude & 0x7f | CONTINUES as u16 | (magnitude >> 7 | sign) << 8
+        };
+        index += 1;
+    }
+    table
+};
+
+#[inline(always)]
+pub(crate) const fn has_one_byte(value: i32) -> bool {
+    const LARGEST: i32 = NEGATIVE as i32 - 1;
+    value.wrapping_add(LARGEST) as u32 <= 2 * LARGEST as u32
+}
+
+/// Tells whether many numbers are all short, for two instructions each.
+#[derive(Default)]
+pub(crate) struct AllShort(u32);
+
+impl AllShort {
+    #[inline(always)]
+    pub fn add(&mut self, value: i32) {
+        self.0 |= value.wrapping_add(SHORT) as u32;
+    }
+
+    #[inline(always)]
+    pub fn holds(&self) -> bool {
+        self.0 < 2 * SHORT as u32
+    }
+}
+
 /// The seven-bit groups before the last byte, the last byte, and its shift.
 #[inline]
 fn groups(input: &[u8]) -> Parsed<'_, (u64, u8, u32)> {
@@ -26,8 +69,15 @@ fn groups(input: &[u8]) -> Parsed<'_, (u64, u8, u32)> {
 }
 
 /// VBE-U. Readers hold it in a signed 32-bit integer.
-#[inline]
+#[inline(always)]
 pub(crate) fn unsigned(input: &[u8]) -> Parsed<'_, u32> {
+    match input {
+        [only @ ..CONTINUES, rest @ ..] => Ok((rest, u32::from(*only))),
+        _ => long_unsigned(input),
+    }
+}
+
+fn long_unsigned(input: &[u8]) -> Parsed<'_, u32> {
     let (rest, (low, last, shift)) = groups(input)?;
     match i32::try_from(low | u64::from(last) << shift) {
         Ok(value) => Ok((rest, value as u32)),
@@ -52,10 +102,10 @@ pub(crate) fn signed(input: &[u8]) -> Parsed<'_, i32> {
     }
 }
 
-/// Two VBE-S of up to four bytes each, with eight bytes left to read, as nearly all coordinates are.
-/// `None` leaves any other case to [`signed`]. It has no branch on the lengths, which cannot be predicted.
+/// The two VBE-S that start eight bytes, and their length, if each has up to four, as nearly all
+/// coordinates do. It has no branch on the lengths, which cannot be predicted.
 #[inline(always)]
-pub(crate) fn short_signed_pair(input: &[u8]) -> Option<(&[u8], [i32; 2])> {
+pub(crate) fn signed_pair_in(word: u64) -> Option<([i32; 2], usize)> {
     const ALL_CONTINUE: u32 = u32::from_le_bytes([CONTINUES; 4]);
     // The value and its length in bytes. The length is 5 if the number does not end in the word.
     let decode = |word: u32| {
@@ -69,10 +119,9 @@ pub(crate) fn short_signed_pair(input: &[u8]) -> Option<(&[u8], [i32; 2])> {
         (value, last_bytes.trailing_zeros() as usize / 8 + 1)
     };
 
-    let word = u64::from_le_bytes(*input.first_chunk()?);
     let (first, first_len) = decode(word as u32);
     let (second, second_len) = decode((word >> (8 * first_len)) as u32);
-    (first_len.max(second_len) <= 4).then(|| (&input[first_len + second_len..], [first, second]))
+    (first_len.max(second_len) <= 4).then_some(([first, second], first_len + second_len))
 }
 
 pub(crate) fn string(input: &[u8]) -> Parsed<'_, &str> {
@@ -121,37 +170,28 @@ fn signed_bytes(value: i32) -> (u64, usize) {
 
 #[inline]
 pub(crate) fn put_signed(out: &mut Vec<u8>, value: i32) {
-    let (bytes, len) = signed_bytes(value);
+    put_word(out, signed_bytes(value));
+}
+
+/// Looking short numbers up takes a third of the instructions of working them out.
+#[inline(always)]
+pub(crate) fn put_signed_pair(out: &mut Vec<u8>, pair: [i32; 2]) {
+    let look_up = |value: i32| SHORT_BYTES.get(value.wrapping_add(SHORT) as u32 as usize);
+    let (Some(&first), Some(&second)) = (look_up(pair[0]), look_up(pair[1])) else {
+        put_signed(out, pair[0]);
+        return put_signed(out, pair[1]);
+    };
+    let len = |bytes: u16| 1 + usize::from(bytes as u8 >> 7);
+    let bytes = u64::from(first) | u64::from(second) << (8 * len(first));
+    put_word(out, (bytes, len(first) + len(second)));
+}
+
+/// Copying all eight bytes is one instruction, and copying some is a call.
+#[inline(always)]
+fn put_word(out: &mut Vec<u8>, (bytes, len): (u64, usize)) {
     let end = out.len() + len;
     out.extend_from_slice(&bytes.to_le_bytes());
     out.truncate(end);
-}
-
-/// Writes many VBE-S in a row, with one check for room instead of one for each.
-pub(crate) struct SignedWriter<'o> {
-    out: &'o mut Vec<u8>,
-    end: usize,
-}
-
-impl<'o> SignedWriter<'o> {
-    #[inline]
-    pub fn new(out: &'o mut Vec<u8>, most_numbers: usize) -> Self {
-        let end = out.len();
-        out.resize(end + LONGEST * most_numbers + size_of::<u64>(), 0);
-        SignedWriter { out, end }
-    }
-
-    #[inline(always)]
-    pub fn put(&mut self, value: i32) {
-        let (bytes, len) = signed_bytes(value);
-        self.out[self.end..][..size_of::<u64>()].copy_from_slice(&bytes.to_le_bytes());
-        self.end += len;
-    }
-
-    #[inline]
-    pub fn finish(self) {
-        self.out.truncate(self.end);
-    }
 }
 
 pub(crate) fn put_string(out: &mut Vec<u8>, text: &str) {
@@ -171,7 +211,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_pair_is_read_as_its_two_numbers_are() {
+    fn a_pair_is_written_and_read_as_its_two_numbers_are() {
         let values = (0..31).flat_map(|bit| [1 << bit, (1 << bit) - 1, -(1 << bit)]);
         for (first, second) in values
             .clone()
@@ -180,10 +220,15 @@ mod tests {
             let mut bytes = Vec::new();
             put_signed(&mut bytes, first);
             put_signed(&mut bytes, second);
-            bytes.extend([0xff; 6]);
+            let mut as_pair = Vec::new();
+            put_signed_pair(&mut as_pair, [first, second]);
+            assert_eq!(as_pair, bytes);
+
             let is_short = signed_len(first).max(signed_len(second)) <= 4;
-            let expected = is_short.then_some((&[0xff; 6][..], [first, second]));
-            assert_eq!(short_signed_pair(&bytes), expected);
+            let expected = is_short.then_some(([first, second], bytes.len()));
+            bytes.extend([0xff; 6]);
+            let word = u64::from_le_bytes(*bytes.first_chunk().unwrap());
+            assert_eq!(signed_pair_in(word), expected);
         }
     }
 

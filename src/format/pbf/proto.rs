@@ -3,9 +3,8 @@
 //! A message is a run of fields. Each starts with a key, which holds the field's number and its
 //! wire type, and the wire type says how long the value is.
 
-use nom::Parser;
 use nom::bytes::complete::take;
-use nom::combinator::consumed;
+use nom::{Input, Parser};
 
 use super::rules;
 use crate::format::wire::{ParseError, Parsed, ends_early, fail};
@@ -49,24 +48,19 @@ pub(super) fn varint(input: &[u8]) -> Parsed<'_, u64> {
     }
 }
 
-/// For coordinates, whose lengths the processor cannot predict. It has no branch on the length.
+/// A varint of up to four bytes, and its length. For coordinates, whose lengths the processor
+/// cannot predict, so it has no branch on them.
 #[inline(always)]
-pub(super) fn varint_of_any_length(input: &[u8]) -> Parsed<'_, u64> {
-    let Some(word) = input.first_chunk().copied().map(u64::from_le_bytes) else {
-        return long_varint(input);
-    };
-    let last_bytes = !word & CONTINUATION_BITS;
+fn varint_in(word: u32) -> Option<(u64, usize)> {
+    let last_bytes = !word & CONTINUATION_BITS as u32;
     if last_bytes == 0 {
-        return long_varint(input);
+        return None;
     }
-    let len = last_bytes.trailing_zeros() as usize / 8 + 1;
-
-    // Close the gaps between the groups of seven bits: in pairs, in fours, and then all eight.
-    let groups = word & (last_bytes ^ (last_bytes - 1)) & !CONTINUATION_BITS;
-    let pairs = (groups & 0x007f_007f_007f_007f) | (groups & 0x7f00_7f00_7f00_7f00) >> 1;
-    let fours = (pairs & 0x0000_3fff_0000_3fff) | (pairs & 0x3fff_0000_3fff_0000) >> 2;
-    let value = (fours & 0x0fff_ffff) | (fours & 0x0fff_ffff_0000_0000) >> 4;
-    Ok((&input[len..], value))
+    // Close the gaps between the groups of seven bits: in pairs, and then all four.
+    let own = word & (last_bytes ^ (last_bytes - 1));
+    let pairs = (own & 0x007f_007f) | (own & 0x7f00_7f00) >> 1;
+    let value = (pairs & 0x3fff) | (pairs & 0x3fff_0000) >> 2;
+    Some((value.into(), last_bytes.trailing_zeros() as usize / 8 + 1))
 }
 
 fn long_varint(input: &[u8]) -> Parsed<'_, u64> {
@@ -98,19 +92,26 @@ fn length_delimited(at: &[u8]) -> Parsed<'_, &[u8]> {
         let message = format!("a field claims {len} bytes, but only {left} remain");
         return fail(at, rules::PROTOBUF, message);
     }
-    take(len as usize).parse(input)
+    Ok(input.take_split(len as usize))
 }
 
+/// The two common wire types go without combinators, which the compiler would not inline.
 #[inline(always)]
-fn key_and_value(at: &[u8]) -> Parsed<'_, (u64, Value<'_>)> {
+pub(super) fn field(at: &[u8]) -> Parsed<'_, Field<'_>> {
     let (input, key) = varint(at)?;
     let number = key >> 3;
     if number == 0 || key > u32::MAX.into() {
         return fail(at, rules::PROTOBUF, "a field has no valid number");
     }
     let (rest, value) = match key & 7 {
-        wire_type::VARINT => varint.map(Value::Varint).parse(input)?,
-        wire_type::LENGTH_DELIMITED => length_delimited.map(Value::Bytes).parse(input)?,
+        wire_type::VARINT => {
+            let (rest, value) = varint(input)?;
+            (rest, Value::Varint(value))
+        }
+        wire_type::LENGTH_DELIMITED => {
+            let (rest, bytes) = length_delimited(input)?;
+            (rest, Value::Bytes(bytes))
+        }
         wire_type::FIXED_64 => take(8_usize).map(|_| Value::Fixed).parse(input)?,
         wire_type::FIXED_32 => take(4_usize).map(|_| Value::Fixed).parse(input)?,
         unknown => {
@@ -118,14 +119,8 @@ fn key_and_value(at: &[u8]) -> Parsed<'_, (u64, Value<'_>)> {
             return fail(at, rules::PROTOBUF, message);
         }
     };
-    Ok((rest, (number, value)))
-}
-
-#[inline(always)]
-pub(super) fn field(input: &[u8]) -> Parsed<'_, Field<'_>> {
-    consumed(key_and_value)
-        .map(|(raw, (number, value))| Field { number, value, raw })
-        .parse(input)
+    let raw = &at[..at.len() - rest.len()];
+    Ok((rest, Field { number, value, raw }))
 }
 
 /// Visits each field of a message.
@@ -203,6 +198,13 @@ impl<'a> Field<'a> {
     }
 }
 
+/// How many bytes the numbers of a column tend to have. It picks the quickest way to read them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lengths {
+    MostlyOne,
+    Mixed,
+}
+
 /// The numbers of one repeated field, read a few at a time. A message may hold it in several parts.
 #[derive(Default)]
 pub(super) struct Column<'a> {
@@ -241,12 +243,21 @@ impl<'a> Column<'a> {
         Ok(Some(number))
     }
 
+    /// Passes over up to `most` zeros, and returns how many. It may stop early.
+    #[inline(always)]
+    pub fn skip_zeros(&mut self, most: usize) -> usize {
+        let bytes = self.packed.iter().take(most);
+        let zeros = bytes.take_while(|&&byte| byte == 0).count();
+        self.packed = &self.packed[zeros..];
+        zeros
+    }
+
     /// Fills `out` as far as the numbers go, and returns how far that is.
     #[inline(always)]
     pub fn fill<T>(
         &mut self,
         out: &mut [T],
-        number: impl Fn(&'a [u8]) -> Parsed<'a, u64>,
+        lengths: Lengths,
         mut convert: impl FnMut(u64) -> T,
     ) -> Checked<usize> {
         let mut filled = 0;
@@ -254,7 +265,28 @@ impl<'a> Column<'a> {
             // A local, so that it stays in registers.
             let mut packed = self.packed;
             while filled < out.len() && !packed.is_empty() {
-                let (rest, value) = number(packed)?;
+                if lengths == Lengths::Mixed
+                    && let Some(bytes) = packed.first_chunk()
+                    && let Some((value, len)) = varint_in(u32::from_le_bytes(*bytes))
+                {
+                    out[filled] = convert(value);
+                    filled += 1;
+                    packed = &packed[len..];
+                    continue;
+                }
+                if lengths == Lengths::MostlyOne
+                    && let Some((bytes, rest)) = packed.split_first_chunk()
+                    && u64::from_le_bytes(*bytes) & CONTINUATION_BITS == 0
+                    && let Some(slots) = out[filled..].first_chunk_mut::<8>()
+                {
+                    for (slot, &byte) in slots.iter_mut().zip(bytes) {
+                        *slot = convert(byte.into());
+                    }
+                    filled += bytes.len();
+                    packed = rest;
+                    continue;
+                }
+                let (rest, value) = varint(packed)?;
                 out[filled] = convert(value);
                 filled += 1;
                 packed = rest;
@@ -296,9 +328,9 @@ fn both_ways_to_read_a_varint_agree_at_every_length() {
         crate::format::mapsforge::vbe::put_unsigned(&mut bytes, value);
         bytes.extend([0xff; 8]);
         assert_eq!(varint(&bytes).unwrap(), (&[0xff; 8][..], value));
-        assert_eq!(
-            varint_of_any_length(&bytes).unwrap(),
-            (&[0xff; 8][..], value)
-        );
+
+        let word = u32::from_le_bytes(*bytes.first_chunk().unwrap());
+        let len = bytes.len() - 8;
+        assert_eq!(varint_in(word), (len <= 4).then_some((value, len)));
     }
 }

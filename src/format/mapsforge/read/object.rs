@@ -9,7 +9,7 @@ use super::{Failure, TileContext, flagged};
 use crate::format::mapsforge::{
     Encoding, Layer, Poi, SIGNATURE_BYTES, Tag, TagValue, ValueType, Way, flags, rules, vbe,
 };
-use crate::format::wire::{Parsed, bounded, fail, repeated};
+use crate::format::wire::{Parsed, bounded, fail};
 use crate::geometry::{Point, Role, Shape};
 use crate::limits::mapsforge as limits;
 
@@ -80,6 +80,8 @@ pub(super) fn poi<'a>(input: &'a [u8], context: &TileContext<'_>, zoom: u8) -> P
     ))
 }
 
+// Inlined with its parts, or a tenth of validation goes into copying the result.
+#[inline(always)]
 pub(super) fn way<'a>(
     input: &'a [u8],
     context: &TileContext<'_>,
@@ -184,31 +186,27 @@ fn text(input: &[u8]) -> Parsed<'_, Cow<'_, str>> {
 }
 
 /// All ids come first, and then the values of the wildcards among them.
+#[inline(always)]
 fn layer_and_tags<'a>(
     input: &'a [u8],
     types: &[Option<ValueType>],
 ) -> Parsed<'a, (Layer, Vec<Tag<'a>>)> {
-    let (input, special) = be_u8(input)?;
-    let (mut input, mut tags) = repeated(input, usize::from(special & 0x0f), |at: &'a [u8]| {
-        let (input, id) = vbe::unsigned(at)?;
+    let (mut input, special) = be_u8(input)?;
+    let count = usize::from(special & 0x0f);
+    let mut tags = Vec::with_capacity(count);
+    for _ in 0..count {
+        let (rest, id) = vbe::unsigned(input)?;
         if id as usize >= types.len() {
-            return fail(
-                at,
-                rules::TAG_ID,
-                format!(
-                    "the tag id is {id}, but the table has {} entries",
-                    types.len()
-                ),
-            );
+            let entries = types.len();
+            let message = format!("the tag id is {id}, but the table has {entries} entries");
+            return fail(input, rules::TAG_ID, message);
         }
-        Ok((
-            input,
-            Tag {
-                id: id as u16,
-                value: None,
-            },
-        ))
-    })?;
+        tags.push(Tag {
+            id: id as u16,
+            value: None,
+        });
+        input = rest;
+    }
     for tag in &mut tags {
         if let Some(value_type) = types[usize::from(tag.id)] {
             let (rest, value) = tag_value(input, value_type)?;
@@ -239,7 +237,7 @@ fn block_count(at: &[u8]) -> Parsed<'_, usize> {
     ))
 }
 
-#[inline]
+#[inline(always)]
 fn ring_count(at: &[u8]) -> Parsed<'_, u32> {
     let (input, count) = vbe::unsigned(at)?;
     if !(1..=limits::POLYGON_RINGS).contains(&(count as usize)) {
@@ -279,9 +277,13 @@ fn coordinate_block<'a>(
     path: &mut Vec<Point>,
 ) -> Parsed<'a, ()> {
     let (input, count) = point_count(input)?;
+    path.resize(count, origin);
+    if let Some(rest) = usual_points(input, origin, encoding, path) {
+        return Ok((rest, ()));
+    }
+
     let (mut input, mut point) = point_from(input, origin)?;
-    path.clear();
-    path.resize(count, point);
+    path[0] = point;
     let mut step = [0; 2];
     for next in &mut path[1..] {
         let (rest, change) = offset(input)?;
@@ -295,17 +297,57 @@ fn coordinate_block<'a>(
     Ok((input, ()))
 }
 
-// As a call, this is a quarter of the time that validation takes.
+/// Fills `path` in half the time, and returns the rest. `None` leaves long numbers and all faults
+/// to the plain parser.
 #[inline(always)]
-fn offset(input: &[u8]) -> Parsed<'_, [i64; 2]> {
-    if let Some((rest, pair)) = vbe::short_signed_pair(input) {
-        return Ok((rest, pair.map(i64::from)));
+fn usual_points<'a>(
+    input: &'a [u8],
+    origin: Point,
+    encoding: Encoding,
+    path: &mut [Point],
+) -> Option<&'a [u8]> {
+    // Fewer bytes are no more than a very short line.
+    let last_word = input.len().checked_sub(8)?;
+    let mut at = 0;
+    let mut point = [origin.lat, origin.lon];
+    let mut step = [0_i32; 2];
+    // No bits for the first point, which is no step, and then all bits under double delta.
+    let mut carried = 0;
+    let later_carried = if encoding == Encoding::DoubleDelta {
+        -1
+    } else {
+        0
+    };
+
+    for slot in path {
+        // Near the end, the last eight bytes are shifted down: a branch would be mispredicted.
+        let start = last_word.min(at);
+        let word = u64::from_le_bytes(*input[start..].first_chunk()?);
+        let (stored, len) = vbe::signed_pair_in(word.checked_shr(8 * (at - start) as u32)?)?;
+        at += len;
+        for axis in 0..2 {
+            // Nothing overflows: the last step stayed on the globe, and four bytes hold 27 bits.
+            let moved = step[axis] + stored[axis];
+            point[axis] += moved;
+            step[axis] = moved & carried;
+        }
+        carried = later_carried;
+        *slot = Point::new(point[0], point[1]);
+        if !slot.is_on_globe() {
+            return None;
+        }
     }
+    input.get(at..)
+}
+
+#[inline]
+fn offset(input: &[u8]) -> Parsed<'_, [i64; 2]> {
     let (input, lat) = vbe::signed(input)?;
     let (input, lon) = vbe::signed(input)?;
     Ok((input, [lat.into(), lon.into()]))
 }
 
+#[inline(always)]
 fn point_from(at: &[u8], origin: Point) -> Parsed<'_, Point> {
     let (input, offset) = offset(at)?;
     Ok((input, moved(at, origin, offset)?))

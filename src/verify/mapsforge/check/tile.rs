@@ -146,15 +146,18 @@ impl<'c> Checker<'c> {
 
     fn ways(&mut self, sections: &Sections<'c>) -> Result<(), Failure> {
         let (cells, mut path) = (OnceCell::new(), Vec::new());
-        for (number, lazy) in sections.ways(self.context).enumerate() {
+        for (number, item) in sections.ways(self.context).enumerate() {
             self.object = Some((Table::Ways, number));
-            let (record, lazy) = lazy?;
+            // By reference, as `?` would copy the way.
+            let Ok((record, lazy)) = &item else {
+                return item.map(drop);
+            };
             let way = &lazy.way;
             self.record = record;
             self.marks(way.debug_id, way.layer, way.reserved_flags);
             self.tags(Table::Ways, &way.tags);
             self.texts([&way.name, &way.house_number, &way.reference]);
-            self.geometry(&lazy, &cells, &mut path)?;
+            self.geometry(lazy, &cells, &mut path)?;
         }
         Ok(())
     }
@@ -187,11 +190,7 @@ impl<'c> Checker<'c> {
                     }
                 }
             }
-            repeated = repeated.or_else(|| {
-                path.windows(2)
-                    .find(|pair| pair[0] == pair[1])
-                    .map(|pair| pair[0])
-            });
+            repeated = repeated.or_else(|| first_repeat(path));
             if can_miss && missed.is_none() {
                 missed = cells
                     .get_or_init(|| Cells::of(tile))
@@ -307,6 +306,14 @@ impl<'c> Checker<'c> {
             );
         }
     }
+}
+
+#[inline]
+fn first_repeat(path: &[Point]) -> Option<Point> {
+    // One comparison for each point, where the derived one makes two.
+    let bits = |point: Point| u64::from(point.lon as u32) << 32 | u64::from(point.lat as u32);
+    let repeat = path.windows(2).find(|pair| bits(pair[0]) == bits(pair[1]));
+    repeat.map(|pair| pair[0])
 }
 
 /// Where a tile's POIs may lie. The outermost rows also hold what is beyond the projection's reach.

@@ -4,9 +4,11 @@
 //! wait for memory, or for the disk once the store has outgrown it. So a batch takes as many ways
 //! as its memory allows, sorts their node ids, and sweeps the store once from front to back.
 
+mod radix;
+
 use std::hint::black_box;
-use std::ops::{Range, RangeInclusive};
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::ops::Range;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -17,7 +19,8 @@ use super::records::WayRecord;
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::ingest::osm::NodeId;
-use crate::store::spool::{Piece, Spool};
+use crate::store::pool::Pool;
+use crate::store::spool::{Piece, Spool, Stay};
 use crate::store::table::{Span, Table};
 
 /// Stands for a node that the input lacks.
@@ -75,10 +78,24 @@ impl<'e> Positions<'e> {
     }
 }
 
+/// An id without its low bits. Ids that differ only in those lie close together in the store, so
+/// sorting them would gain nothing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RoughId(i64);
+
+impl RoughId {
+    const END: Self = RoughId(i64::MAX);
+
+    #[inline]
+    fn of(id: i64) -> Self {
+        RoughId(id >> 6)
+    }
+}
+
 /// Consecutive nodes of a request whose ids are close. Sorting these is cheaper than sorting ids.
 #[derive(Clone, Copy)]
 struct Run {
-    first_id: i64,
+    first_id: RoughId,
     space: Space,
     /// Its first slot.
     start: u32,
@@ -88,6 +105,7 @@ struct Run {
 /// The nodes that the ways of one chunk need.
 #[derive(Default)]
 struct Request {
+    chunk: usize,
     /// One for each node of each way. It holds the id, and after the sweep the position. Any
     /// thread may have the section that a node is in, hence the atomics.
     slots: Vec<AtomicI64>,
@@ -100,7 +118,7 @@ struct Request {
 /// A range of ids in the store of one space.
 struct Section {
     space: Space,
-    ids: RangeInclusive<i64>,
+    ids: Range<RoughId>,
     /// Those of the store that hold them.
     chunks: Range<usize>,
 }
@@ -119,42 +137,40 @@ pub(super) fn locate(
     }
     let sections = sections(stores);
     let chunks = ways.spans(usize::MAX);
-    let mut remaining = &chunks[..];
-    let mut requests: Vec<Request> = Vec::new();
+    let mut remaining = chunks.iter();
+    let spare_requests: Pool<Request> = Pool::default();
+    let spare_runs = Pool::default();
     let mut located = Vec::with_capacity(chunks.len());
 
-    while !remaining.is_empty() {
+    while remaining.len() > 0 {
         Error::unless_cancelled(resources.progress.is_cancelled())?;
-        let (batch, rest) = remaining.split_at(batch_len(ways, remaining, batch_nodes));
-        remaining = rest;
+        let nodes = AtomicU64::new(0);
+        let batch = std::iter::from_fn(|| {
+            let has_room = nodes.load(Relaxed) < batch_nodes.max(1);
+            if has_room { remaining.next() } else { None }
+        });
+        let request_for = |chunk: &Span| {
+            let mut request = spare_requests.take().unwrap_or_default();
+            spare_runs.with(Vec::new, |spare| request.fill(ways, chunk, spaces, spare));
+            nodes.fetch_add(request.slots.len() as u64, Relaxed);
+            request
+        };
+        let mut requests: Vec<Request> = batch.par_bridge().map(request_for).collect();
+        requests.sort_unstable_by_key(|request| request.chunk);
 
-        requests.resize_with(batch.len(), Request::default);
-        let tasks = requests.par_iter_mut().zip(batch).with_max_len(1);
-        tasks.for_each(|(request, chunk)| request.fill(ways, chunk, spaces));
-
-        sections.par_iter().for_each(|section| {
+        sections.par_iter().with_max_len(1).for_each(|section| {
             sweep(section, &stores[section.space.0 as usize], &requests);
         });
 
-        let answers = requests.par_iter_mut().map(|request| request.answer(spool));
+        let answers = requests.into_par_iter().with_max_len(1).map(|mut request| {
+            let points = request.answer(spool)?;
+            resources.progress.advance(points.ways as u64);
+            spare_requests.put(request);
+            Ok(points)
+        });
         located.extend(answers.collect::<Result<Vec<_>>>()?);
-        let batch_ways = batch.iter().map(|chunk| chunk.records.len() as u64);
-        resources.progress.advance(batch_ways.sum());
     }
     Ok(located)
-}
-
-/// How many of the chunks it takes to reach this many nodes.
-fn batch_len(ways: &Table, chunks: &[Span], nodes: u64) -> usize {
-    let mut total = 0;
-    let is_full = |chunk: &Span| {
-        for (_, record) in ways.records(chunk) {
-            total += WayRecord::read(record).node_count as u64;
-        }
-        total >= nodes
-    };
-    let last = chunks.iter().position(is_full);
-    last.map_or(chunks.len(), |last| last + 1)
 }
 
 /// They cover every id of every space, so that missing nodes get their answer too.
@@ -170,10 +186,12 @@ fn sections(stores: &[NodeStore]) -> Vec<Section> {
             } else {
                 chunks[first].first
             };
-            let last_id = chunks.get(end).map_or(i64::MAX, |next| next.first - 1);
+            let end_id = chunks
+                .get(end)
+                .map_or(RoughId::END, |next| RoughId::of(next.first));
             sections.push(Section {
                 space,
-                ids: first_id..=last_id,
+                ids: RoughId::of(first_id)..end_id,
                 chunks: first..end,
             });
         }
@@ -221,48 +239,59 @@ fn sweep(section: &Section, store: &NodeStore, requests: &[Request]) {
 
 impl Run {
     #[inline]
-    fn key(&self) -> (Space, i64) {
+    fn key(&self) -> (Space, RoughId) {
         (self.space, self.first_id)
     }
 }
 
 impl Request {
-    fn fill(&mut self, ways: &Table, chunk: &Span, spaces: &IdSpaces) {
+    fn fill(&mut self, ways: &Table, chunk: &Span, spaces: &IdSpaces, spare_runs: &mut Vec<Run>) {
+        self.chunk = chunk.chunk;
         self.slots.clear();
         self.way_starts.clear();
         self.runs.clear();
 
-        let mut previous = 0;
         for (_, record) in ways.records(chunk) {
             let way = WayRecord::read(record);
-            self.way_starts.push(self.slots.len() as u32);
-            for NodeId(id) in way.nodes() {
-                let space = spaces.of(way.head.input, id);
-                match self.runs.last_mut() {
-                    Some(run) if run.space == space && id.abs_diff(previous) <= RUN_REACH => {
-                        run.len += 1
-                    }
-                    _ => self.runs.push(Run {
-                        first_id: id,
-                        space,
-                        start: self.slots.len() as u32,
-                        len: 1,
-                    }),
-                }
-                self.slots.push(AtomicI64::new(id));
-                previous = id;
-            }
+            let start = self.slots.len();
+            self.way_starts.push(start as u32);
+            self.slots
+                .extend(way.nodes().map(|NodeId(id)| AtomicI64::new(id)));
+            self.add_runs(start, |id| spaces.of(way.head.input, id));
         }
         self.way_starts.push(self.slots.len() as u32);
-        self.runs.sort_unstable_by_key(Run::key);
+
+        // A sixth of the instructions of a sort that compares. The second sort mostly has no work.
+        radix::sort_by_key(&mut self.runs, spare_runs, |run| run.first_id.0);
+        radix::sort_by_key(&mut self.runs, spare_runs, |run| run.space.0.into());
+    }
+
+    /// For the slots from `start` on.
+    #[inline]
+    fn add_runs(&mut self, mut start: usize, space_of: impl Fn(i64) -> Space) {
+        let are_close = |a: &AtomicI64, b: &AtomicI64| {
+            let [a, b] = [a.load(Relaxed), b.load(Relaxed)];
+            // Negative ids may be in another space.
+            (a.abs_diff(b) <= RUN_REACH) & ((a < 0) == (b < 0))
+        };
+        for slots in self.slots[start..].chunk_by(are_close) {
+            let first_id = slots[0].load(Relaxed);
+            self.runs.push(Run {
+                first_id: RoughId::of(first_id),
+                space: space_of(first_id),
+                start: start as u32,
+                len: slots.len() as u32,
+            });
+            start += slots.len();
+        }
     }
 
     fn runs_in(&self, section: &Section) -> &[Run] {
-        let first = (section.space, *section.ids.start());
-        let last = (section.space, *section.ids.end());
-        let start = self.runs.partition_point(|run| run.key() < first);
-        let end = self.runs.partition_point(|run| run.key() <= last);
-        &self.runs[start..end]
+        let before = |id| {
+            self.runs
+                .partition_point(|run| run.key() < (section.space, id))
+        };
+        &self.runs[before(section.ids.start)..before(section.ids.end)]
     }
 
     fn answer(&mut self, spool: &Spool) -> Result<WayPoints> {
@@ -273,7 +302,11 @@ impl Request {
             bytemuck::cast_slice(&self.way_starts),
             bytemuck::cast_slice(&points),
         ];
-        let bytes = spool.keep_parts(parts[0].len() + parts[1].len(), parts.into_iter())?;
+        let bytes = spool.keep_parts(
+            Stay::Long,
+            parts[0].len() + parts[1].len(),
+            parts.into_iter(),
+        )?;
         self.slots = points.into_iter().map(AtomicI64::new).collect();
         Ok(WayPoints {
             ways: self.way_starts.len() - 1,
