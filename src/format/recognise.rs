@@ -164,19 +164,11 @@ impl FileKind {
     /// Which command takes it, or how to make it into something that one takes.
     pub fn advice(self) -> &'static str {
         match self {
-            FileKind::OsmPbf | FileKind::OsmXml => {
+            FileKind::OsmPbf | FileKind::OsmXml | FileKind::O5m => {
                 "Build a map from it with `mapwright map FILE -o OUT.map`"
             }
-            FileKind::OsmChange => {
-                "Apply it to its extract with `osmium apply-changes OLD.osm.pbf FILE -o NEW.osm.pbf`, \
-                 and give the result to `mapwright map`"
-            }
-            FileKind::O5m => {
-                "Convert it with `osmconvert FILE -o=OUT.osm.pbf`, and give the result to `mapwright map`"
-            }
-            FileKind::O5c => {
-                "Apply it to its extract with `osmconvert OLD.osm.pbf FILE -o=NEW.osm.pbf`, \
-                 and give the result to `mapwright map`"
+            FileKind::OsmChange | FileKind::O5c => {
+                "Name it after its extract, as in `mapwright map EXTRACT.osm.pbf FILE -o OUT.map`"
             }
             FileKind::Map => "`mapwright validate`, `info`, `dump` and `preview` take it",
             FileKind::Sqlite => "No command of mapwright takes it; `sqlite3` shows what it holds",
@@ -296,7 +288,7 @@ fn inside_gzip(head: &[u8]) -> FileKind {
         return GzipOf(Gzip.description());
     }
     match FileKind::of(&content, 0) {
-        Some(kind @ (OsmXml | OsmChange | Hafas | WebPage | Xml)) => kind,
+        Some(kind @ (OsmXml | OsmChange | O5m | O5c | Hafas | WebPage | Xml)) => kind,
         Some(kind) => GzipOf(kind.description()),
         None => Gzip,
     }
