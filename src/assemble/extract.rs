@@ -5,6 +5,7 @@ use super::changes::Schedule;
 use super::coast::LandMarks;
 use super::id_spaces::IdSpaces;
 use super::locate::{self, Positions, WayPoints};
+use super::member_copies::MemberCopies;
 use super::merge::{self, PoiCopy, RetiredPois};
 use super::nodes::NodeStore;
 use super::read::{self, InputFacts, Read};
@@ -39,6 +40,8 @@ pub(crate) struct Extract<'a> {
     /// One for each chunk of `ways`.
     way_points: Vec<WayPoints>,
     relations: Table,
+    /// Empty while everything is in memory.
+    member_copies: MemberCopies,
     pub(super) filters: AreaFilters<'a>,
     pub(super) coastlines: Vec<WayId>,
     pub(super) land_marks: LandMarks,
@@ -164,11 +167,16 @@ impl<'a> Extract<'a> {
             ways,
             way_points: way_points?,
             relations,
+            member_copies: MemberCopies::default(),
             filters: AreaFilters::default(),
             coastlines: objects.coastlines,
             land_marks,
         };
         extract.filters = AreaFilters::new(&extract, &stores);
+        drop(stores);
+        if spool.spilled() > 0 {
+            extract.member_copies = MemberCopies::gather(&extract, resources)?;
+        }
         Ok(extract)
     }
 
@@ -274,8 +282,9 @@ impl<'a> Extract<'a> {
     /// The way that a relation means by this id.
     pub fn member(&self, relation: &Relation<'_>, id: WayId) -> Option<Way<'_>> {
         let space = self.spaces.of(relation.input, id.0);
-        self.ways_with_id(id)
-            .find(|way| self.spaces.of(way.input, id.0) == space)
+        let is_meant = |way: &Way<'_>| self.spaces.of(way.input, id.0) == space;
+        let copy = self.member_copies.find(relation.id, id).find(is_meant);
+        copy.or_else(|| self.ways_with_id(id).find(is_meant))
     }
 
     /// Whether the area filters of its input keep a node.

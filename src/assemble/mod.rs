@@ -24,6 +24,7 @@ pub(crate) mod flow;
 mod id_spaces;
 mod input;
 mod locate;
+mod member_copies;
 mod merge;
 mod multipolygon;
 mod nodes;

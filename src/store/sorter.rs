@@ -142,7 +142,9 @@ impl Run {
         let posts = &self.signposts;
         let after_start = posts.partition_point(|post| post.key < *keys.start());
         let after_end = posts.partition_point(|post| post.key <= *keys.end());
-        let end = posts.get(after_end).map_or(self.records.len(), |post| post.offset);
+        let end = posts
+            .get(after_end)
+            .map_or(self.records.len(), |post| post.offset);
         posts[after_start.saturating_sub(1)].offset..end
     }
 

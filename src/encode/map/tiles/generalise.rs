@@ -67,6 +67,7 @@ struct Group<'r> {
 pub(super) fn join_lines(tiler: &Tiler<'_>, lines: &Runs) -> Result<()> {
     let tasks = lines.split(0..=u128::MAX, TASK_BYTES, BITS_WITHIN_KIND);
     tasks.into_par_iter().with_max_len(1).try_for_each(|keys| {
+        lines.prefetch(&keys);
         let mut lines = lines.merged(keys).peekable();
         while let Some(&(first, _)) = lines.peek() {
             let is_alike =

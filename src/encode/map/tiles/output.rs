@@ -62,7 +62,7 @@ pub(in crate::encode::map) fn write_map(
     let ranges = runs.split(keys_of(target.id), RANGE_BYTES, BITS_WITHIN_TILE);
 
     // Records have provisional tag ids. In the file, the most used tags get those of one byte.
-    let uses = count_tags(runs, &ranges, header.debug);
+    let uses = count_tags(runs, keys_of(target.id), header.debug);
     let describer = &target.style.describer;
     let (poi_tags, poi_ids) = describer.pois.table(&uses.of_pois);
     let (way_tags, way_ids) = describer.ways.table(&uses.of_ways);
@@ -95,6 +95,7 @@ pub(in crate::encode::map) fn write_map(
         for round in ranges.chunks(RANGES_PER_THREAD * rayon::current_num_threads()) {
             Error::unless_cancelled(progress.is_cancelled())?;
             let merge_round = || {
+                runs.prefetch(&(*round[0].start()..=*round[round.len() - 1].end()));
                 let round = round.par_iter().with_max_len(1);
                 round.map(|keys| merger.merge(keys.clone())).collect()
             };
@@ -137,16 +138,15 @@ struct TagUses {
     of_ways: Vec<u64>,
 }
 
-fn count_tags(runs: &Runs, ranges: &[Keys], is_debug: bool) -> TagUses {
+fn count_tags(runs: &Runs, keys: Keys, is_debug: bool) -> TagUses {
     let add = |uses: &mut Vec<u64>, id: usize, count: u64| {
         if uses.len() <= id {
             uses.resize(id + 1, 0);
         }
         uses[id] += count;
     };
-    let count_range = |keys: &Keys| {
-        let mut uses = TagUses::default();
-        for (key, record) in runs.unmerged(keys.clone()).flatten() {
+    let count_run = |mut uses: TagUses, records| {
+        for (key, record) in records {
             let kind = kind_of(RecordKey::unpack(key));
             let uses = match kind {
                 ObjectKind::Poi => &mut uses.of_pois,
@@ -170,10 +170,10 @@ fn count_tags(runs: &Runs, ranges: &[Keys], is_debug: bool) -> TagUses {
         all
     };
 
-    let mut uses = ranges
-        .par_iter()
-        .map(count_range)
-        .reduce(TagUses::default, sum);
+    // Run by run, so that each is read from front to back.
+    let runs: Vec<_> = runs.unmerged(keys).collect();
+    let counts = runs.into_par_iter().fold(TagUses::default, count_run);
+    let mut uses = counts.reduce(TagUses::default, sum);
     uses.of_pois.resize(TAG_TABLE_ENTRIES, 0);
     uses.of_ways.resize(TAG_TABLE_ENTRIES, 0);
     uses
