@@ -3,7 +3,7 @@
 //! The nodes of a way are mostly numbered in a row, so a real set takes a few bytes for each id.
 
 use super::chunks::merged;
-use super::spool::{Piece, Spool};
+use super::spool::{Piece, Spool, Stay};
 use crate::error::Result;
 
 /// Pages in one piece of the finished set.
@@ -48,6 +48,7 @@ impl Page {
 pub(crate) struct IdSetBuilder<'s> {
     spool: &'s Spool,
     buffer_pages: usize,
+    stay: Stay,
     pages: Vec<Page>,
     runs: Vec<Piece>,
 }
@@ -57,6 +58,7 @@ impl<'s> IdSetBuilder<'s> {
         IdSetBuilder {
             spool,
             buffer_pages: buffer_bytes / PAGE_BYTES,
+            stay: Stay::Short,
             pages: Vec::new(),
             runs: Vec::new(),
         }
@@ -89,7 +91,9 @@ impl<'s> IdSetBuilder<'s> {
         self.pages.dedup_by(|later, earlier| earlier.absorb(*later));
         let bytes: &[u8] = bytemuck::cast_slice(&self.pages);
         if !bytes.is_empty() {
-            let run = self.spool.keep_parts(bytes.len(), [bytes].into_iter())?;
+            let run = self
+                .spool
+                .keep_parts(self.stay, bytes.len(), [bytes].into_iter())?;
             self.runs.push(run);
         }
         self.pages.clear();
@@ -102,6 +106,7 @@ impl<'s> IdSetBuilder<'s> {
         let runs = std::mem::take(&mut self.runs);
         // The pages come in order now, so the runs that they fill follow one another.
         let mut in_order = IdSetBuilder::new(self.spool, PIECE_PAGES * PAGE_BYTES);
+        in_order.stay = Stay::Long;
         let keyed = |run| pages_of(run).map(|page| (page.number, page));
         for (_, page) in merged(runs.iter().map(keyed)) {
             in_order.add(page)?;

@@ -9,7 +9,7 @@ use crate::ingest::osm::{Detail, OsmFile};
 use crate::limits::osm::CHANGED_OBJECTS;
 use crate::notice::Remark;
 use crate::progress::Progress;
-use crate::store::spool::{Piece, Spool};
+use crate::store::spool::{Piece, Spool, Stay};
 use crate::text::counted;
 
 /// The records of one batch are cut into pieces of about this size.
@@ -106,7 +106,8 @@ impl ChangeSet {
             });
             whole_object::write(batch, object, &mut records);
             if records.len() >= PIECE_BYTES || count == batch.objects.len() {
-                let piece = spool.keep_parts(records.len(), [&records[..]].into_iter())?;
+                let piece =
+                    spool.keep_parts(Stay::Short, records.len(), [&records[..]].into_iter())?;
                 self.pieces.push(piece);
                 records.clear();
             }
