@@ -6,19 +6,28 @@ extends: default
 # Route numbers, waymark symbols and contour heights are free values.
 tag-values: true
 
-# A way gets the tags of its highest-ranking route of each kind.
+# A way gets the tags of its highest-ranking route of each kind, and the numbers of all.
+# A long route is often a relation of its stages.
 relations:
-  - match: { type: [route], route: [hiking, foot] }
+  - match: { type: [route, superroute], route: [hiking, foot] }
     as: route
+    nested: true
+    join: [ref]
+    split-symbol: true
     pass: { route: route, network: network, ref: "hiking:ref", "osmc:symbol": "osmc:symbol" }
-  - match: { type: [route], route: [bicycle] }
+  - match: { type: [route, superroute], route: [bicycle] }
     as: route
+    nested: true
+    join: [ref]
     pass: { route: route, network: network, ref: "cycling:ref" }
-  - match: { type: [route], route: [mtb] }
+  - match: { type: [route, superroute], route: [mtb] }
     as: route
+    nested: true
+    join: [ref]
     pass: { route: route, ref: "mtb:ref" }
   - match: { type: [route], route: [piste, ski] }
     as: route
+    join: [ref]
     pass: { route: route, "piste:type": "piste:type", "piste:difficulty": "piste:difficulty", ref: "piste:ref" }
 
 both:
@@ -38,6 +47,9 @@ ways:
   - { key: "mtb:ref", values: ["%s", "%f"], renderable: false }
   - { key: "piste:ref", values: ["%s", "%f"], renderable: false }
   - { key: "osmc:symbol", value: "%s", renderable: false }
+  - { key: osmc_color, value: "%s", renderable: false }
+  - { key: osmc_background, value: "%s", renderable: false }
+  - { key: osmc_foreground, value: "%s", renderable: false }
   - { key: "piste:type", values: [hike, skitour], zoom: 13 }
 
   # Trails
@@ -53,9 +65,9 @@ ways:
   - { key: trail_visibility, values: [excellent, good, intermediate, bad, horrible, "no"], renderable: false }
   - { key: natural, values: [cliff, ridge, arete], zoom: 13, force-polygon-line: true }
 
-  # Contour lines, tagged as pyhgtmap and phyghtmap write them
-  - { key: contour_ext, value: elevation_major, zoom: 11, force-polygon-line: true }
-  - { key: contour_ext, value: elevation_medium, zoom: 12, force-polygon-line: true }
-  - { key: contour_ext, value: elevation_minor, zoom: 14, force-polygon-line: true }
+  # Contour lines, from --elevation or from pyhgtmap. Each kind starts where the earliest of the hiking themes draws it.
+  - { key: contour_ext, value: elevation_major, zoom: 9, force-polygon-line: true }
+  - { key: contour_ext, value: elevation_medium, zoom: 10, force-polygon-line: true }
+  - { key: contour_ext, value: elevation_minor, zoom: 12, force-polygon-line: true }
   - { key: contour, value: elevation, zoom: 14, force-polygon-line: true, shape: line }
   - { key: ele, value: "%f", renderable: false }

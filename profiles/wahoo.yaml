@@ -65,7 +65,7 @@ ways:
   - { key: amenity, value: shelter, zoom: 10 }
   - { key: tourism, value: alpine_hut, zoom: 10 }
 
-  # Contour lines from a second input. A map of version 3 has no free values, so each height is a tag.
+  # Contour lines from --elevation or a second input. A map of version 3 has no free values, so each height is a tag.
   - { key: contour_ext, values: [elevation_major, elevation_medium, elevation_minor], zoom: 12, force-polygon-line: true }
   - key: ele
     renderable: false

@@ -64,6 +64,7 @@ fn switch(argument: Arg) -> Arg {
 fn heading(group: Group) -> &'static str {
     match group {
         Group::Content => "Content",
+        Group::Contours => "Contour lines",
         Group::ManyMaps => "Many maps from one read",
         Group::Devices => "Bike computers",
         Group::Header => "Header",

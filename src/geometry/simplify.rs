@@ -33,6 +33,27 @@ impl Simplifier {
         frame: BoundingBox,
         out: &mut Shape,
     ) {
+        self.draft_within(shape, tolerance, frame);
+        out.clear();
+        match figure {
+            Figure::Line => self.draft.paths().for_each(|line| out.push_line(line)),
+            Figure::Area => {
+                self.untangle(shape);
+                copy_without_strays(&self.draft, out);
+            }
+        }
+    }
+
+    /// Simplifies lines that do not cross, so that they still do not. The result has a path for each line,
+    /// with the same ends. It may repeat points.
+    pub fn lines_kept_apart(&mut self, lines: &Shape, tolerance: f64) -> &Shape {
+        let no_frame = BoundingBox::at(Point::new(i32::MAX, i32::MAX));
+        self.draft_within(lines, tolerance, no_frame);
+        self.untangle(lines);
+        &self.draft
+    }
+
+    fn draft_within(&mut self, shape: &Shape, tolerance: f64, frame: BoundingBox) {
         self.squared_tolerance = tolerance * tolerance;
         if self.kept.len() < shape.paths().len() {
             self.kept.resize(shape.paths().len(), Vec::new());
@@ -66,14 +87,6 @@ impl Simplifier {
             }
         }
         self.draw(shape);
-        out.clear();
-        match figure {
-            Figure::Line => self.draft.paths().for_each(|line| out.push_line(line)),
-            Figure::Area => {
-                self.untangle(shape);
-                copy_without_strays(&self.draft, out);
-            }
-        }
     }
 
     fn draw(&mut self, shape: &Shape) {

@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use super::index::Chain;
-use super::ring::{segment_bounds, side};
+use super::ring::{is_closed, segment_bounds, side};
 use super::{BoundingBox, Point, Shape};
 
 const LEAF_SEGMENTS: usize = 16;
@@ -36,12 +36,13 @@ pub(crate) enum Contact {
 #[derive(Debug)]
 pub(crate) struct Unfinished;
 
-/// Calls `visit` for each pair of segments that meet. The shape's paths must be closed and free of repeats.
+/// Calls `visit` for each pair of segments that meet. The shape's paths must be free of repeats.
+/// Of a path that is not closed, the two ends count as neighbours.
 pub(crate) fn contacts(
     shape: &Shape,
     visit: impl FnMut(Segment, Segment, Contact) -> ControlFlow<Unfinished>,
 ) -> ControlFlow<Unfinished> {
-    if shape.paths().len() == 1 && is_convex(shape.points()) {
+    if shape.paths().len() == 1 && is_closed(shape.points()) && is_convex(shape.points()) {
         return ControlFlow::Continue(());
     }
     let mut search = Search {

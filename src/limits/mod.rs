@@ -1,11 +1,15 @@
 //! Every limit on input, with its reason. docs/ repeats them for users.
 
+#[cfg(feature = "map")]
+pub(crate) mod elevation;
 #[cfg(feature = "transit")]
 pub(crate) mod gtfs;
 pub(crate) mod hafas;
 pub(crate) mod mapsforge;
 pub(crate) mod osm;
 pub(crate) mod raptor;
+#[cfg(feature = "map")]
+pub(crate) mod routes;
 
 /// Findings kept for each code. A handful shows the pattern; the rest are counted.
 pub(crate) const FINDINGS_PER_CODE: usize = 5;

@@ -9,6 +9,7 @@ use super::spec_error::SpecError;
 use crate::encode::map::{self, profile::Profile};
 use crate::error::Result;
 use crate::ingest::clip_polygon;
+use crate::ingest::elevation::Catalogue;
 use crate::ingest::land_polygons::LandPolygons;
 use crate::ingest::osm::transform::Transform;
 use crate::text::quoted;
@@ -60,7 +61,7 @@ pub(super) fn writers(jobs: &[Job]) -> Result<Writers, SpecError> {
     Ok(writers)
 }
 
-/// Refuses inputs that are missing, and profiles, transforms and polygons that are faulty.
+/// Refuses inputs that are missing, and profiles, transforms, polygons and elevation files that are faulty.
 pub(super) fn check_files(jobs: &[Job]) -> Result<(), SpecError> {
     let mut already_read = HashSet::new();
     for job in jobs {
@@ -127,6 +128,11 @@ fn read_side_files<'j>(
     }
     if let Some(path) = unread(settings.land_polygons()) {
         LandPolygons::open(path)?;
+    }
+    for path in &settings.elevation {
+        if unread(Some(path)).is_some() {
+            Catalogue::open(std::slice::from_ref(path))?;
+        }
     }
     Ok(())
 }

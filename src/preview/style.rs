@@ -61,6 +61,11 @@ const RULES: &[(&[&str], &[&str], Ink)] = &[
         Ink::Fill(0xdfe3e6),
     ),
     (&["contour", "contour_ext"], &[], Ink::Line(0xc9a989, 0.5)),
+    (
+        &["contour_ext"],
+        &["elevation_major"],
+        Ink::Line(0xb58a60, 0.9),
+    ),
     (&["waterway"], &[], Ink::Line(0x8fc1e3, 1.2)),
     (
         &["natural", "landuse", "waterway"],
@@ -81,6 +86,7 @@ const RULES: &[(&[&str], &[&str], Ink)] = &[
         &["residential", "unclassified", "living_street", "tertiary"],
         Ink::Line(0x8f8f8f, 1.3),
     ),
+    (&["route"], &["bicycle", "mtb"], Ink::Line(0x3f62d6, 1.4)),
     (
         &["railway"],
         &["rail", "light_rail", "narrow_gauge"],
@@ -101,6 +107,7 @@ const RULES: &[(&[&str], &[&str], Ink)] = &[
         &["motorway", "motorway_link", "trunk", "trunk_link"],
         Ink::Line(0xd9604f, 2.8),
     ),
+    (&["route"], &["hiking", "foot"], Ink::Line(0xd6247a, 1.4)),
 ];
 
 impl Style {

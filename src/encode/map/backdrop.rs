@@ -51,7 +51,14 @@ pub(super) struct Backdrops<'a, 't> {
 }
 
 /// For each target, what drawing its backdrop has shown. A failure is that target's alone.
-pub(super) type Reports = Vec<OnceLock<Result<Vec<Remark>>>>;
+pub(super) type Reports = Vec<OnceLock<Result<Report>>>;
+
+#[derive(Default)]
+pub(super) struct Report {
+    pub remarks: Vec<Remark>,
+    /// For a map with elevation files: the land in its box and its polygon. Else empty.
+    pub ground: Shape,
+}
 
 impl Backdrops<'_, '_> {
     /// For each target, its pieces of land. A shapefile is read once for all that name it.
@@ -74,9 +81,9 @@ impl Backdrops<'_, '_> {
         pieces
     }
 
-    pub fn draw(&self, target: &Target<'_>, land_pieces: Option<Shape>) -> Result<Vec<Remark>> {
+    pub fn draw(&self, target: &Target<'_>, land_pieces: Option<Shape>) -> Result<Report> {
         let Some(bounds) = self.bounds(target) else {
-            return Ok(Vec::new());
+            return Ok(Report::default());
         };
         let Land {
             polygons,
@@ -90,18 +97,19 @@ impl Backdrops<'_, '_> {
                 coast::land_from_polygons(&pieces, self.extract, bounds)
             }
             None if uses_coastline(target, self.extract) => self.coast.land(bounds),
-            None => return Ok(Vec::new()),
+            None => {
+                return Ok(Report {
+                    remarks: Vec::new(),
+                    ground: self.ground_without_backdrop(target, bounds),
+                });
+            }
         };
         if !remarks.is_empty() && target.settings.land_polygons().is_none() {
             remarks.push(Remark::new(topics::CHECK_SEA, ADVICE));
         }
 
-        let cut = |area: Shape| match &target.request.clip {
-            Some(clip) => overlay::intersection(&area, clip),
-            None => area,
-        };
-        let whole = cut(Shape::from_path(&rectangle(bounds)));
-        let land = polygons.map(cut);
+        let whole = clipped(target, Shape::from_path(&rectangle(bounds)));
+        let land = polygons.map(|land| clipped(target, land));
         let painter = Painter {
             target,
             bounds,
@@ -114,7 +122,24 @@ impl Backdrops<'_, '_> {
             self.tiler
                 .with_emitter(|emitter| painter.paint_band(emitter, band))
         })?;
-        Ok(remarks)
+        let ground = match target.request.elevation {
+            Some(_) => land.unwrap_or(whole),
+            None => Shape::default(),
+        };
+        Ok(Report { remarks, ground })
+    }
+
+    /// Contours keep off a sea that is not drawn too, but only if the coast leaves no doubt where it is.
+    fn ground_without_backdrop(&self, target: &Target<'_>, bounds: BoundingBox) -> Shape {
+        if target.request.elevation.is_none() {
+            return Shape::default();
+        }
+        let Land { polygons, remarks } = self.coast.land(bounds);
+        let land = polygons.filter(|_| remarks.is_empty());
+        clipped(
+            target,
+            land.unwrap_or_else(|| Shape::from_path(&rectangle(bounds))),
+        )
     }
 
     /// The area that gets a backdrop, if it has any size.
@@ -131,6 +156,13 @@ impl Backdrops<'_, '_> {
             bounds = bounds.intersection(near_data);
         }
         (!bounds.is_empty() && bounds.area() > 0).then_some(bounds)
+    }
+}
+
+fn clipped(target: &Target<'_>, area: Shape) -> Shape {
+    match &target.request.clip {
+        Some(clip) => overlay::intersection(&area, clip),
+        None => area,
     }
 }
 

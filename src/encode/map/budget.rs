@@ -8,6 +8,9 @@ use super::ByteSize;
 /// A thread's decoded block, or the shape that it is working on.
 const WORK_PER_THREAD: u64 = 16 << 20;
 
+/// A thread's block of heights and its lines, or the tile of a GeoTIFF that it decodes.
+const CONTOURS_PER_THREAD: u64 = 16 << 20;
+
 pub(super) struct Budget {
     pub spool: u64,
     pub large_blobs_at_once: usize,
@@ -17,7 +20,7 @@ pub(super) struct Budget {
 
 impl Budget {
     /// `large_blob_bytes` is what the inputs' largest PBF blob needs, or 0 if all are of the usual size.
-    pub fn new(ByteSize(memory): ByteSize, large_blob_bytes: u64) -> Self {
+    pub fn new(ByteSize(memory): ByteSize, large_blob_bytes: u64, has_contours: bool) -> Self {
         let threads = rayon::current_num_threads() as u64;
 
         let large_blobs_at_once = (memory / 2 / large_blob_bytes.max(1)).clamp(1, threads);
@@ -28,7 +31,8 @@ impl Budget {
         // Small enough to sort in cache; large enough that a planet has only thousands of runs.
         let sort_buffer = (memory / (128 * threads)).clamp(1 << 20, 16 << 20);
         // A thread has two sort buffers, and a vector can hold twice what it needs.
-        let drawing = threads * (WORK_PER_THREAD + 4 * sort_buffer);
+        let tracing = if has_contours { CONTOURS_PER_THREAD } else { 0 };
+        let drawing = threads * (WORK_PER_THREAD + tracing + 4 * sort_buffer);
 
         // For the program itself, and for what the allocator has not given back.
         let slack = memory / 8;

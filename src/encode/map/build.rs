@@ -1,12 +1,13 @@
 //! The stages of a build, in order: read once, draw for every target, and write each.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
 
 use super::backdrop::{self, Backdrops};
 use super::budget::Budget;
+use super::contours::{self, Ground, Sheet};
 use super::finish::{Finisher, StagedMap};
 use super::ledger::Ledger;
 use super::packing::Packer;
@@ -20,7 +21,7 @@ use crate::assemble::{Extract, Resources};
 use crate::error::{Error, Result};
 use crate::geometry::Shape;
 use crate::geometry::clip_area::ClipArea;
-use crate::notice::Listing;
+use crate::notice::{Listing, Remark};
 use crate::progress::Progress;
 use crate::store::spool::Spool;
 
@@ -151,7 +152,7 @@ impl Build<'_> {
         let mut styles = Vec::new();
         let mut loaded = Vec::new();
         for (index, &settings) in requests.iter().enumerate() {
-            match Request::new(index, settings, &mut styles) {
+            match Request::new(index, settings, &mut styles, &loaded) {
                 Ok(request) => loaded.push(request),
                 Err(error) => self.fail(index, settings, error),
             }
@@ -169,7 +170,12 @@ impl Build<'_> {
         let opened = inputs.iter().map(|input| input.open(temp_folder));
         let opened = opened.collect::<Result<Vec<_>>>()?;
         let large_blobs = opened.iter().map(|input| input.file.large_blob_bytes());
-        let budget = Budget::new(self.first.memory, large_blobs.max().unwrap_or(0));
+        let has_contours = loaded.iter().any(|request| request.elevation.is_some());
+        let budget = Budget::new(
+            self.first.memory,
+            large_blobs.max().unwrap_or(0),
+            has_contours,
+        );
         let spool = Spool::new(budget.spool, temp_folder.to_owned());
 
         let resources = Resources {
@@ -192,7 +198,7 @@ impl Build<'_> {
         let clips: Vec<_> = clips.collect();
         let targets = self.targets(&loaded, &clips, &styles, &extract)?;
         let tiler = Tiler::new(&targets, &spool, budget.sort_buffer, self.listing);
-        let drawn = self.draw(&extract, &styles, &tiler, &spool)?;
+        let drawn = self.draw(&extract, &styles, &tiler, &spool, temp_folder)?;
 
         let finisher = Finisher {
             runs: tiler.take_records(),
@@ -207,7 +213,7 @@ impl Build<'_> {
             progress: self.progress,
         };
         // Giving back hundreds of megabytes takes a while, so the writing does not wait for it.
-        let writing = || self.write(&finisher, &targets, drawn.backdrops);
+        let writing = || self.write(&finisher, &targets, drawn.remarks);
         rayon::join(writing, || drop(extract)).0
     }
 
@@ -243,12 +249,15 @@ impl Build<'_> {
         styles: &[Style],
         tiler: &Tiler<'_>,
         spool: &Spool,
+        temp_folder: &Path,
     ) -> Result<Drawn> {
         self.progress.stage("Cutting into tiles", extract.len());
         let targets = tiler.targets;
         let reports: backdrop::Reports = targets.iter().map(|_| OnceLock::new()).collect();
 
-        let needs_coast = |target| backdrop::uses_coastline(target, extract);
+        let needs_coast = |target: &Target<'_>| {
+            backdrop::uses_coastline(target, extract) || target.request.elevation.is_some()
+        };
         let coastline = if targets.iter().any(needs_coast) {
             coast::coastline(extract)
         } else {
@@ -281,21 +290,60 @@ impl Build<'_> {
         // Only now is it known which tiles of a grid have data.
         draw_backdrops(&|target| target.tile.is_some() && !target.awaits_first_feature())?;
 
+        let remarks = self.draw_contours(tiler, reports, temp_folder)?;
+
         Ok(Drawn {
             ledger: tiler.finish()?,
             style_failures,
-            backdrops: reports,
+            remarks,
         })
+    }
+
+    /// They come after the backdrops, which find the land, and add to their remarks.
+    fn draw_contours(
+        &self,
+        tiler: &Tiler<'_>,
+        reports: backdrop::Reports,
+        temp_folder: &Path,
+    ) -> Result<Remarks> {
+        let mut remarks = Remarks::new();
+        let mut grounds = Vec::new();
+        for (target, report) in tiler.targets.iter().zip(reports) {
+            let report = report
+                .into_inner()
+                .unwrap_or_else(|| Ok(Default::default()));
+            remarks.push(report.map(|report| {
+                if target.request.elevation.is_some() {
+                    grounds.push((target, report.ground));
+                }
+                report.remarks
+            }));
+        }
+
+        let sheets = grounds
+            .iter()
+            .filter_map(|(target, ground)| Sheet::new(target, Ground::new(ground)?));
+        let sheets: Vec<_> = sheets.collect();
+        if !sheets.is_empty() {
+            contours::draw(&sheets, tiler, temp_folder, self.progress)?;
+        }
+        for sheet in sheets {
+            match (&mut remarks[sheet.target.id.index()], sheet.into_report()) {
+                (Ok(earlier), Ok(more)) => earlier.extend(more),
+                (outcome, failure) => *outcome = failure,
+            }
+        }
+        Ok(remarks)
     }
 
     fn write(
         &self,
         finisher: &Finisher<'_>,
         targets: &[Target<'_>],
-        backdrops: backdrop::Reports,
+        remarks: Remarks,
     ) -> Result<()> {
         self.progress.stage("Writing", finisher.runs.bytes());
-        let queue = targets.iter().zip(backdrops);
+        let queue = targets.iter().zip(remarks);
         let queue = Mutex::new(queue.filter(|(target, _)| !target.awaits_first_feature()));
         let next = || queue.lock().unwrap().next();
 
@@ -303,8 +351,7 @@ impl Build<'_> {
         // other tasks, so with those there would be no bound on the files that are open.
         let loops = (0..rayon::current_num_threads()).into_par_iter();
         loops.with_max_len(1).try_for_each(|_| {
-            while let Some((target, backdrop)) = next() {
-                let remarks = backdrop.into_inner().unwrap_or(Ok(Vec::new()));
+            while let Some((target, remarks)) = next() {
                 let result = remarks.and_then(|remarks| finisher.write(target, remarks));
                 Error::unless_cancelled(self.progress.is_cancelled())?;
                 let Some(result) = result.transpose() else {
@@ -336,10 +383,13 @@ impl Build<'_> {
     }
 }
 
+/// For each target, what its backdrop and its contours have shown. A failure is that target's alone.
+type Remarks = Vec<Result<Vec<Remark>>>;
+
 struct Drawn {
     ledger: Ledger,
     style_failures: draw::StyleFailures,
-    backdrops: backdrop::Reports,
+    remarks: Remarks,
 }
 
 fn region_id(settings: &Settings) -> Option<String> {

@@ -67,7 +67,7 @@ impl Finisher<'_> {
     pub fn write(
         &self,
         target: &Target<'_>,
-        backdrop_remarks: Vec<Remark>,
+        drawing_remarks: Vec<Remark>,
     ) -> Result<Option<StagedMap>> {
         let Target {
             settings, style, ..
@@ -121,7 +121,7 @@ impl Finisher<'_> {
             .collect();
         remarks.extend(self.input_remarks.iter().cloned());
         remarks.extend(target.sparse.clone());
-        remarks.extend(backdrop_remarks);
+        remarks.extend(drawing_remarks);
         remarks.extend(written.remarks);
         remarks.extend(companions.remarks());
         if account.pois + account.ways == 0 {

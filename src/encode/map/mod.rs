@@ -21,7 +21,7 @@
 // - `request` loads what a request names, and gives it a `style`: a `profile`, ready to `describe` tags.
 // - `build` has the inputs assembled into one extract, and makes a `target` of each map.
 // - `draw` walks the extract once, and the `router` hands each feature to the targets near it.
-//   `backdrop` adds their sea and land.
+//   `backdrop` adds their sea and land, and `contours` their contour lines.
 // - `tiles` cuts and encodes features into one sorter, which `finish` merges into the files.
 //   `packing` compresses those whose names ask for it.
 
@@ -29,6 +29,7 @@ mod backdrop;
 mod budget;
 mod build;
 mod codec;
+mod contours;
 mod describe;
 pub(crate) mod device;
 mod draw;
@@ -56,7 +57,9 @@ pub use options::Settings;
 #[cfg(feature = "pipeline")]
 pub(crate) use settings::LEAST_MEMORY;
 pub use summary::{Outcome, Summary};
-pub use values::{ByteSize, Country, DeltaEncoding, Device, OversizedTiles, Sea, ZoomIntervals};
+pub use values::{
+    ByteSize, Country, DeltaEncoding, Device, HeightUnit, OversizedTiles, Sea, ZoomIntervals,
+};
 #[cfg(feature = "pipeline")]
 pub(crate) use {
     build::{Delivery, stage_all},

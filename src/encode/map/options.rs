@@ -4,14 +4,16 @@
 //! [`OPTIONS`]. The command line, `osmosis` and pipeline specs all take their options from that table.
 
 use std::ffi::OsStr;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU16, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::profile::Profile;
-use super::{ByteSize, Country, DeltaEncoding, Device, OversizedTiles, Sea, ZoomIntervals};
+use super::{
+    ByteSize, Country, DeltaEncoding, Device, HeightUnit, OversizedTiles, Sea, ZoomIntervals,
+};
 use crate::assemble::Input;
 use crate::geometry::{BoundingBox, Point};
 use crate::ingest::regions::Region;
@@ -30,6 +32,7 @@ pub(crate) struct OptionSpec {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Group {
     Content,
+    Contours,
     ManyMaps,
     Devices,
     Header,
@@ -172,6 +175,23 @@ options! {
     list_ids: bool = false,
         (bool => plain), (switch => Switch "BOOL" Content);
 
+    /// Draws contour lines from these heights: an `.hgt` tile, a zip file of such, a GeoTIFF, or a folder
+    /// of them. Of several, each fills the gaps of those before it.
+    elevation: Vec<PathBuf> = Vec::new(),
+        (impl Into<PathBuf> => push), (path => Repeated "FILE|DIR" Contours);
+    /// The height between contour lines. Default: 20 metres, or 50 feet.
+    contour_step: Option<NonZeroU16> = None,
+        (NonZeroU16 => some), (height => Single "HEIGHT" Contours);
+    /// Lines at multiples of this height are medium. Default: five steps.
+    contour_medium: Option<NonZeroU16> = None,
+        (NonZeroU16 => some), (height => Single "HEIGHT" Contours);
+    /// Lines at multiples of this height are major. Default: ten steps.
+    contour_major: Option<NonZeroU16> = None,
+        (NonZeroU16 => some), (height => Single "HEIGHT" Contours);
+    /// The unit of the steps, and of the heights on the lines: `metres` or `feet`. Default: `metres`.
+    contour_unit: Option<HeightUnit> = None,
+        (HeightUnit => some), (parsed => Single "UNIT" Contours);
+
     /// Makes one map for each feature of a GeoJSON file, or each `.poly` file in a folder. The output
     /// has `{id}` in it.
     regions: Option<PathBuf> = None,
@@ -306,6 +326,11 @@ impl<'a> Value<'a> {
     fn parsed<T: FromStr<Err: ToString>>(self) -> Result<T, String> {
         let parsed = self.text()?.trim().parse();
         parsed.map_err(|error: T::Err| error.to_string())
+    }
+
+    fn height(self) -> Result<NonZeroU16, String> {
+        self.parsed()
+            .map_err(|_| "it is not a whole number from 1 to 65535".into())
     }
 
     fn switch(self) -> Result<bool, String> {

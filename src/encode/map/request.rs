@@ -1,12 +1,14 @@
 //! A request with the files that it names loaded, and checked as far as that goes without the input.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::style::{Style, StyleId};
 use super::{Settings, header};
 use crate::error::Result;
 use crate::geometry::{BoundingBox, Shape};
 use crate::ingest::clip_polygon;
+use crate::ingest::elevation::Catalogue;
 use crate::ingest::land_polygons::LandPolygons;
 use crate::store::output::StagedFile;
 
@@ -16,11 +18,17 @@ pub(super) struct Request<'a> {
     pub settings: &'a Settings,
     pub style: StyleId,
     pub clip: Option<Cow<'a, Shape>>,
+    pub elevation: Option<Arc<Catalogue>>,
 }
 
 impl<'a> Request<'a> {
     /// `settings` name no regions any more.
-    pub fn new(index: usize, settings: &'a Settings, styles: &mut Vec<Style>) -> Result<Self> {
+    pub fn new(
+        index: usize,
+        settings: &'a Settings,
+        styles: &mut Vec<Style>,
+        earlier: &[Request<'_>],
+    ) -> Result<Self> {
         let clip = match (&settings.region, &settings.clip_polygon) {
             (Some(region), _) => Some(Cow::Borrowed(&region.area)),
             (None, Some(path)) => Some(Cow::Owned(clip_polygon::read(path)?)),
@@ -31,6 +39,7 @@ impl<'a> Request<'a> {
             settings,
             style: Style::find_or_add(styles, settings)?,
             clip,
+            elevation: catalogue(settings, earlier)?,
         };
         if let Some(path) = settings.land_polygons() {
             LandPolygons::open(path)?;
@@ -49,5 +58,17 @@ impl<'a> Request<'a> {
     pub fn given_bounds(&self) -> Option<BoundingBox> {
         let of_clip = || self.clip.as_deref().map(Shape::bounds);
         self.settings.bbox.or_else(of_clip)
+    }
+}
+
+/// A thousand regions search their elevation folders once.
+fn catalogue(settings: &Settings, earlier: &[Request<'_>]) -> Result<Option<Arc<Catalogue>>> {
+    if settings.elevation.is_empty() {
+        return Ok(None);
+    }
+    let has_same_sources = |other: &&Request<'_>| other.settings.elevation == settings.elevation;
+    match earlier.iter().rfind(has_same_sources) {
+        Some(other) => Ok(other.elevation.clone()),
+        None => Ok(Some(Arc::new(Catalogue::open(&settings.elevation)?))),
     }
 }

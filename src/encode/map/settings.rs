@@ -9,6 +9,7 @@ use super::{ByteSize, Device, Sea, Settings, ZoomIntervals};
 use crate::assemble::{Ids, Input, Step};
 use crate::error::{Error, Result};
 use crate::geometry::BoundingBox;
+use crate::ingest::elevation;
 use crate::ingest::osm::transform::Transform;
 use crate::limits::mapsforge::{BASE_ZOOM, ZOOM};
 use crate::store::output::refuse_overwriting;
@@ -86,13 +87,21 @@ impl Settings {
     }
 
     pub(super) fn refuse_overwriting(&self, output: &Path) -> Result<()> {
+        // A map may be kept beside the tiles. Only the files that could be taken for tiles are guarded.
+        let is_beside_tiles = |input: &Path| {
+            self.elevation.iter().any(|source| source == input)
+                && input.is_dir()
+                && !elevation::is_named_like_a_tile(output)
+        };
         self.files_read()
+            .filter(|input| !is_beside_tiles(input))
             .try_for_each(|input| refuse_overwriting(output, input))
     }
 
     pub(crate) fn check_options(&self) -> Result<(), BadOption> {
         self.check_numbers()?;
         self.check_files()?;
+        super::contours::check(self)?;
         super::device::check(self)?;
         self.check_many_maps()
     }
@@ -279,6 +288,7 @@ impl Settings {
             .chain(self.tag_transform.iter().map(PathBuf::as_path))
             .chain(self.clip_polygon.as_deref())
             .chain(self.land_polygons())
+            .chain(self.elevation.iter().map(PathBuf::as_path))
     }
 
     /// Where temporary files go.

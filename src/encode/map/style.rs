@@ -20,6 +20,7 @@ struct Recipe {
     sea: std::mem::Discriminant<Sea>,
     device_wants_sea: bool,
     skip_invalid_relations: bool,
+    has_elevation: bool,
 }
 
 impl Recipe {
@@ -33,6 +34,7 @@ impl Recipe {
             // A Wahoo tile replaces the ground too, and an XML mapping has no way to ask for it.
             device_wants_sea: settings.device == Some(Device::Wahoo),
             skip_invalid_relations: settings.skip_invalid_relations,
+            has_elevation: !settings.elevation.is_empty(),
         }
     }
 }
@@ -51,6 +53,9 @@ pub(super) struct Style {
     pub wants_sea: bool,
     pub closes_cut_areas: bool,
     pub skips_invalid_relations: bool,
+    pub names_contours: bool,
+    /// There are elevation files, and the profile has no rule for their lines.
+    pub borrows_contour_rules: bool,
 }
 
 impl Style {
@@ -61,11 +66,15 @@ impl Style {
             return Ok(style.id);
         }
 
-        let profile = match &settings.tag_conf_file {
+        let mut profile = match &settings.tag_conf_file {
             Some(path) => Profile::load(path)?,
             None => Profile::built_in(settings.default_profile)?,
         };
         let tag_values = settings.tag_values.unwrap_or(profile.tag_values);
+        let borrows_contour_rules = recipe.has_elevation && !profile.has_contour_rules();
+        if borrows_contour_rules {
+            profile.borrow_contour_rules(tag_values)?;
+        }
         let wants_sea = profile.sea || recipe.device_wants_sea;
         let options = DescriberOptions {
             tag_values,
@@ -86,6 +95,8 @@ impl Style {
             wants_sea,
             closes_cut_areas: profile.close_cut_areas && !settings.skip_invalid_relations,
             skips_invalid_relations: settings.skip_invalid_relations,
+            names_contours: profile.contour_names,
+            borrows_contour_rules,
             describer: Describer::new(profile, options)?,
         });
         Ok(id)

@@ -151,6 +151,29 @@ impl FromStr for Device {
     }
 }
 
+/// The unit of the heights of contour lines. Parses `metres` or `feet`, and `meters`, `m` and `ft`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HeightUnit {
+    /// Metres.
+    #[default]
+    Metres,
+    /// International feet.
+    Feet,
+}
+
+impl FromStr for HeightUnit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.trim() {
+            "m" | "meters" => Ok(Self::Metres),
+            "ft" => Ok(Self::Feet),
+            _ => one_of(text, [("metres", Self::Metres), ("feet", Self::Feet)]),
+        }
+    }
+}
+
 /// Two letters for a country, as in ISO 3166. Parses either case, and displays in capitals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Country([char; 2]);

@@ -4,7 +4,7 @@ use super::conditions::TagLookup;
 use super::description::{Description, Mends};
 use super::keys::{Key, KeyIds, Role};
 use super::placement::{self, Placer};
-use super::relations::{self, RelationMatcher, RelationUse};
+use super::relations::{self, Passed, RelationMatcher, RelationUse};
 use super::style::Authority;
 use super::vocabulary::{Settings, Vocabulary};
 use super::{fields, names, values};
@@ -168,8 +168,16 @@ impl Describer {
             is_area |= usage == Usage::Area;
             is_border |= usage == Usage::Border;
 
-            if let Some(passed) = self.describe_passed(&matcher.passed_tags(&lookup))? {
-                found.passed.push((index, passed));
+            let mut values = matcher.values(&lookup);
+            if let Some(description) = self.describe_passed(index, &values)? {
+                if self.relation_rules[index].joined.is_empty() {
+                    values.clear();
+                }
+                found.passed.push(Passed {
+                    rule: index,
+                    description,
+                    values,
+                });
             }
         }
         if !is_area {
@@ -201,8 +209,19 @@ impl Describer {
         Ok(found)
     }
 
-    /// Describes what a relation passes to its members, if that is anything.
-    fn describe_passed<'t>(&self, tags: &[(&Key, &'t str)]) -> Result<Option<Description<'t>>> {
+    /// The values that a way gets from its relations under one rule that joins some. They come in order of rank.
+    pub fn joined_values(&self, ranked: &[Passed<'_>], mends: &mut Mends) -> Vec<String> {
+        self.relation_matchers[ranked[0].rule].joined_values(ranked, mends)
+    }
+
+    /// Describes the values that a rule passes to members, if they come to anything. Fails as
+    /// [`describe`](Self::describe) does.
+    pub fn describe_passed<'t>(
+        &self,
+        rule: usize,
+        values: &[&'t str],
+    ) -> Result<Option<Description<'t>>> {
+        let tags = &self.relation_matchers[rule].tags(values);
         let lookup = TagLookup::new(tags);
         let mut out = Description::default();
 

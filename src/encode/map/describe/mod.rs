@@ -20,11 +20,12 @@ mod style;
 mod tag_ids;
 mod values;
 mod vocabulary;
+mod waymark;
 
 pub(super) use describer::{Describer, DescriberOptions};
 pub(super) use description::{Description, Mends};
 pub(super) use keys::Key;
-pub(super) use relations::RelationUse;
+pub(super) use relations::{Passed, RelationUse};
 pub(super) use values::number_value;
 pub(super) use vocabulary::Vocabulary;
 

@@ -37,7 +37,7 @@ impl<'a> ActiveStyle<'a> {
         &self.style.describer.ways
     }
 
-    fn unless_failed<T>(&self, result: Result<T>) -> Option<T> {
+    pub fn unless_failed<T>(&self, result: Result<T>) -> Option<T> {
         let remember = |error: crate::Error| self.failure.get_or_init(|| error.to_string());
         result.map_err(remember).ok()
     }

@@ -3,8 +3,8 @@
 use std::iter::Peekable;
 
 use crate::assemble::{InputId, Way};
-use crate::encode::map::codec::{Fields, put_unsigned};
-use crate::encode::map::describe::Description;
+use crate::encode::map::codec::{Fields, put_string, put_unsigned};
+use crate::encode::map::describe::{Description, Passed};
 use crate::encode::map::style::StyleId;
 use crate::ingest::osm::WayId;
 use crate::store::table::Table;
@@ -13,13 +13,6 @@ pub(super) enum Note<'r> {
     /// A multipolygon has drawn the way's tags, so it is not drawn by itself.
     Absorbed,
     Passed(Passed<'r>),
-}
-
-/// Tags that a relation passes to the way.
-pub(super) struct Passed<'r> {
-    /// An index into the profile's relation rules.
-    pub rule: usize,
-    pub description: Description<'r>,
 }
 
 /// Whom a note is for, beside the way's id: ways of different inputs can share that.
@@ -42,10 +35,13 @@ impl Address {
         put_unsigned(out, self.input.0.into());
     }
 
-    pub fn write_passed(self, out: &mut Vec<u8>, rule: usize, description: &Description<'_>) {
+    pub fn write_passed(self, out: &mut Vec<u8>, passed: &Passed<'_>) {
         self.write_absorbed(out);
-        put_unsigned(out, rule as u64);
-        description.write(out);
+        put_unsigned(out, passed.rule as u64);
+        passed.description.write(out);
+        for value in &passed.values {
+            put_string(out, value);
+        }
     }
 
     /// `None` if the note is for someone else.
@@ -64,6 +60,7 @@ impl Address {
         Some(Note::Passed(Passed {
             rule: fields.unsigned() as usize,
             description: Description::read(&mut fields),
+            values: std::iter::from_fn(|| (!fields.is_empty()).then(|| fields.string())).collect(),
         }))
     }
 }

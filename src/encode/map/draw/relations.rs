@@ -7,10 +7,10 @@ use super::active_style::ActiveStyle;
 use super::notes::Address;
 use super::place::{Audience, Object};
 use crate::assemble::topics::{ENORMOUS, INCOMPLETE_RELATION, OPEN_RING, SELF_CROSSING, TANGLED};
-use crate::assemble::{Origin, Outline, Relation, Unusable, Way};
-use crate::encode::map::describe::{Description, Mends, RelationUse, Subject};
+use crate::assemble::{NestedWays, Origin, Outline, Relation, Unusable, Way};
+use crate::encode::map::describe::{Description, Mends, Passed, RelationUse, Subject};
 use crate::encode::map::tiles::Feature;
-use crate::encode::map::topics::TOO_MANY_TAGS;
+use crate::encode::map::topics::{NESTING_CUT, TOO_MANY_TAGS};
 use crate::error::Result;
 use crate::geometry::polygonise::{Outcome, separate};
 use crate::geometry::{BoundingBox, Shape};
@@ -29,7 +29,9 @@ impl<'e> Drawer<'_, 'e, '_> {
         active: &'e ActiveStyle<'e>,
         relation: &Relation<'e>,
     ) -> Result<()> {
-        if relation.member_ways().next().is_none() {
+        let has_ways = relation.member_ways().next().is_some();
+        let rules = &active.style.describer.relation_rules;
+        if !has_ways && !rules.iter().any(|rule| rule.nested) {
             return Ok(());
         }
         let Some(RelationUse {
@@ -41,20 +43,47 @@ impl<'e> Drawer<'_, 'e, '_> {
             return Ok(());
         };
 
-        if !passed.is_empty() {
-            let members = relation.member_ways();
-            for way in members.filter_map(|id| self.extract.member(relation, id)) {
+        for passed in &passed {
+            let ways = if rules[passed.rule].nested {
+                self.nested_ways(active, relation, passed)
+            } else {
+                let members = relation.member_ways();
+                members
+                    .filter_map(|id| self.extract.member(relation, id))
+                    .collect()
+            };
+            for way in ways {
                 let address = Address::new(active.style.id, &way);
-                for (rule, description) in &passed {
-                    let write = |out: &mut Vec<u8>| address.write_passed(out, *rule, description);
-                    self.notes.push(self.spool, way.id.0, write)?;
-                }
+                let write = |out: &mut Vec<u8>| address.write_passed(out, passed);
+                self.notes.push(self.spool, way.id.0, write)?;
             }
         }
         match area {
-            Some(description) => self.multipolygon(active, relation, &description, mends),
-            None => Ok(()),
+            Some(description) if has_ways => {
+                self.multipolygon(active, relation, &description, mends)
+            }
+            _ => Ok(()),
         }
+    }
+
+    fn nested_ways(
+        &mut self,
+        active: &ActiveStyle<'_>,
+        relation: &Relation<'e>,
+        passed: &Passed<'_>,
+    ) -> Vec<Way<'e>> {
+        let nested = NestedWays::of(self.extract, relation);
+        if nested.is_cut {
+            let object = Object {
+                origin: Origin::Relation(relation.id),
+                // What it passes may only come along with the tags of its ways.
+                zoom: passed.description.style.zoom.or(Some(0)),
+                bounds: BoundingBox::EMPTY,
+            };
+            self.placer
+                .report(active, NESTING_CUT, object, Audience::ALL);
+        }
+        nested.ways
     }
 
     fn multipolygon(

@@ -2,11 +2,11 @@
 
 use super::Drawer;
 use super::active_style::ActiveStyle;
-use super::notes::{Address, Note, Passed};
+use super::notes::{Address, Note};
 use super::place::{Audience, Object};
 use crate::assemble::topics::{MISSING_NODES, NO_EXTENT, PARTLY_MISSING, SELF_CROSSING, TANGLED};
 use crate::assemble::{Completeness, Origin, Outline, Way};
-use crate::encode::map::describe::{Description, Mends, Subject, Vocabulary};
+use crate::encode::map::describe::{Description, Mends, Passed, Subject, Vocabulary};
 use crate::encode::map::profile::Usage;
 use crate::encode::map::tiles::Feature;
 use crate::error::Result;
@@ -58,8 +58,24 @@ impl<'e> Drawer<'_, 'e, '_> {
             mends = self.buffer.describe(active, Subject::Way, way.tags());
             own = self.buffer.description.clone();
         }
-        for Passed { rule, description } in highest_ranking(passed, active.vocabulary()) {
-            let rule = &active.style.describer.relation_rules[rule];
+        let describer = &active.style.describer;
+        passed.sort_by_cached_key(|passed| {
+            (
+                passed.rule,
+                Rank::of(&passed.description, active.vocabulary()),
+            )
+        });
+        let by_rule = || passed.chunk_by(|a, b| a.rule == b.rule);
+        // The descriptions borrow these texts, so all are made first.
+        let joined_values = |ranked: &[Passed<'_>]| {
+            let is_joined = ranked.len() > 1 && !ranked[0].values.is_empty();
+            is_joined.then(|| describer.joined_values(ranked, &mut mends))
+        };
+        let joined: Vec<_> = by_rule().map(joined_values).collect();
+
+        for (ranked, joined) in by_rule().zip(&joined) {
+            let description = winning_description(active, &ranked[0], joined.as_deref());
+            let rule = &describer.relation_rules[ranked[0].rule];
             if rule.usage == Usage::Border {
                 let is_passed = |key: &str| rule.passed.iter().any(|(_, passed)| passed == key);
                 let border = border(&mut own, description, is_passed, active.vocabulary());
@@ -205,11 +221,22 @@ impl<'e> Drawer<'_, 'e, '_> {
     }
 }
 
-/// Under each rule, only the relation of the highest rank counts.
-fn highest_ranking<'r>(mut passed: Vec<Passed<'r>>, vocabulary: &Vocabulary) -> Vec<Passed<'r>> {
-    passed.sort_by_cached_key(|passed| (passed.rule, Rank::of(&passed.description, vocabulary)));
-    passed.dedup_by_key(|passed| passed.rule);
-    passed
+/// Under each rule the relation of the highest rank counts, apart from the values that are `joined`.
+fn winning_description<'t>(
+    active: &ActiveStyle<'_>,
+    highest: &Passed<'t>,
+    joined: Option<&'t [String]>,
+) -> Description<'t> {
+    let with_joined = joined.and_then(|texts| {
+        let values: Vec<_> = texts.iter().map(String::as_str).collect();
+        active.unless_failed(
+            active
+                .style
+                .describer
+                .describe_passed(highest.rule, &values),
+        )?
+    });
+    with_joined.unwrap_or_else(|| highest.description.clone())
 }
 
 /// A border way often repeats the tags of its relations, which would draw the border twice. So they

@@ -40,6 +40,8 @@ pub(super) struct Document {
     pub label_areas: Option<bool>,
     /// Draw an area whose outline leaves the input, if it can be closed outside the map. Default: false.
     pub close_cut_areas: Option<bool>,
+    /// Give contour lines from elevation files their height as a name too. Default: false.
+    pub contour_names: Option<bool>,
     /// What becomes of a value such as 007 under a key with a `%s` rule. Default: exact.
     pub numbers: Option<Numbers>,
     /// Rules for nodes.
@@ -110,7 +112,7 @@ pub(super) struct Rule {
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Relations {
     /// For each key, the values of which the relation must have one. `*` is any value.
     pub r#match: Tags,
@@ -121,6 +123,16 @@ pub(super) struct Relations {
     /// For borders and routes: each key that members get, and the key under which they get it.
     #[serde(default)]
     pub pass: BTreeMap<String, String>,
+    /// For borders and routes: the ways of the relations inside this one are members too.
+    #[serde(default)]
+    pub nested: bool,
+    /// Keys of pass for which a way keeps the values of all its relations, in order of rank.
+    #[serde(default)]
+    pub join: Vec<String>,
+    /// Also pass the parts of osmc:symbol, as osmc_color, osmc_background, osmc_foreground, osmc_foreground2,
+    /// osmc_text and osmc_text_color.
+    #[serde(default)]
+    pub split_symbol: bool,
 }
 
 /// By hand, because the error of an untagged enum would lose its line.

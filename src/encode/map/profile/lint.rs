@@ -4,7 +4,9 @@ use std::path::Path;
 
 use foldhash::{HashMap, HashSet};
 
-use super::model::{Conditions, Entry, RelationRule, Section, Value, looks_like_wildcard};
+use super::model::{
+    Conditions, Entry, RelationRule, Section, Value, WAYMARK_KEYS, looks_like_wildcard,
+};
 use crate::error::{Error, Place};
 use crate::limits::osm::PROFILE_WARNINGS;
 use crate::text::quoted;
@@ -171,6 +173,14 @@ pub(super) fn idle_relation_rules(rules: &[RelationRule], ways: &Section) -> Vec
     let mut idle = Vec::new();
     for (index, rule) in rules.iter().enumerate() {
         if let Some(doubt) = contradiction(&rule.conditions) {
+            idle.push(Idle { index, doubt });
+        }
+
+        if rule.splits_symbol && !WAYMARK_KEYS.iter().any(|key| used.contains(key)) {
+            let doubt = Doubt {
+                cause: "split-symbol has no effect, as no rule under ways stores a part".to_owned(),
+                remedy: "Add a rule for osmc_color, osmc_background or osmc_foreground",
+            };
             idle.push(Idle { index, doubt });
         }
 

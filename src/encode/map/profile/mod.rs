@@ -3,6 +3,7 @@
 //! The official XML tag mapping (`xml`) and our YAML form (`document`, `yaml`) are two spellings of `model`.
 //! `print` writes a model as YAML, and `lint` finds the rules in it that can have no effect.
 
+mod contours;
 mod document;
 mod lint;
 mod model;
@@ -15,7 +16,7 @@ use std::path::Path;
 pub(crate) use self::model::Profile;
 pub(super) use self::model::{
     Condition, Conditions, Entry, HouseNumbers, Numbers, Placement, RelationRule, Shape, Subject,
-    Usage, Value, looks_like_wildcard,
+    Usage, Value, WAYMARK_KEYS, looks_like_wildcard,
 };
 use crate::error::{Error, Result};
 use crate::ingest::text_file::{marked_encoding, read_capped};

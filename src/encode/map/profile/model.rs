@@ -17,6 +17,8 @@ pub(crate) struct Profile {
     pub(in crate::encode::map) label_areas: bool,
     /// An area whose outline leaves the input is closed outside the map, where that is certain.
     pub(in crate::encode::map) close_cut_areas: bool,
+    /// A contour line from an elevation file has its height as its name too.
+    pub(in crate::encode::map) contour_names: bool,
     pub(in crate::encode::map) house_numbers: HouseNumbers,
     pub(in crate::encode::map) numbers: Numbers,
     pub(super) warnings: Vec<String>,
@@ -171,7 +173,23 @@ pub(in crate::encode::map) struct RelationRule {
     pub usage: Usage,
     /// The keys that members get, each with the key under which they get it.
     pub passed: Vec<(String, String)>,
+    /// The ways of the relations inside it are members too.
+    pub nested: bool,
+    /// The relation's keys for which a way keeps the values of all its relations.
+    pub joined: Vec<String>,
+    /// The parts of `osmc:symbol` are passed as [`WAYMARK_KEYS`].
+    pub splits_symbol: bool,
 }
+
+/// The keys that hiking themes select on, in the order of the parts of `osmc:symbol`.
+pub(in crate::encode::map) const WAYMARK_KEYS: [&str; 6] = [
+    "osmc_color",
+    "osmc_background",
+    "osmc_foreground",
+    "osmc_foreground2",
+    "osmc_text",
+    "osmc_text_color",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]

@@ -29,6 +29,9 @@ impl Display for Profile {
         if self.close_cut_areas {
             writeln!(f, "close-cut-areas: true")?;
         }
+        if self.contour_names {
+            writeln!(f, "contour-names: true")?;
+        }
         if self.numbers == Numbers::Official {
             writeln!(f, "numbers: official")?;
         }
@@ -129,7 +132,16 @@ fn relation_rule(f: &mut Formatter<'_>, rule: &RelationRule) -> fmt::Result {
     let passed = joined(&rule.passed, |(from, to)| {
         format!("{}: {}", scalar(from), scalar(to))
     });
-    writeln!(f, ", as: {usage}, pass: {{ {passed} }} }}")
+    write!(f, ", as: {usage}, pass: {{ {passed} }}")?;
+
+    list(f, "join", &rule.joined, |key| scalar(key))?;
+    if rule.nested {
+        write!(f, ", nested: true")?;
+    }
+    if rule.splits_symbol {
+        write!(f, ", split-symbol: true")?;
+    }
+    writeln!(f, " }}")
 }
 
 fn conditions(f: &mut Formatter<'_>, conditions: &Conditions) -> fmt::Result {

@@ -138,6 +138,7 @@ impl<'a> Reader<'a> {
             tag_values: document.tag_values.unwrap_or(base.tag_values),
             label_areas: document.label_areas.unwrap_or(base.label_areas),
             close_cut_areas: document.close_cut_areas.unwrap_or(base.close_cut_areas),
+            contour_names: document.contour_names.unwrap_or(base.contour_names),
             house_numbers: document.house_numbers.unwrap_or(base.house_numbers),
             numbers: document.numbers.unwrap_or(base.numbers),
             warnings,
@@ -420,13 +421,23 @@ fn relation_rule(rule: &Relations) -> Result<RelationRule, &'static str> {
     if rule.r#match.is_empty() {
         return Err("match needs at least one key");
     }
-    if rule.pass.is_empty() != (rule.r#as == Usage::Area) {
+    let passes_nothing = rule.pass.is_empty() && !rule.split_symbol;
+    if passes_nothing != (rule.r#as == Usage::Area) {
         return Err("a border or a route needs pass, and an area takes none");
+    }
+    if rule.nested && rule.r#as == Usage::Area {
+        return Err("nested is for borders and routes");
+    }
+    if !rule.join.iter().all(|key| rule.pass.contains_key(key)) {
+        return Err("each of join must be a key of the relation that pass has");
     }
 
     Ok(RelationRule {
         conditions: conditions(&rule.r#match, &rule.unless),
         usage: rule.r#as,
         passed: rule.pass.clone().into_iter().collect(),
+        nested: rule.nested,
+        joined: rule.join.clone(),
+        splits_symbol: rule.split_symbol,
     })
 }

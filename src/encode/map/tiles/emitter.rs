@@ -82,13 +82,14 @@ impl<'p> Piece<'p> {
         }
     }
 
-    fn is_simplified(&self) -> bool {
+    fn is_to_be_simplified(&self) -> bool {
         self.lattice.interval.base <= self.target.settings.simplification_max_zoom
+            && !self.feature.is_simplified
     }
 
     fn is_generalised(&self) -> bool {
         self.target.style.generalise
-            && self.is_simplified()
+            && self.is_to_be_simplified()
             && self.lattice.interval.max < generalise::FIRST_EXACT_ZOOM
     }
 }
@@ -181,24 +182,34 @@ impl<'t> Emitter<'t> {
 
     /// Returns whether any tile has a piece of it.
     pub fn way(&mut self, target: &Target<'_>, feature: &Feature<'_>) -> Result<bool> {
-        // Built on first use: most shapes lie in one tile and never need it.
         let mut index = None;
         let mut is_placed = false;
-
-        for (sub_file, lattice) in sub_files(target, feature.description) {
-            let Some(tiles) = lattice.tiles_near(feature.bounds) else {
-                continue;
-            };
-            let tile = tiles.first;
-            if tile == tiles.last && lattice.tile_frame(tile).covers(feature.bounds) {
-                self.piece(Piece::new(target, feature, SubFileTile { sub_file, tile }))?;
-                is_placed = true;
-            } else {
-                let index = index.get_or_insert_with(|| ShapeIndex::new(feature.shape));
-                is_placed |= self.spread(target, feature, index, sub_file, tiles)?;
-            }
+        for (sub_file, _) in sub_files(target, feature.description) {
+            is_placed |= self.way_in(target, feature, sub_file, &mut index)?;
         }
         Ok(is_placed)
+    }
+
+    /// Likewise for one sub-file. `index` is built on first use: most shapes lie in one tile and never need it.
+    #[inline]
+    pub fn way_in<'f>(
+        &mut self,
+        target: &Target<'_>,
+        feature: &Feature<'f>,
+        sub_file: usize,
+        index: &mut Option<ShapeIndex<'f>>,
+    ) -> Result<bool> {
+        let lattice = &target.lattices()[sub_file];
+        let Some(tiles) = lattice.tiles_near(feature.bounds) else {
+            return Ok(false);
+        };
+        let tile = tiles.first;
+        if tile == tiles.last && lattice.tile_frame(tile).covers(feature.bounds) {
+            self.piece(Piece::new(target, feature, SubFileTile { sub_file, tile }))?;
+            return Ok(true);
+        }
+        let index = index.get_or_insert_with(|| ShapeIndex::new(feature.shape));
+        self.spread(target, feature, index, sub_file, tiles)
     }
 
     /// Cuts a feature into the tiles of one sub-file. Returns whether any has a piece.
@@ -275,7 +286,7 @@ impl<'t> Emitter<'t> {
     /// Simplifies a piece where its sub-file asks for that, and writes it.
     #[inline]
     pub(super) fn encode(&mut self, piece: Piece<'_>) -> Result<()> {
-        if !piece.is_simplified() {
+        if !piece.is_to_be_simplified() {
             return self.fit(piece);
         }
         let figure = piece.feature.figure;

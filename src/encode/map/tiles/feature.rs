@@ -13,6 +13,8 @@ pub(in crate::encode::map) struct Feature<'f> {
     /// Around the shape.
     pub bounds: BoundingBox,
     pub label: Option<Point>,
+    /// Its maker has simplified it as far as it may be, so it is only cut.
+    pub is_simplified: bool,
 }
 
 impl<'f> Feature<'f> {
@@ -31,6 +33,7 @@ impl<'f> Feature<'f> {
             shape: lines,
             bounds,
             label: None,
+            is_simplified: false,
         }
     }
 
