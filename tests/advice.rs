@@ -114,10 +114,10 @@ fn elevation_must_become_contours() {
     // Sea level looks like an aborted download, and 1,280 m like a HAFAS reply.
     for height in [0_i16, 1_280, -2] {
         let tile = height.to_be_bytes().repeat(1201 * 1201);
-        assert_advice(&tile, &[], ".hgt", "pyhgtmap");
+        assert_advice(&tile, &[], ".hgt", "--elevation");
     }
-    assert_advice(&zipped("N42E001.hgt", b""), &[], ".hgt", "pyhgtmap");
-    assert_advice(b"II*\0\x08\0\0\0", &[], "GeoTIFF", "pyhgtmap");
+    assert_advice(&zipped("N42E001.hgt", b""), &[], ".hgt", "--elevation");
+    assert_advice(b"II*\0\x08\0\0\0", &[], "GeoTIFF", "--elevation");
 }
 
 #[test]

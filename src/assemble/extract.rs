@@ -287,6 +287,13 @@ impl<'a> Extract<'a> {
         copy.or_else(|| self.ways_with_id(id).find(is_meant))
     }
 
+    /// The relation that another means by this id.
+    pub fn member_relation(&self, outer: &Relation<'_>, id: RelationId) -> Option<Relation<'_>> {
+        let space = self.spaces.of(outer.input, id.0);
+        self.relations(&self.relations.find(id.0)?)
+            .find(|inner| self.spaces.of(inner.input, id.0) == space)
+    }
+
     /// Whether the area filters of its input keep a node.
     #[inline]
     pub fn keeps(&self, poi: &Poi<'_>) -> bool {

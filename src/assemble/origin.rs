@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::format::osm::Kind;
+use crate::geometry::Point;
 use crate::ingest::osm::{NodeId, RelationId, WayId};
 
 pub(crate) type Tally = crate::notice::Tally<Origin>;
@@ -15,6 +16,8 @@ pub(crate) enum Origin {
     Node(NodeId),
     Relation(RelationId),
     Way(WayId),
+    /// The contour lines of the block with this south-west corner.
+    Contours(Point),
 }
 
 impl Origin {
@@ -35,6 +38,7 @@ impl Origin {
             Origin::Node(_) => 2,
             Origin::Relation(_) => 3,
             Origin::Way(_) => 4,
+            Origin::Contours(_) => 5,
         }
     }
 
@@ -45,6 +49,7 @@ impl Origin {
             Origin::Node(NodeId(id))
             | Origin::Relation(RelationId(id))
             | Origin::Way(WayId(id)) => id,
+            Origin::Contours(at) => i64::from(at.lat) << 32 | i64::from(at.lon as u32),
         }
     }
 
@@ -55,6 +60,7 @@ impl Origin {
             1 => Origin::Land,
             2 => Origin::Node(NodeId(id)),
             3 => Origin::Relation(RelationId(id)),
+            5 => Origin::Contours(Point::new((id >> 32) as i32, id as i32)),
             _ => Origin::Way(WayId(id)),
         }
     }
@@ -68,6 +74,7 @@ impl fmt::Display for Origin {
             Origin::Node(NodeId(id)) => write!(f, "node {id}"),
             Origin::Relation(RelationId(id)) => write!(f, "relation {id}"),
             Origin::Way(WayId(id)) => write!(f, "way {id}"),
+            Origin::Contours(corner) => write!(f, "north-east of {corner}"),
         }
     }
 }

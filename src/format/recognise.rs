@@ -177,11 +177,8 @@ impl FileKind {
             FileKind::Poly | FileKind::GeoJson => {
                 "To cut a map to its area, give it to `mapwright map --clip-polygon`"
             }
-            FileKind::Hgt | FileKind::GeoTiff => {
-                "Make contour lines of it with `pyhgtmap --pbf FILE`, and give those to `mapwright map`"
-            }
-            FileKind::ZippedHgt => {
-                "Unpack it, make contour lines with `pyhgtmap --pbf FILE`, and give those to `mapwright map`"
+            FileKind::Hgt | FileKind::ZippedHgt | FileKind::GeoTiff => {
+                "For contour lines, give it to `mapwright map --elevation`"
             }
             FileKind::GtfsFeed => "Convert it with `mapwright transit FEED -o DIR`",
             FileKind::GtfsTable => "Give its folder, or the zipped feed, to `mapwright transit`",

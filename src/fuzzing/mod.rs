@@ -1,6 +1,7 @@
 //! The bodies of the targets in fuzz/. They live here so that `cargo test` can replay corpus/ through them.
 
 pub mod dump;
+pub mod elevation;
 pub mod hafas;
 pub mod map;
 pub mod mapsforge;

@@ -14,6 +14,8 @@ pub(crate) mod yaml;
 #[cfg(feature = "map")]
 pub(crate) mod clip_polygon;
 #[cfg(feature = "map")]
+pub(crate) mod elevation;
+#[cfg(feature = "map")]
 pub(crate) mod land_polygons;
 #[cfg(feature = "map")]
 pub(crate) mod regions;
