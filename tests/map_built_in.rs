@@ -44,9 +44,9 @@ fn layer(object: &Object) -> i8 {
 fn route_numbers_read_as_they_are_tagged() {
     let map = case("route-refs", &["--profile", "outdoor"]);
     for tag in [
-        "hiking:ref=1.10",
+        "hiking:ref=1.10, 07",
         "cycling:ref=5m",
-        "cycling:ref=007",
+        "cycling:ref=EV9, 007",
         "hiking:ref=1,2",
         "hiking:ref=m1",
     ] {

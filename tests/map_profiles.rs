@@ -207,7 +207,7 @@ fn a_shared_border_is_drawn_once_at_its_highest_rank() {
 }
 
 #[test]
-fn a_path_carries_its_highest_route_of_each_kind() {
+fn a_path_carries_its_highest_route_of_each_kind_and_the_numbers_of_all() {
     let mut data = data();
     let path = data.way(&[(50.002, 10.004), (50.007, 10.004)], "highway=path,ref=P");
     data.relation(
@@ -220,7 +220,9 @@ fn a_path_carries_its_highest_route_of_each_kind() {
     );
     data.relation(&[(path, "")], "type=route,route=bicycle,network=rcn,ref=C1");
     data.relation(&[(path, "")], "type=route,route=bus,ref=12");
-    let tags = "cycling:ref=C1,highway=path,hiking:ref=7,network=nwn,network=rcn,osmc:symbol=red:white:red_bar,ref=P,route=bicycle,route=hiking";
+    let tags = "cycling:ref=C1,highway=path,hiking:ref=7, Local,network=nwn,network=rcn,\
+        osmc:symbol=red:white:red_bar,osmc_background=white,osmc_color=red,osmc_foreground=red_bar,\
+        ref=P,route=bicycle,route=hiking";
     assert_eq!(
         listing(&data.build(&["--profile", "outdoor"])),
         [format!("{tags}@12")]
