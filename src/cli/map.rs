@@ -29,7 +29,7 @@ use crate::text::{byte_size, grouped};
                   mapwright map andorra.osm.pbf --device igpsport --country AD -o maps"
 )]
 pub(super) struct Args {
-    /// OSM files to merge: PBF, or XML that may be packed with gzip or bzip2
+    /// OSM files to merge: PBF, o5m, or XML that may be packed. Change files (.osc, .o5c) apply to the inputs before them
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The map to write, the pattern for many, or a device's folder. A name that ends in .lzma, .gz or .zip is packed
