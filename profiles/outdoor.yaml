@@ -10,17 +10,20 @@ tag-values: true
 # A long route is often a relation of its stages.
 relations:
   - match: { type: [route, superroute], route: [hiking, foot] }
+    unless: { state: proposed }
     as: route
     nested: true
     join: [ref]
     split-symbol: true
     pass: { route: route, network: network, ref: "hiking:ref", "osmc:symbol": "osmc:symbol" }
   - match: { type: [route, superroute], route: [bicycle] }
+    unless: { state: proposed }
     as: route
     nested: true
     join: [ref]
     pass: { route: route, network: network, ref: "cycling:ref" }
   - match: { type: [route, superroute], route: [mtb] }
+    unless: { state: proposed }
     as: route
     nested: true
     join: [ref]

@@ -402,8 +402,14 @@ mod igpsport {
 
     #[test]
     fn a_map_that_fails_its_check_leaves_the_one_of_the_day_before() {
+        for writer in ["mapwright", "vendor"] {
+            fail_against_a_map_by(writer);
+        }
+    }
+
+    fn fail_against_a_map_by(writer: &str) {
         let folder = workplace();
-        run(&folder, 0, BUILD);
+        run(&folder, 0, &format!("{BUILD} --created-by {writer}"));
         spec(
             &folder,
             "{mapsforge: out, device: igpsport, country: DE}",

@@ -445,6 +445,26 @@ fn heights_can_be_in_feet() {
 }
 
 #[test]
+fn heights_become_tags_where_values_are_off() {
+    let map = map_of(&cone, &["--tag-values=false"]);
+    assert!(map.file().header().way_tags.contains(&"ele=400".to_owned()));
+}
+
+#[test]
+fn a_cut_tile_of_copernicus_or_alos_fails_no_map_elsewhere() {
+    let folder = Folder::new();
+    let whole = geotiff(AREA, SECOND, &cone);
+    folder.file(
+        "Copernicus_DSM_COG_10_N10_00_E010_00_DEM.tif",
+        &whole[..100],
+    );
+    folder.file("ALPSMLC30_S010W010_DSM.tif", &whole[..100]);
+    folder.file("dem.tif", whole);
+    let map = outdoor(&data(AREA), &[&folder.path("")], &[]);
+    assert!(!map.with("ele=400").is_empty());
+}
+
+#[test]
 fn the_profile_says_how_the_height_is_stored() {
     let folder = Folder::new();
     let source = folder.file("dem.tif", geotiff(AREA, SECOND, &cone));
@@ -740,6 +760,28 @@ fn a_way_keeps_the_numbers_of_all_its_routes_even_in_a_cycle() {
         ]),
         "{tags:?}"
     );
+}
+
+#[test]
+fn a_stage_keeps_its_waymark_and_its_one_number_under_a_long_route() {
+    let routes = [
+        (
+            "w1",
+            "type=route,route=hiking,network=rwn,ref=GR 11,osmc:symbol=red:white:red_bar",
+        ),
+        ("r1", "type=superroute,route=hiking,network=iwn,ref=GR11"),
+    ];
+    let (tags, _) = path_under(&routes, OUTDOOR);
+    assert!(tags.contains("osmc:symbol=red:white:red_bar"), "{tags:?}");
+    assert!(tags.contains("osmc_color=red"), "{tags:?}");
+    assert!(tags.contains("hiking:ref=GR11"), "{tags:?}");
+}
+
+#[test]
+fn a_proposed_route_is_left_out() {
+    let routes = [("w1", "type=route,route=hiking,network=nwn,state=proposed")];
+    let (tags, _) = path_under(&routes, OUTDOOR);
+    assert!(tags.iter().eq(["highway=path"]), "{tags:?}");
 }
 
 #[test]

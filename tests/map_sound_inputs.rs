@@ -255,7 +255,7 @@ fn bare_bounds_and_zero_padding_are_read() {
 #[test]
 fn an_output_named_like_another_format_is_warned_of() {
     let folder = Folder::new();
-    for name in ["x.poi", "x.map.lzma"] {
+    for name in ["x.poi", "x.osm.pbf"] {
         let log = fails(0, &["map", &case("inland"), "-q", "-o", &folder.path(name)]);
         assert!(log.contains("is named like"), "{log}");
     }

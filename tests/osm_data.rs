@@ -214,6 +214,31 @@ fn changes_reach_every_block_and_the_gaps_between_in_any_order() {
 }
 
 #[test]
+fn changes_far_away_do_not_widen_the_map_of_an_extract_without_a_box() {
+    let folder = Folder::new();
+    let nodes = "<node id='1' lat='50' lon='10'/><node id='2' lat='50.1' lon='10.1'/>";
+    let extract = folder.file("extract", format!("<osm>{nodes}</osm>"));
+    let far = "<create><node id='3' version='1' lat='52' lon='12'/></create>";
+    let changes = folder.file("changes", format!("<osmChange>{far}</osmChange>"));
+
+    let map = Built::from(extract, &[&changes]);
+    assert_eq!(map.file().header().bounds.to_string(), "50,10,50.1,10.1");
+}
+
+#[test]
+fn no_writer_replaces_the_map_or_the_mapping_of_another() {
+    let folder = with_week();
+    let line = "osmosis --rx before.osm --rx after.osm --mw file=a.map --mw file=a.map";
+    let log = ends_with(2, &folder, line);
+    assert!(log.contains("two tasks write a.map"), "{log}");
+
+    folder.file("tags.xml", "<tag-mapping/>");
+    let line = "osmosis --rx before.osm --tee --wx tags.xml --mw tag-conf-file=tags.xml";
+    let log = ends_with(2, &folder, line);
+    assert!(log.contains("both an input and the output"), "{log}");
+}
+
+#[test]
 fn a_change_file_needs_an_input_before_it() {
     let folder = with_week();
     for inputs in ["week.osc", "week.o5c before.osm"] {

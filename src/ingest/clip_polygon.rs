@@ -73,7 +73,7 @@ fn from_poly(text: &str, longitudes: Longitudes) -> Result<Shape, Fault> {
 
 fn unless_empty(area: Shape) -> Result<Shape, String> {
     if area.is_empty() {
-        return Err("it encloses no area".into());
+        return Err("it encloses no area, or is no polygon".into());
     }
     Ok(area)
 }

@@ -72,11 +72,15 @@ pub(super) fn of_map(task: &Task, map: &StagedMap, output: &Path) -> Result<Prod
     if let Some(marker) = map.companions.marker() {
         product.add_file(&Source::from_bytes(&[]), marker)?;
     }
-    let superseded = map.companions.superseded().iter().flat_map(fs::metadata);
+    let earlier = map
+        .companions
+        .superseded()
+        .iter()
+        .chain(map.companions.foreign());
     let replaced = Replaced {
         bytes: product
             .replaced_bytes()
-            .or(superseded.map(|old| old.len()).max()),
+            .or(earlier.flat_map(fs::metadata).map(|old| old.len()).max()),
         periods: Vec::new(),
     };
     expect::check(

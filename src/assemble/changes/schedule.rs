@@ -4,10 +4,13 @@
 //! If some of them have a version above 1, it applies only to those and to the ones stated to share
 //! their ids: contours use the same numbers for other objects.
 
+use std::sync::Mutex;
+
 use super::patch::Patch;
 use super::{ChangeSet, outdated_remark};
 use crate::assemble::{Ids, OpenInput, Resources, topics};
 use crate::error::{Error, Result};
+use crate::geometry::BoundingBox;
 use crate::ingest::osm::{Block, BlockNumber, BlockSink, Detail, FileFacts, Version};
 use crate::notice::Remark;
 use crate::progress::Silent;
@@ -43,7 +46,8 @@ impl<'i, 'a> Schedule<'i, 'a> {
             if targets.is_empty() {
                 return Err(Error::settings(format!(
                     "{} is an OSM change file, and no input before it has the objects that it changes. \
-                     Name it after its extract, as in `mapwright map EXTRACT.osm.pbf FILE -o OUT.map`",
+                     Name it after its extract, as in `mapwright map EXTRACT.osm.pbf FILE -o OUT.map`. \
+                     In `osmosis`, read it with --read-xml-change, and add --apply-change",
                     row[0].file.path().display()
                 )));
             }
@@ -98,12 +102,30 @@ impl<'i, 'a> Schedule<'i, 'a> {
             sink(number, block)
         };
 
-        let through_all = |number, block: &mut Block| through(&rounds, number, block);
+        let own_extent = Mutex::new(BoundingBox::EMPTY);
+        let through_all = |number, block: &mut Block| {
+            if !rounds.is_empty() {
+                let points = block
+                    .nodes
+                    .iter()
+                    .map(|node| BoundingBox::at(node.position));
+                let of_block = points.fold(BoundingBox::EMPTY, BoundingBox::union);
+                let mut extent = own_extent.lock().unwrap();
+                *extent = extent.union(of_block);
+            }
+            through(&rounds, number, block)
+        };
         let mut facts = file.read(
             resources.large_blobs_at_once,
             resources.progress,
             &through_all,
         )?;
+        // Changes cover a larger area than their extract, and must not widen its map.
+        let own_extent = own_extent.into_inner().unwrap();
+        if !own_extent.is_empty() {
+            facts.bounds = Some(facts.box_of(own_extent));
+        }
+
         let own_date = facts.timestamp;
         for (round, done) in rounds.iter().zip(1..) {
             let set = &round.patch.set;

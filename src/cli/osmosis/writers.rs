@@ -1,5 +1,6 @@
 //! The arguments of the tasks that write: `--mapfile-writer`, `--write-pbf` and `--write-xml`.
 
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -117,17 +118,27 @@ impl Writers {
                 refuse_overwriting(output, input)?;
             }
         }
+        let mut single_files: Vec<_> = self.files.iter().map(|file| &file.output).collect();
         for map in &self.maps {
             for input in data_files {
                 refuse_overwriting(&map.output, input)?;
             }
+            let settings = map.options.apply(Settings::new("", &map.output))?;
+            for file in &self.files {
+                for input in settings.files_read() {
+                    refuse_overwriting(&file.output, input)?;
+                }
+            }
+            // The others name a folder or a pattern, which writers may share.
+            if settings.device.is_none() && settings.regions.is_none() && settings.grid.is_none() {
+                single_files.push(&map.output);
+            }
         }
-        let absolute = |path: &Path| std::path::absolute(path).ok();
-        for (file, count) in self.files.iter().zip(1..) {
-            let own = absolute(&file.output);
-            let mut later = self.outputs().skip(count);
-            if later.any(|other| absolute(other) == own) {
-                let output = file.output.display();
+
+        let mut seen = HashSet::new();
+        for output in single_files {
+            if !seen.insert(std::path::absolute(output).ok()) {
+                let output = output.display();
                 let message = format!("two tasks write {output}. Give each a file of its own");
                 return Err(Error::settings(message));
             }

@@ -15,12 +15,7 @@ use crate::text::grouped;
 pub(super) fn input_bounds(extract: &Extract<'_>) -> Result<BoundingBox> {
     let mut all = BoundingBox::EMPTY;
     for (input, facts) in extract.inputs.iter().zip(&extract.facts) {
-        // Some tools write a box of zeros, or one that has nothing to do with the data.
-        let is_real = |bounds: &BoundingBox| {
-            let fits_data = facts.extent.is_empty() || bounds.intersects(facts.extent);
-            !bounds.is_empty() && bounds.area() > 0 && fits_data
-        };
-        let mut bounds = facts.file.bounds.filter(is_real).unwrap_or(facts.extent);
+        let mut bounds = facts.file.box_of(facts.extent);
         for filter in input.filters() {
             bounds = bounds.intersection(filter.area.bounds());
         }

@@ -74,6 +74,8 @@ impl Style {
         let borrows_contour_rules = recipe.has_elevation && !profile.has_contour_rules();
         if borrows_contour_rules {
             profile.borrow_contour_rules(tag_values)?;
+        } else if recipe.has_elevation && !tag_values {
+            profile.keep_heights_as_tags();
         }
         let wants_sea = profile.sea || recipe.device_wants_sea;
         let options = DescriberOptions {

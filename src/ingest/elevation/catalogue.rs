@@ -46,7 +46,11 @@ impl Raster {
     /// Keeps a fault for later if `name` tells which square degree it concerns.
     fn broken(path: &Path, name: &str, error: Error) -> Result<Self> {
         const SIDE: usize = 1201;
-        match (hgt::corner_in_name(name), error) {
+        // Copernicus writes `N42_00_E001`, and ALOS `_N042E001`.
+        let plain = name.replace("_00_", "");
+        let alos = name.replace("_N0", "_N").replace("_S0", "_S");
+        let corner = hgt::corner_in_name(&plain).or_else(|| hgt::corner_in_name(&alos));
+        match (corner, error) {
             (Some(corner), Error::Invalid(fault)) => {
                 let layout = Layout::of_tile(corner, SIDE, SIDE);
                 Ok(Raster::new(path, layout, Storage::Broken(fault)))

@@ -193,6 +193,7 @@ fn geo_tags(decoder: &mut TiffDecoder) -> TiffResult<GeoTags> {
     let key_directory = decoder.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?;
     Ok(GeoTags {
         key_directory: key_directory.unwrap_or_default(),
+        key_numbers: numbers(decoder.find_tag(Tag::GeoDoubleParamsTag)?)?,
         pixel_scale: numbers(decoder.find_tag(Tag::ModelPixelScaleTag)?)?,
         tie_points: numbers(decoder.find_tag(Tag::ModelTiepointTag)?)?,
         transformation: numbers(decoder.find_tag(Tag::ModelTransformationTag)?)?,

@@ -49,6 +49,16 @@ pub(crate) struct FileFacts {
 }
 
 impl FileFacts {
+    /// The file's own box, or else `extent`, which is the one around its nodes.
+    pub fn box_of(&self, extent: BoundingBox) -> BoundingBox {
+        // Some tools write a box of zeros, or one that has nothing to do with the data.
+        let is_real = |bounds: &BoundingBox| {
+            let fits_data = extent.is_empty() || bounds.intersects(extent);
+            !bounds.is_empty() && bounds.area() > 0 && fits_data
+        };
+        self.bounds.filter(is_real).unwrap_or(extent)
+    }
+
     /// JOSM writes one box for each download, and `cat` leaves one for each file.
     fn add_bounds(&mut self, bounds: BoundingBox) {
         self.bounds = Some(self.bounds.map_or(bounds, |earlier| earlier.union(bounds)));

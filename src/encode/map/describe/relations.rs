@@ -12,6 +12,8 @@ use crate::limits::osm::TEXT_BYTES;
 /// Between the values of a joined key. Themes print the text as it is.
 const SEPARATOR: &str = ", ";
 
+const WAYMARK: &str = "osmc:symbol";
+
 /// What a relation adds to the map.
 pub(in crate::encode::map) struct RelationUse<'t> {
     /// It is assembled as an area. Without a zoom level, its outer way says what it is.
@@ -35,6 +37,7 @@ struct PassedKey {
     part: Option<usize>,
     to: Key,
     is_joined: bool,
+    is_waymark: bool,
 }
 
 /// One relation rule, made quick to match.
@@ -58,16 +61,18 @@ impl RelationMatcher {
                 part: None,
                 to: Key { id, role },
                 is_joined: rule.joined.contains(from),
+                is_waymark: from == WAYMARK,
             });
         }
         if rule.splits_symbol {
             for (part, to) in WAYMARK_KEYS.into_iter().enumerate() {
                 let id = Some(keys.add(to));
                 passed.push(PassedKey {
-                    from: keys.add("osmc:symbol"),
+                    from: keys.add(WAYMARK),
                     part: Some(part),
                     to: Key { id, role: None },
                     is_joined: false,
+                    is_waymark: true,
                 });
             }
         }
@@ -99,13 +104,26 @@ impl RelationMatcher {
 
     /// The values of the first of some relations, with those of the others added under the joined keys.
     pub fn joined_values(&self, ranked: &[Passed<'_>], mends: &mut Mends) -> Vec<String> {
+        // A long route often has no waymark of its own, and follows those of its stages.
+        let has_waymark = |passed: &Passed<'_>| {
+            let mut values = self.passed.iter().zip(&passed.values);
+            values.any(|(key, value)| key.is_waymark && !value.is_empty())
+        };
+        let marked = ranked.iter().position(has_waymark).unwrap_or(0);
+
         let mut texts = Vec::new();
         for (index, key) in self.passed.iter().enumerate() {
-            let counted = if key.is_joined { ranked } else { &ranked[..1] };
+            let first = if key.is_waymark { marked } else { 0 };
+            let counted = if key.is_joined {
+                ranked
+            } else {
+                &ranked[first..=first]
+            };
             let mut seen = HashSet::default();
             let mut text = String::new();
             for value in counted.iter().map(|passed| passed.values[index]) {
-                if value.is_empty() || !seen.insert(value) {
+                // `GR11` and `GR 11` are one route.
+                if value.is_empty() || !seen.insert(value.replace(' ', "")) {
                     continue;
                 }
                 let separator = if text.is_empty() { "" } else { SEPARATOR };

@@ -132,11 +132,15 @@ impl Companions {
         }
     }
 
-    pub(super) fn remarks(&self) -> impl Iterator<Item = Remark> {
-        let foreign = match self {
-            Companions::Md5List { foreign, .. } => &foreign[..],
+    /// The maps of the same place that stay.
+    pub fn foreign(&self) -> &[PathBuf] {
+        match self {
+            Companions::Md5List { foreign, .. } => foreign,
             _ => &[],
-        };
+        }
+    }
+
+    pub(super) fn remarks(&self) -> impl Iterator<Item = Remark> {
         let removed = |path: &PathBuf| Remark::new(SUPERSEDED, path.display().to_string());
         let kept = |path: &PathBuf| {
             let path = path.display();
@@ -144,7 +148,9 @@ impl Companions {
             Remark::new(OTHER_DATE, text)
         };
         let superseded = self.superseded().iter();
-        superseded.map(removed).chain(foreign.iter().map(kept))
+        superseded
+            .map(removed)
+            .chain(self.foreign().iter().map(kept))
     }
 
     /// The map goes first, so that nothing ever announces one that is not there.

@@ -10,25 +10,41 @@ impl Profile {
         self.ways.entries.iter().any(is_for_contours)
     }
 
-    /// Adds those of `outdoor`. Without tag values, each height becomes a tag of its own.
+    /// Adds those of `outdoor`.
     pub(in crate::encode::map) fn borrow_contour_rules(&mut self, tag_values: bool) -> Result<()> {
         let outdoor = Profile::built_in("outdoor")?.ways.entries;
         self.ways
             .entries
             .extend(outdoor.into_iter().filter(is_for_contours));
-
-        let mut height = Entry::new("ele", "%f", 0);
-        height.renderable = false;
-        height.conditions.when.push(Condition {
-            key: "contour".to_owned(),
-            values: vec![Value::Any],
-        });
-        if !tag_values {
-            height.value = Value::Any;
-        }
-        self.ways.entries.push(height);
+        self.ways.entries.push(height_rule(tag_values));
         Ok(())
     }
+
+    /// For a build without tag values: heights that only `%f` would store become tags of their own.
+    pub(in crate::encode::map) fn keep_heights_as_tags(&mut self) {
+        let mut of_heights = self
+            .ways
+            .entries
+            .iter()
+            .filter(|entry| entry.key == "ele")
+            .peekable();
+        if of_heights.peek().is_some() && of_heights.all(|entry| entry.value.text() == Some("%f")) {
+            self.ways.entries.push(height_rule(false));
+        }
+    }
+}
+
+fn height_rule(tag_values: bool) -> Entry {
+    let mut height = Entry::new("ele", "%f", 0);
+    height.renderable = false;
+    height.conditions.when.push(Condition {
+        key: "contour".to_owned(),
+        values: vec![Value::Any],
+    });
+    if !tag_values {
+        height.value = Value::Any;
+    }
+    height
 }
 
 fn is_for_contours(entry: &Entry) -> bool {
