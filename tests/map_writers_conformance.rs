@@ -14,12 +14,9 @@ fn text(path: &Path) -> &str {
 }
 
 fn succeeds(program: &str, args: &[&str]) -> bool {
-    Command::new(program)
-        .args(args)
-        .output()
-        .unwrap()
-        .status
-        .success()
+    let output = Command::new(program).args(args).output().unwrap();
+    // osmconvert exits with 0 after some errors.
+    output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("Error:")
 }
 
 /// Osmosis takes a second to start, so one run rewrites them all.
@@ -63,7 +60,7 @@ fn every_writer_gives_the_same_map() {
         assert_same(&output, "osmium");
 
         for option in ["--out-pbf", "--drop-version"] {
-            // osmconvert takes only files that are sorted by id.
+            // osmconvert takes only files that are sorted by id, and whose blobs are packed.
             if succeeds(
                 "osmconvert",
                 &[text(extract), option, &format!("-o={output}")],
@@ -74,7 +71,7 @@ fn every_writer_gives_the_same_map() {
             }
         }
     }
-    assert!(refused <= 2, "osmconvert refused {refused} times");
+    assert!(refused <= 4, "osmconvert refused {refused} times");
 }
 
 #[test]

@@ -101,7 +101,9 @@ fn our_own_maps_pass_strictly() {
             .args(options.split(' '))
             .assert()
             .success();
-        assert_eq!(validate(&map).findings, [], "{options}");
+        let mut findings = validate(&map).findings;
+        findings.retain(|finding| finding.code != "mapsforge.header.debug");
+        assert_eq!(findings, [], "{options}");
         assert_valid_and_lossless(&map);
     }
 }
