@@ -8,13 +8,13 @@ Needs Linux, Debian's gdal-bin, and pyhgtmap from pip, on the path or named by $
 Inputs are made once, in target/bench or $BENCH_DIR. They take 30 MB, and the largest map 600 MB.
 """
 import os
-import pathlib
 import subprocess
 import sys
 import zipfile
 
 sys.dont_write_bytecode = True
-from map import MAPWRIGHT, ROOT, WORK, measure
+import map as bench
+from map import MAPWRIGHT, WORK, measure
 
 PYHGTMAP = os.environ.get("PYHGTMAP", "pyhgtmap")
 
@@ -28,7 +28,7 @@ def ours(elevation, rows, columns, *options):
 
 
 def real_tile():
-    with zipfile.ZipFile(DATA / "dem/N42E001.hgt.zip") as archive:
+    with zipfile.ZipFile(bench.DATA / "dem/N42E001.hgt.zip") as archive:
         return archive.extract("N42E001.hgt", WORK)
 
 
@@ -71,15 +71,5 @@ def scale():
     (WORK / "contours.map").unlink()
 
 
-PARTS = {part.__name__: part for part in (peers, scale)}
-
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(PARTS):
-        sys.exit(__doc__)
-    DATA = pathlib.Path(sys.argv[1]).resolve()
-    WORK.mkdir(parents=True, exist_ok=True)
-    if "MAPWRIGHT" not in os.environ:
-        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
-    for name in sys.argv[2:] or PARTS:
-        print(f"{name}: {PARTS[name].__doc__}")
-        PARTS[name]()
+    bench.run_parts(__doc__, (peers, scale))

@@ -4,7 +4,7 @@
 usage: benches/map.py DATA [PART...]
 
 DATA holds osm/liechtenstein-2021.osm.pbf, osm/andorra-2025.osm.pbf, osm/faroe-islands-2017.osm.pbf and
-tag-mappings/official-0.28.xml. The parts are listed in PARTS below; all but `country` run by default.
+tag-mappings/official-0.28.xml. The parts are listed at the end of this file; all but `country` run by default.
 Needs Linux and `tools/reference install` and osmconvert; `cold` needs root. Inputs are made once, in target/bench or $BENCH_DIR.
 """
 import contextlib
@@ -286,15 +286,20 @@ def country():
     })
 
 
-PARTS = {part.__name__: part for part in (peers, osmconvert, threads, regions, scale, cold, validate, polygon, sea, country)}
-
-if __name__ == "__main__":
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(PARTS):
-        sys.exit(__doc__)
+def run_parts(usage, parts, on_request=()):
+    """Runs the parts that the command line names, or else all but those that run only on request."""
+    global DATA
+    by_name = {part.__name__: part for part in (*parts, *on_request)}
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(by_name):
+        sys.exit(usage)
     DATA = pathlib.Path(sys.argv[1]).resolve()
     WORK.mkdir(parents=True, exist_ok=True)
     if "MAPWRIGHT" not in os.environ:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
-    for name in sys.argv[2:] or list(PARTS)[:-1]:
-        print(f"{name}: {PARTS[name].__doc__}")
-        PARTS[name]()
+    for part in [by_name[name] for name in sys.argv[2:]] or parts:
+        print(f"{part.__name__}: {part.__doc__}")
+        part()
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, (peers, osmconvert, threads, regions, scale, cold, validate, polygon, sea), [country])

@@ -7,8 +7,6 @@ DATA holds osm/liechtenstein-2021.osm.pbf, changes/liechtenstein-2021-10-21_to_2
 tag-mappings/official-0.28.xml. It needs what benches/map.py does, and shares its inputs.
 """
 import collections
-import os
-import pathlib
 import re
 import subprocess
 import sys
@@ -86,15 +84,5 @@ def changes():
     print(f"  => {changed.seconds / plain.seconds - 1:+.0%}")
 
 
-PARTS = {part.__name__: part for part in (merge, memory, changes)}
-
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(PARTS):
-        sys.exit(__doc__)
-    bench.DATA = pathlib.Path(sys.argv[1]).resolve()
-    WORK.mkdir(parents=True, exist_ok=True)
-    if "MAPWRIGHT" not in os.environ:
-        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=bench.ROOT, check=True)
-    for name in sys.argv[2:] or PARTS:
-        print(f"{name}: {PARTS[name].__doc__}")
-        PARTS[name]()
+    bench.run_parts(__doc__, (merge, memory, changes))

@@ -59,31 +59,33 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     } else {
         Output::Text
     };
-    build(settings, &args.options, output, console)
+    let settings = args.options.apply(settings)?;
+    build(&[settings], args.options.shows_progress, output, console)
 }
 
 pub(super) fn build(
-    settings: Settings,
-    options: &MapOptions,
+    requests: &[Settings],
+    shows_progress: bool,
     output: Output,
     console: &Console,
 ) -> Result<Status> {
-    let settings = options.apply(settings)?;
-    settings.check()?;
-    let written = match (settings.device, Packing::asked_for_by(&settings.output)) {
-        (Some(_), _) => Written::DeviceFolder,
-        (None, Some(_)) => Written::PackedMap,
-        (None, None) => Written::Map,
-    };
-    check_name(&settings.output, written, console)?;
+    for settings in requests {
+        settings.check()?;
+        let written = match (settings.device, Packing::asked_for_by(&settings.output)) {
+            (Some(_), _) => Written::DeviceFolder,
+            (None, Some(_)) => Written::PackedMap,
+            (None, None) => Written::Map,
+        };
+        check_name(&settings.output, written, console)?;
+    }
 
     let stopwatch = Stopwatch {
         console,
-        shows_progress: options.shows_progress,
+        shows_progress,
         started: Instant::now(),
         stages: Mutex::default(),
     };
-    let outcomes = map::build_all(std::slice::from_ref(&settings), &stopwatch)?;
+    let outcomes = map::build_all(requests, &stopwatch)?;
     if outcomes.is_empty() {
         console.warning("no tile of the grid has any data, so no map was written");
     }

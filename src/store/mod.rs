@@ -22,4 +22,6 @@ pub(crate) mod sorter;
 #[cfg(feature = "map")]
 pub(crate) mod spool;
 #[cfg(feature = "map")]
+pub(crate) mod sync;
+#[cfg(feature = "map")]
 pub(crate) mod table;

@@ -6,9 +6,8 @@ use crate::cli::map::{self, Output};
 use crate::cli::map_options::MapOptions;
 use crate::cli::output::is_standard;
 use crate::cli::{Console, Status};
-use crate::encode::map::{Settings, build_all};
+use crate::encode::map::Settings;
 use crate::error::{Error, Result};
-use crate::text::{byte_size, counted};
 
 pub(super) struct Job {
     /// Still without the options.
@@ -39,36 +38,17 @@ pub(super) fn build(mut jobs: Vec<Job>, console: &Console) -> Result<Status> {
         let first = jobs.remove(0);
         let shares_read = |job: &mut Job| job.settings.can_share_read_with(&first.settings);
         let mut group: Vec<_> = jobs.extract_if(.., shares_read).collect();
-        status = status.max(if group.is_empty() {
-            map::build(first.settings, &first.options, Output::Text, console)?
-        } else {
-            group.insert(0, first);
-            build_together(group, console)?
-        });
-    }
-    Ok(status)
-}
+        group.insert(0, first);
 
-fn build_together(jobs: Vec<Job>, console: &Console) -> Result<Status> {
-    let settings = jobs.into_iter().map(|job| job.options.apply(job.settings));
-    let settings = settings.collect::<Result<Vec<_>>>()?;
-    let mut status = Status::Done;
-    for outcome in build_all(&settings, console)? {
-        let output = outcome.output.display();
-        match &outcome.result {
-            Ok(summary) => {
-                for warning in summary.warning_lines() {
-                    console.warning(format_args!("{output}: {warning}"));
-                }
-                console.note(format_args!(
-                    "Wrote {output}: {} with {} and {}",
-                    byte_size(summary.bytes),
-                    counted(summary.pois, "POI"),
-                    counted(summary.ways, "way")
-                ));
-            }
-            Err(error) => status = status.max(Status::reporting(error, console)),
-        }
+        let shows_progress = group.iter().all(|job| job.options.shows_progress);
+        let settings = group.into_iter().map(|job| job.options.apply(job.settings));
+        let settings = settings.collect::<Result<Vec<_>>>()?;
+        status = status.max(map::build(
+            &settings,
+            shows_progress,
+            Output::Text,
+            console,
+        )?);
     }
     Ok(status)
 }

@@ -151,15 +151,15 @@ impl Writers {
         let settings = options.apply(Settings::new("", ""))?;
         settings.check_options()?;
 
-        // As for a map: beside the output, since the system's folder for them is often in memory.
-        let outputs = self.outputs().filter(|output| !is_standard(output));
-        let mut folders = outputs.flat_map(|output| output.ancestors().skip(1));
-        let beside_output = folders.find(|folder| folder.is_dir());
+        let mut outputs = self.outputs().filter(|output| !is_standard(output));
+        let settings = Settings {
+            output: outputs.next().map(Path::to_owned).unwrap_or_default(),
+            ..settings
+        };
         Ok(Allowance {
             memory: settings.memory,
             threads: settings.threads,
-            temp_dir: (settings.temp_dir.clone())
-                .unwrap_or_else(|| beside_output.unwrap_or(Path::new(".")).to_owned()),
+            temp_dir: settings.temp_folder().to_owned(),
         })
     }
 }

@@ -292,7 +292,7 @@ impl Settings {
     }
 
     /// Where temporary files go.
-    pub(super) fn temp_folder(&self) -> &Path {
+    pub(crate) fn temp_folder(&self) -> &Path {
         let mut beside_output = self.output.ancestors().skip(1);
         self.temp_dir
             .as_deref()

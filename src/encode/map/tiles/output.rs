@@ -5,9 +5,6 @@
 
 use std::fs::File;
 use std::ops::Range;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
-use std::{io, thread};
 
 use rayon::prelude::*;
 
@@ -23,6 +20,7 @@ use crate::limits::mapsforge::{HEADER_BYTES, TAG_TABLE_ENTRIES, TILE_BYTES};
 use crate::notice::Remark;
 use crate::progress::Progress;
 use crate::store::sorter::{Keys, Runs};
+use crate::store::sync::while_syncing;
 use crate::text::byte_size;
 
 /// Room for a tile's signature, zoom table and first-way offset.
@@ -37,9 +35,8 @@ const RANGE_BYTES: usize = 512 << 10;
 /// Ranges for each thread in one round, so that a large tile leaves the others something to do.
 const RANGES_PER_THREAD: usize = 3;
 
-/// A map of fewer ranges is written before the first pause is over.
+/// A map of fewer ranges is written before the first sync would start.
 const RANGES_WORTH_SYNCING: usize = 16;
-const SYNC_PAUSE: Duration = Duration::from_millis(10);
 
 #[derive(Default)]
 pub(in crate::encode::map) struct Written {
@@ -110,25 +107,6 @@ pub(in crate::encode::map) fn write_map(
         return stream();
     }
     while_syncing(file, stream).map_err(Error::io("write", &output))?
-}
-
-/// Sends a file to the disk while `work` writes it, so that publishing has little left to wait for.
-fn while_syncing<R>(file: &File, work: impl FnOnce() -> R) -> io::Result<R> {
-    let (working, finished) = mpsc::channel::<()>();
-    let sync = move || {
-        while finished.recv_timeout(SYNC_PAUSE) == Err(RecvTimeoutError::Timeout) {
-            file.sync_data()?;
-        }
-        Ok(())
-    };
-    thread::scope(|scope| {
-        let syncer = thread::Builder::new().spawn_scoped(scope, sync)?;
-        let result = work();
-        drop(working);
-        // The system tells of a failed write only once, so this error must not be lost.
-        let synced: io::Result<()> = syncer.join().expect("syncing does not panic");
-        synced.map(|()| result)
-    })
 }
 
 /// How many records have each provisional tag id.
